@@ -2,7 +2,7 @@ from dataclasses import dataclass
 
 import pytest
 
-from vdmec.documents import STRICT, from_plain, parse_json
+from vdmec.documents import STRICT, from_plain, from_versioned, parse_json, to_versioned
 from vdmec.errors import InputError
 
 
@@ -31,3 +31,20 @@ def test_deep_nesting_is_named_without_a_column_that_the_file_does_not_have():
     with pytest.raises(InputError, match="nested past the limit") as caught:
         from_plain(Rows, parse_json('{"rows":' + "[" * 300 + "]" * 300 + "}", "f.json"), "f.json")
     assert "column" not in caught.value.cause
+
+
+def test_a_format_written_as_a_float_is_the_same_format():
+    assert from_versioned(Rows, {"format": 1.0, "rows": [[7]]}, "f.json") == Rows(((7,),))
+
+
+@pytest.mark.parametrize("version", [1.5, 0.0, True, "1", None, float("inf"), float("nan")])
+def test_a_format_that_is_no_whole_number_from_one_is_damaged(version):
+    with pytest.raises(InputError, match="'format' is missing or damaged"):
+        from_versioned(Rows, {"format": version, "rows": []}, "f.json")
+
+
+def test_each_kind_of_document_has_its_own_newest_format():
+    document = to_versioned(Rows(()), version=2)
+    assert from_versioned(Rows, document, "f.json", newest=2) == Rows(())
+    with pytest.raises(InputError, match=r"format 2, .* up to format 1"):
+        from_versioned(Rows, document, "f.json")

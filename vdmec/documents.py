@@ -11,9 +11,6 @@ from vdmec.limits import MAX_NODES
 
 T = TypeVar("T")
 
-#: The version of every format that this release writes, and the newest that it reads.
-FORMAT = 1
-
 #: Set as `__pydantic_config__` on a document's dataclass: no coercion, no NaN, no unknown field.
 STRICT: Any = {"strict": True, "allow_inf_nan": False, "extra": "forbid"}
 
@@ -87,25 +84,35 @@ def from_plain(schema: type[T], data: Any, place: str) -> T:
     return value
 
 
-def from_versioned(schema: type[T], data: Any, place: str) -> T:
-    """Build a dataclass from a document that carries a `format` field beside its own."""
+def format_of(data: Any, place: str, *, newest: int = 1) -> int:
+    """Return a document's `format`, or refuse one past the `newest` that its kind has."""
     if not isinstance(data, dict):
         raise InputError("The document is not a JSON object with a 'format' field.", place=place)
     version = data.get("format")
+    # JSON has one kind of number, and some tools write 1 as 1.0.
+    if type(version) is float and version.is_integer():
+        version = int(version)
     if type(version) is not int or version < 1:
-        raise InputError(f"Field 'format' is missing or damaged: expected {FORMAT}.", place=place)
-    if version > FORMAT:
+        expected = " or ".join(str(known + 1) for known in range(newest))
+        raise InputError(f"Field 'format' is missing or damaged: expected {expected}.", place=place)
+    if version > newest:
         raise InputError(
-            f"This file has format {version}, and this vdmec reads up to format {FORMAT}.",
+            f"This file has format {data['format']}, and this vdmec reads up to format {newest}.",
             "Upgrade vdmec.",
             place=place,
         )
+    return version
+
+
+def from_versioned(schema: type[T], data: Any, place: str, *, newest: int = 1) -> T:
+    """Build a dataclass from a document whose `format` field is at most `newest`."""
+    format_of(data, place, newest=newest)
     return from_plain(schema, {k: v for k, v in data.items() if k != "format"}, place)
 
 
-def to_versioned(value: Any, *, defaults: bool = True) -> dict[str, Any]:
-    """Return the JSON object that `from_versioned` reads."""
-    return {"format": FORMAT, **to_plain(value, defaults=defaults)}
+def to_versioned(value: Any, *, defaults: bool = True, version: int = 1) -> dict[str, Any]:
+    """Return the JSON object that `from_versioned` reads, marked as the format `version`."""
+    return {"format": version, **to_plain(value, defaults=defaults)}
 
 
 @functools.cache
