@@ -46,32 +46,47 @@ class State:
     __pydantic_config__ = STRICT
 
     @classmethod
-    def from_circuit(cls, circuit: Any, *, env: int = 0, pure: bool = False) -> State:
+    def from_circuit(
+        cls, circuit: Any, *, env: int = 0, pure: bool = False, measured: bool = False
+    ) -> State:
         """Take what a circuit makes of |0…0⟩, with its last `env` qubits discarded.
 
-        The circuit is anything that `vdmec.load` reads.
+        The circuit is anything that `vdmec.load` reads. If `measured`, only the qubits that it
+        measures are kept, in the order of their bits, and `env` counts the last of those.
         """
-        from vdmec.readers.states import state_from_circuit
+        from vdmec.readers.states import Reading, state_from_circuit
 
-        return state_from_circuit(circuit, env=env, pure=pure)
-
-    @classmethod
-    def from_file(cls, path: PathLike, *, env: int = 0, pure: bool = False) -> State:
-        """Read a circuit, a vector or a density matrix, and discard its last `env` qubits."""
-        from vdmec.readers.states import state_from_file
-
-        return state_from_file(path, env=env, pure=pure)
+        return state_from_circuit(circuit, Reading(env, pure, measured))
 
     @classmethod
-    def from_matrix(cls, matrix: ArrayLike, *, pure: bool = False) -> State:
+    def from_file(
+        cls,
+        path: PathLike,
+        *,
+        env: int = 0,
+        pure: bool = False,
+        measured: bool = False,
+        nearest: bool = False,
+    ) -> State:
+        """Read a circuit, a vector or a density matrix, and discard its last `env` qubits.
+
+        `measured` is as in `from_circuit`, and `nearest` as in `from_matrix`.
+        """
+        from vdmec.readers.states import Reading, state_from_file
+
+        return state_from_file(path, Reading(env, pure, measured, nearest))
+
+    @classmethod
+    def from_matrix(cls, matrix: ArrayLike, *, pure: bool = False, nearest: bool = False) -> State:
         """Take a density matrix, or a vector, which is a promise of purity.
 
-        The first qubit is the most significant index. Qiskit's `Statevector` and `DensityMatrix`
-        are converted from their own order.
+        The first qubit is the most significant index. Qiskit's objects are converted from their own
+        order. If `nearest`, numbers that are not quite a state, as tomography gives, are replaced
+        by the nearest state, and a warning says how far that moved them.
         """
-        from vdmec.readers.states import state_from_array
+        from vdmec.readers.states import Reading, state_from_array
 
-        return state_from_array(matrix, pure=pure)
+        return state_from_array(matrix, Reading(0, pure, nearest=nearest))
 
     @classmethod
     def mixture(cls, parts: Iterable[tuple[float, State]], *, sampled: bool = False) -> State:

@@ -2,6 +2,7 @@
 
 import os
 import re
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -18,22 +19,36 @@ from vdmec.readers import densities
 from vdmec.readers.loading import comes_from, is_path, load, read_file
 
 
-def state_from_circuit(circuit: Any, *, env: int = 0, pure: bool = False) -> State:
+@dataclass(frozen=True)
+class Reading:
+    """How a source is to be read as a state: the options of ``FILE[:env=K][:pure]``."""
+
+    env: int = 0
+    pure: bool = False
+    measured: bool = False
+    nearest: bool = False
+
+    def __post_init__(self) -> None:
+        if self.measured or self.nearest:
+            raise InputError("The options 'measured' and 'nearest' cannot be honoured yet.")
+
+
+def state_from_circuit(circuit: Any, reading: Reading) -> State:
     """Take what anything that `load` reads makes of |0…0⟩, or one of Qiskit's states."""
     if _is_qiskit_state(circuit):
-        return _from_array(_as_array(circuit), env, pure)
+        return _from_array(_as_array(circuit), reading.env, reading.pure)
     with blaming(circuit if is_path(circuit) else ""):
-        return _from_program(load(circuit), env, pure)
+        return _from_program(load(circuit), reading.env, reading.pure)
 
 
-def state_from_array(array: Any, *, pure: bool = False) -> State:
+def state_from_array(array: Any, reading: Reading) -> State:
     """Take a density matrix, or a vector, which is a promise of purity."""
-    return _from_array(_as_array(array), 0, pure)
+    return _from_array(_as_array(array), 0, reading.pure)
 
 
-def state_from_file(path: PathLike, *, env: int = 0, pure: bool = False) -> State:
+def state_from_file(path: PathLike, reading: Reading) -> State:
     """Read a circuit, a vector or a density matrix, and discard its last `env` qubits."""
-    return _from_file(path, env, pure, None)
+    return _from_file(path, reading.env, reading.pure, None)
 
 
 def state_from_spec(text: str, *, size: int | None = None) -> State:
