@@ -13,15 +13,15 @@ import click
 import vdmec
 from benchmarks.printing import print_table
 from vdmec.api.options import Options
-from vdmec.backends.circuits import CircuitSteps
-from vdmec.backends.engine import Engine, Exact
-from vdmec.backends.shots import generators, tally
-from vdmec.backends.steps import in_rounds
 from vdmec.bundle.bundle import Bundle
 from vdmec.bundle.estimates import Estimates
 from vdmec.bundle.estimator import estimate_counts
 from vdmec.ir.builder import Circuit
 from vdmec.ir.gates import Reals
+from vdmec.simulator.circuit_steps import CircuitSteps
+from vdmec.simulator.engine import Engine, Exact
+from vdmec.simulator.shots import generators, tally
+from vdmec.simulator.steps import in_rounds
 from vdmec.targets.parsing import read_circuit
 
 #: Half the width of a normal 95% interval, in standard errors.

@@ -11,8 +11,8 @@ if TYPE_CHECKING:
     from vdmec.api.compiling import compile
     from vdmec.api.counting import resources
     from vdmec.api.estimating import estimate
-    from vdmec.api.running import run
-    from vdmec.api.verifying import verify
+    from vdmec.api.run import run
+    from vdmec.api.verify import verify
     from vdmec.bundle.bundle import Bundle
     from vdmec.ir.builder import Circuit
     from vdmec.ir.program import Program
@@ -62,10 +62,10 @@ _HOMES = {
     "list_targets": "targets.table",
     "load": "readers.loading",
     "resources": "api.counting",
-    "run": "api.running",
+    "run": "api.run",
     "status": "api.braket",
     "submit": "api.braket",
-    "verify": "api.verifying",
+    "verify": "api.verify",
 }
 
 

@@ -8,8 +8,8 @@ import pytest
 
 import vdmec
 from tests.api.outside import exact_means, load_circuits
-from tests.backends.oracle import plain_means, random_state
 from tests.reference import ROOT
+from tests.simulator.oracle import plain_means, random_state
 from vdmec import BudgetError, Circuit, InputError, State
 from vdmec.ir.keys import untie
 

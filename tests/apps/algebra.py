@@ -6,7 +6,7 @@ import itertools
 import numpy as np
 from scipy.stats import unitary_group
 
-from vdmec.backends.exact import evaluate
+from vdmec.simulator.program_means import evaluate
 
 PAULI = {
     "I": np.eye(2),

@@ -6,11 +6,11 @@ import pytest
 from scipy.stats import chisquare
 
 import vdmec
-from tests.backends.files import bundle_of, qiskit_chances, random_lines
+from tests.simulator.files import bundle_of, qiskit_chances, random_lines
 from vdmec import InputError
 from vdmec.backends import aer, tapes
-from vdmec.backends.circuits import CircuitSteps, _most_alive
 from vdmec.documents import to_plain
+from vdmec.simulator.circuit_steps import CircuitSteps, _most_alive
 from vdmec.targets.table import find_target
 
 

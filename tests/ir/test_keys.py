@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from tests.backends.oracle import evolve, zero_state
+from tests.simulator.oracle import evolve, zero_state
 from vdmec.errors import InputError
 from vdmec.ir.keys import untie
 from vdmec.ir.nodes import Branch, Choice, Gate, Repeat, bodies, walk

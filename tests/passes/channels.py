@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from tests.backends import oracle
-from vdmec.backends.exact import evaluate
+from tests.simulator import oracle
 from vdmec.ir.observables import Mean, Observable, Term
 from vdmec.ir.program import Program, Register
+from vdmec.simulator.program_means import evaluate
 
 
 def entangled(rng, width, body, states):

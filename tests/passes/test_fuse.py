@@ -5,8 +5,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from tests.backends.oracle import random_state
 from tests.passes.channels import by_expm, entangled
+from tests.simulator.oracle import random_state
 from vdmec.ir.nodes import DME, Gate, Reflect, Repeat
 from vdmec.ir.program import Program, Register
 from vdmec.ir.states import State

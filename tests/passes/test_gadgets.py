@@ -3,7 +3,7 @@ import math
 import numpy as np
 import pytest
 
-from tests.backends.oracle import full_unitary
+from tests.simulator.oracle import full_unitary
 from vdmec.ir.gates import GATES
 from vdmec.ir.matrices import unitary
 from vdmec.ir.nodes import Gate, PartialSwap, Swap

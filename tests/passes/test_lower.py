@@ -8,8 +8,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from tests.backends.oracle import random_state
 from tests.passes.channels import distance, entangled
+from tests.simulator.oracle import random_state
 from vdmec.api.lowering import lower_request
 from vdmec.api.options import read_request
 from vdmec.choices import METHODS

@@ -1,1 +1,1 @@
-"""Where circuits run: the exact evaluator, Aer and Amazon Braket."""
+"""Where circuits run outside vdmec: Aer and Amazon Braket."""

@@ -11,16 +11,16 @@ from qiskit import QuantumCircuit
 from qiskit.circuit import CircuitInstruction, Instruction, Reset
 from qiskit_aer import AerSimulator
 
-from vdmec.backends.channels import Channel
-from vdmec.backends.circuits import CircuitSteps
-from vdmec.backends.engine import Engine
-from vdmec.backends.shots import generators, tally
-from vdmec.backends.steps import Part, Unitary
 from vdmec.backends.tapes import Method, Tape, record
 from vdmec.bundle.bundle import Bundle
 from vdmec.bundle.counts import Counts, Tally
 from vdmec.errors import TaskError
 from vdmec.ir.gates import Matrix
+from vdmec.simulator.channels import Channel
+from vdmec.simulator.circuit_steps import CircuitSteps
+from vdmec.simulator.engine import Engine
+from vdmec.simulator.shots import generators, tally
+from vdmec.simulator.steps import Part, Unitary
 
 #: One job holds at most this many circuits, and about this many numbers.
 _JOB_CIRCUITS, _JOB_ENTRIES = 50, 2**21

@@ -9,11 +9,11 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
-from vdmec.backends.channels import Channel
-from vdmec.backends.densities import MAX_DENSE_QUBITS, TooLargeError
-from vdmec.backends.engine import Engine
-from vdmec.backends.steps import Step, Unitary, Wiring, in_rounds
 from vdmec.ir.nodes import Qubits
+from vdmec.simulator.channels import Channel
+from vdmec.simulator.densities import MAX_DENSE_QUBITS, TooLargeError
+from vdmec.simulator.engine import Engine
+from vdmec.simulator.steps import Step, Unitary, Wiring, in_rounds
 
 #: One pass over a density matrix; one over a state vector; or a state vector for each shot.
 Method: TypeAlias = Literal["density", "vector", "shots"]

@@ -22,10 +22,10 @@ def verify(source: str, as_json: bool, **options: Any) -> None:
     circuits or seed. A bundle is checked as its files now are, and takes no options. The exit
     status is 1 if a result is outside its bound.
     """
-    from vdmec.api import verifying
+    from vdmec.api.verify import verify
 
     with progress_bar("Verifying") as progress:
-        verdict = verifying.verify(source, progress=progress, **given(options))
+        verdict = verify(source, progress=progress, **given(options))
     show(verdict, as_json)
     if not verdict.ok:
         raise click.exceptions.Exit(1)
@@ -52,10 +52,10 @@ def run(
 
     Of the options for compiling, a bundle takes only --seed, which then seeds its shots.
     """
-    from vdmec.api import running
+    from vdmec.api.run import run
 
     with progress_bar("Simulating") as progress:
-        estimates = running.run(
+        estimates = run(
             source,
             noise=noise,
             backend=backend,

@@ -6,10 +6,10 @@ import pytest
 
 from tests.readers.qasm.support import z_values
 from tests.reference import SHARED, needs_shared
-from vdmec.backends.exact import evaluate
 from vdmec.errors import InputError
 from vdmec.ir.validity import check_program
 from vdmec.readers.qasm import read_qasm
+from vdmec.simulator.program_means import evaluate
 
 pytestmark = [needs_shared, pytest.mark.filterwarnings("ignore::vdmec.errors.VdmecWarning")]
 

@@ -7,12 +7,12 @@ from collections.abc import Callable, Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from vdmec.backends import shots
 from vdmec.bundle.bundle import Bundle
 from vdmec.bundle.counts import Counts
 from vdmec.errors import InputError
 from vdmec.ir.nodes import Reset
 from vdmec.limits import MAX_VECTOR_QUBITS
+from vdmec.simulator import shots
 from vdmec.targets.dialects import Dialect, as_gates, without_can
 from vdmec.targets.parsing import Flat
 

@@ -5,13 +5,13 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from vdmec.backends.circuits import CircuitSteps
-from vdmec.backends.engine import Engine, Exact
-from vdmec.backends.rounding import rounding_error
-from vdmec.backends.steps import in_rounds
 from vdmec.bundle.bundle import Bundle
 from vdmec.bundle.manifest import BitTerm, Manifest
 from vdmec.ir.gates import Reals
+from vdmec.simulator.circuit_steps import CircuitSteps
+from vdmec.simulator.engine import Engine, Exact
+from vdmec.simulator.rounding import rounding_error
+from vdmec.simulator.steps import in_rounds
 
 #: The most often that the draw of a sound bundle moves one result past its allowance.
 FALSE_ALARMS = 1e-5

@@ -7,13 +7,13 @@ from typing import Any, Unpack
 from vdmec.api.lowering import lower_request
 from vdmec.api.options import Options, read_request
 from vdmec.api.sources import find_bundle
-from vdmec.backends.bundles import circuit_means, draw_allowance, files_rounding
-from vdmec.backends.exact import evaluate
-from vdmec.backends.rounding import program_rounding
-from vdmec.backends.verdicts import Verdict, judge
 from vdmec.bundle.bundle import Bundle
 from vdmec.errors import InputError
 from vdmec.passes.weights import size, trace
+from vdmec.simulator.bundle_means import circuit_means, draw_allowance, files_rounding
+from vdmec.simulator.program_means import evaluate
+from vdmec.simulator.rounding import program_rounding
+from vdmec.simulator.verdicts import Verdict, judge
 
 
 def verify(

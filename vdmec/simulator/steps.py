@@ -13,9 +13,9 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple, TypeAlias
 
-from vdmec.backends.channels import Channel
 from vdmec.ir.gates import Matrix
 from vdmec.ir.nodes import Qubits
+from vdmec.simulator.channels import Channel
 
 #: Distinct parts of each kind that are remembered.
 REMEMBERED = 4096

@@ -8,12 +8,12 @@ from typing import Any, Literal, Unpack, get_args
 from vdmec.api.compiling import compile
 from vdmec.api.options import Options, read_seed
 from vdmec.api.sources import find_bundle
-from vdmec.backends.noise import check_noisy
 from vdmec.bundle.bundle import Bundle, estimate_bundle
 from vdmec.bundle.counts import write_counts
 from vdmec.bundle.estimates import Estimates
 from vdmec.errors import InputError, suggest
 from vdmec.files import PathLike
+from vdmec.simulator.noise import check_noisy
 
 Backend = Literal["aer", "braket-local"]
 

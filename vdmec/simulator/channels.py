@@ -7,7 +7,9 @@ from functools import cached_property
 
 import numpy as np
 
-from vdmec.backends.densities import (
+from vdmec.ir.gates import Matrix, Reals
+from vdmec.ir.nodes import Qubits
+from vdmec.simulator.densities import (
     MAX_DENSE_QUBITS,
     MAX_ENTRIES,
     Dense,
@@ -17,8 +19,6 @@ from vdmec.backends.densities import (
     others,
     smaller,
 )
-from vdmec.ir.gates import Matrix, Reals
-from vdmec.ir.nodes import Qubits
 
 #: Inputs and outputs together of the largest map that is kept as a superoperator.
 MAX_SUPEROPERATOR_QUBITS = 10

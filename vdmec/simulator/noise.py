@@ -5,13 +5,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from vdmec.backends.channels import Channel
-from vdmec.backends.fusion import clusters
-from vdmec.backends.steps import REMEMBERED, Step
 from vdmec.errors import InputError
 from vdmec.ir.gates import Matrix, gate_matrix
 from vdmec.ir.matrices import apply_matrix
 from vdmec.ir.nodes import Gate, Qubits
+from vdmec.simulator.channels import Channel
+from vdmec.simulator.gate_clusters import clusters
+from vdmec.simulator.steps import REMEMBERED, Step
 from vdmec.targets.target import Target
 
 

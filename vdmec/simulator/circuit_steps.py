@@ -6,11 +6,11 @@ from collections.abc import Iterable, Iterator, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from vdmec.backends.fusion import FUSED_QUBITS, fuse
-from vdmec.backends.liveness import with_discards
-from vdmec.backends.noise import noisy_gates, noisy_readout
-from vdmec.backends.steps import REMEMBERED, Step, Wiring
 from vdmec.ir.nodes import Gate, Reset
+from vdmec.simulator.gate_clusters import FUSED_QUBITS, fuse
+from vdmec.simulator.liveness import with_discards
+from vdmec.simulator.noise import noisy_gates, noisy_readout
+from vdmec.simulator.steps import REMEMBERED, Step, Wiring
 from vdmec.targets.parsing import Flat
 from vdmec.targets.target import Target
 

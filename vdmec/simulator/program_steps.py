@@ -6,11 +6,6 @@ from collections.abc import Callable
 
 import numpy as np
 
-from vdmec.backends.channels import Channel
-from vdmec.backends.densities import Factor, TooLargeError, smaller
-from vdmec.backends.fusion import fuse
-from vdmec.backends.liveness import Item, Live, discard, with_discards
-from vdmec.backends.steps import Step, Unitary, Wiring, in_rounds, loop, series, weighted_sum
 from vdmec.ir.gates import Matrix
 from vdmec.ir.keys import untie
 from vdmec.ir.nodes import (
@@ -30,6 +25,11 @@ from vdmec.ir.nodes import (
 )
 from vdmec.ir.program import Program
 from vdmec.ir.states import square_root
+from vdmec.simulator.channels import Channel
+from vdmec.simulator.densities import Factor, TooLargeError, smaller
+from vdmec.simulator.gate_clusters import fuse
+from vdmec.simulator.liveness import Item, Live, discard, with_discards
+from vdmec.simulator.steps import Step, Unitary, Wiring, in_rounds, loop, series, weighted_sum
 
 #: Qubits of the largest matrix that one node may have.
 _MAX_NODE_QUBITS = 11

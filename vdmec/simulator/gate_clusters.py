@@ -3,10 +3,10 @@
 import functools
 from collections.abc import Iterator, Sequence
 
-from vdmec.backends.steps import REMEMBERED, Step, Unitary
 from vdmec.ir.gates import gate_matrix
 from vdmec.ir.matrices import unitary
 from vdmec.ir.nodes import Gate, Qubits, operands
+from vdmec.simulator.steps import REMEMBERED, Step, Unitary
 
 #: Qubits of one product: past this a matrix costs more to apply than the passes that it saves.
 FUSED_QUBITS = 5

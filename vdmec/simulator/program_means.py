@@ -5,15 +5,15 @@ from collections.abc import Collection
 
 import numpy as np
 
-from vdmec.backends.densities import TooLargeError, check_entries, others
-from vdmec.backends.engine import Engine, Exact
-from vdmec.backends.programs import ProgramSteps
 from vdmec.errors import InputError
 from vdmec.ir.matrices import OPERATORS
 from vdmec.ir.observables import Factors, Operator
 from vdmec.ir.program import Program, qubits_of
 from vdmec.ir.validity import check_bound
 from vdmec.limits import MAX_VECTOR_QUBITS
+from vdmec.simulator.densities import TooLargeError, check_entries, others
+from vdmec.simulator.engine import Engine, Exact
+from vdmec.simulator.program_steps import ProgramSteps
 
 #: Each product that is simulated apart walks the whole body. This many nodes take some seconds.
 _MAX_WALKED = 10**7

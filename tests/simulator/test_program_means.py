@@ -4,12 +4,12 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from tests.backends.oracle import plain_means, random_program, random_state, scrambler
+from tests.simulator.oracle import plain_means, random_program, random_state, scrambler
 from vdmec import Circuit, InputError, State
-from vdmec.backends.exact import evaluate
 from vdmec.ir.matrices import statevector
 from vdmec.ir.nodes import Branch, Choice, Gate, PartialSwap, Prepare, Repeat
 from vdmec.ir.program import Program, Register, with_default_results
+from vdmec.simulator.program_means import evaluate
 
 PLUS = State(1, True, (Gate("h", (0,)),))
 

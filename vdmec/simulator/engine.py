@@ -7,10 +7,10 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import Protocol
 
-from vdmec.backends.channels import Channel, entangled
-from vdmec.backends.densities import VACUUM, Density, TooLargeError, added
-from vdmec.backends.steps import Compound, Loop, Part, Series, Step, Sum, Unitary, Wiring
 from vdmec.ir.nodes import Qubits
+from vdmec.simulator.channels import Channel, entangled
+from vdmec.simulator.densities import VACUUM, Density, TooLargeError, added
+from vdmec.simulator.steps import Compound, Loop, Part, Series, Step, Sum, Unitary, Wiring
 
 #: Inputs of the largest map of any rank; of one with few Kraus operators; of a loop's unitary.
 _MAP_QUBITS, _THIN_MAP_QUBITS, _UNITARY_QUBITS = 5, 7, 10

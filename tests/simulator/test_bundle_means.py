@@ -4,9 +4,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from tests.backends.files import bundle_of, qiskit_chances, random_lines, z_means
-from vdmec.backends.bundles import circuit_means, draw_allowance
+from tests.simulator.files import bundle_of, qiskit_chances, random_lines, z_means
 from vdmec.bundle.manifest import SettingEntry
+from vdmec.simulator.bundle_means import circuit_means, draw_allowance
 
 
 def means_of(bundle):

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 import vdmec
-from tests.backends.oracle import random_state
 from tests.reference import ROOT, SHARED, needs_shared
+from tests.simulator.oracle import random_state
 from vdmec import Circuit, InputError
 from vdmec.ir.nodes import Gate
 from vdmec.passes import gadgets

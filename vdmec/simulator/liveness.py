@@ -6,12 +6,12 @@ from typing import TypeAlias
 
 import numpy as np
 
-from vdmec.backends.channels import Channel
-from vdmec.backends.densities import Density, Factor
-from vdmec.backends.engine import Engine, Exact
-from vdmec.backends.steps import REMEMBERED, Part, Step, Wiring
 from vdmec.ir.gates import GATES, Matrix
 from vdmec.ir.nodes import Choice, Qubits, Repeat, Reset
+from vdmec.simulator.channels import Channel
+from vdmec.simulator.densities import Density, Factor
+from vdmec.simulator.engine import Engine, Exact
+from vdmec.simulator.steps import REMEMBERED, Part, Step, Wiring
 
 Live: TypeAlias = frozenset[int]
 Item: TypeAlias = Step | Reset | Repeat | Choice
