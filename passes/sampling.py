@@ -58,6 +58,9 @@ class Sampling:
         shots: The shots of each setting.
         precision: The standard error that those are meant to reach.
         floor: A bound on the standard error from drawing, which shots do not shrink.
+        largest: The largest size of what one draw takes the unlisted circuits' weight to be.
+        rms: A bound on the root mean square of that.
+        enough: The circuits that would reach the precision, if those allowed are too few.
     """
 
     listed: int
@@ -67,6 +70,9 @@ class Sampling:
     shots: tuple[int, ...]
     precision: float
     floor: float
+    largest: float
+    rms: float
+    enough: int | None
 
 
 def plan_sampling(
@@ -99,8 +105,25 @@ def plan_sampling(
         shots = [
             max(math.ceil(min(each, 1e300)), LEAST_SHOTS * (listed + draws)) for each in needed
         ]
-    cut = 0.0 if draws else float(rest[listed])
-    return Sampling(listed, draws, wanted if draws else 0, cut, tuple(shots), precision, floor)
+    return Sampling(
+        listed=listed,
+        draws=draws,
+        wanted=wanted if draws else 0,
+        cut=0.0 if draws else float(rest[listed]),
+        shots=tuple(shots),
+        precision=precision,
+        floor=floor,
+        largest=float(paths.tails[listed]) * paths.largest,
+        rms=float(rest[listed]),
+        enough=_enough(rest * reach / precision) if floor > precision else None,
+    )
+
+
+def _enough(rest: Reals) -> int:
+    """Return circuits that bring the floor under the precision, given `rest` in units of it."""
+    with np.errstate(over="ignore"):
+        draws = np.where(rest > 0, np.maximum(np.ceil(rest**2), LEAST_DRAWS), 0)
+    return int(min((np.arange(len(rest)) + draws).min(), 1e18))
 
 
 def _norms(program: Program, settings: Sequence[Setting]) -> Reals:

@@ -82,7 +82,8 @@ def build_bundle(lowered: Lowered) -> Bundle:
     copies = Amount(0, own_copies)
     for index, (setting, shots) in enumerate(zip(settings, sampling.shots, strict=True)):
         circuits, draws = draw(paths, sampling, rng, lowered.fits)
-        summaries.append(SettingEntry(setting.basis, draws))
+        reach = (sampling.largest / draws, sampling.rms / draws) if draws else (0.0, 0.0)
+        summaries.append(SettingEntry(setting.basis, draws, *(min(r, 1e300) for r in reach)))
         if not circuits:
             raise BudgetError("None of the circuits drawn fits the target.", "Lower --epsilon.")
         shares = lowered.share_shots(shots, np.array([drawn.odds for drawn in circuits]))
@@ -181,4 +182,5 @@ def _manifest(
         precision=sampling.precision,
         draw_floor=sampling.floor,
         device=to_plain(request.target),
+        enough_circuits=sampling.enough,
     )

@@ -55,6 +55,7 @@ def cost_of(lowered: Lowered) -> Cost:
         circuits=len(shots),
         precision=sampling.precision,
         draw_floor=sampling.floor,
+        enough_circuits=sampling.enough,
         price=None if fit.misfit else _price(target, shots, sizes, measured),
         currency=target.currency,
         fidelity=None if fit.misfit else costs.fidelity(target, one.mean, two.mean, measured),

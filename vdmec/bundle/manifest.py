@@ -61,10 +61,14 @@ class SettingEntry:
     Attributes:
         basis: The Pauli letter that each bit of `c` reads.
         draws: How often it drew. A draw too large for the device has no circuit, and counts as 0.
+        largest: The largest absolute weight that one draw could have got, if that is known.
+        rms: A bound on the root mean square of that weight, over all that could have been drawn.
     """
 
     basis: str
     draws: int
+    largest: float | None = None
+    rms: float | None = None
     __pydantic_config__ = _OPEN
 
 
@@ -107,6 +111,7 @@ class Manifest:
         precision: The standard error that the shots are meant to reach.
         draw_floor: A bound on the standard error from drawing circuits, which no shots shrink.
         device: The target's description at compile time.
+        enough_circuits: The `--circuits` that reach the precision, if these were too few.
     """
 
     id: str
@@ -122,4 +127,5 @@ class Manifest:
     precision: float
     draw_floor: float
     device: dict[str, Any] = field(default_factory=dict)
+    enough_circuits: int | None = None
     __pydantic_config__ = _OPEN

@@ -59,6 +59,7 @@ class Cost:
     circuits: int
     precision: float
     draw_floor: float
+    enough_circuits: int | None
     price: float | None
     currency: str | None
     fidelity: float | None
