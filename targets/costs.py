@@ -1,4 +1,4 @@
-"""What a circuit costs on a target: gates before it is synthesised, money, and fidelity."""
+"""Estimates for a circuit on a target: its gates before it is synthesised, and its fidelity."""
 
 import math
 from collections.abc import Iterable
@@ -20,6 +20,8 @@ _ONE_QUBIT_GATES: dict[GateSet, tuple[float, float]] = {
     "tk2": (1.3, 2.0),
     "cz": (3.0, 2.0),
 }
+#: About what part of those are pulses, where the others are Rz.
+_PULSES: dict[GateSet, float] = {"zz": 0.8, "tk2": 0.58, "cz": 0.6}
 #: About how much routing multiplies the CZ of gates that close a triangle, which a lattice lacks.
 _ROUTING = 2.0
 
@@ -54,31 +56,17 @@ def estimate_gates(target: Target, gates: Iterable[Gate]) -> tuple[int, int]:
     return round(per_gate * two_qubit + per_qubit * len(turned)), round(two_qubit)
 
 
-def price(
-    target: Target,
-    shots: int,
-    one_qubit: float,
-    two_qubit: float,
-    qubits: float,
-    resets: float,
-    measured: int,
-) -> float | None:
-    """Return the price of one circuit in `target.currency`, each task paying its own fee."""
-    if target.currency is None:
-        return None
-    tasks = max(1, math.ceil(shots / target.max_shots)) if target.max_shots else 1
-    # Quantinuum's formula, in which each qubit's first preparation counts like a reset.
-    operations = one_qubit + 10 * two_qubit + 5 * (qubits + resets + measured)
-    shot = target.shot_price + target.operation_price * operations
-    return tasks * target.task_price + shots * shot
+def estimate_pulses(target: Target, one_qubit: float) -> float:
+    """Estimate how many of a circuit's native one-qubit gates are other than Rz."""
+    return one_qubit * _PULSES.get(target.gate_set, 1.0)
 
 
-def fidelity(target: Target, one_qubit: float, two_qubit: float, measured: int) -> float | None:
+def fidelity(target: Target, pulses: float, two_qubit: float, measured: int) -> float | None:
     """Return the product of the typical fidelities of a circuit's gates and measurements."""
     if target.two_qubit_error is None:
         return None
     return (
-        math.pow(1 - (target.one_qubit_error or 0.0), one_qubit)
+        math.pow(1 - (target.one_qubit_error or 0.0), pulses)
         * math.pow(1 - target.two_qubit_error, two_qubit)
         * math.pow(1 - (target.readout_error or 0.0), measured)
     )

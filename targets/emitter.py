@@ -28,7 +28,7 @@ _ON_BRAKET: dict[GateSet, GateSet] = {"tk2": "zz", "cx": "cx-zyz"}
 _DEFINED: dict[GateSet, tuple[str, ...]] = {
     "gpi": ("gpi", "gpi2", "rzz"),
     "zz": ("r", "rzz"),
-    "tk2": ("r", "rzz", "can"),
+    "tk2": ("r", "can"),
 }
 
 
@@ -40,6 +40,7 @@ class Emitted:
         measured: The qubit of the file that each bit of `c` reads.
         qubits: How many qubits it uses.
         one_qubit_gates: Its native one-qubit gates.
+        virtual_gates: Those among them that are Rz.
         two_qubit_gates: Its native two-qubit gates.
         resets: Its resets.
         depth: Its longest path of gates and resets.
@@ -48,6 +49,7 @@ class Emitted:
     measured: Qubits
     qubits: int
     one_qubit_gates: int
+    virtual_gates: int
     two_qubit_gates: int
     resets: int
     depth: int
@@ -84,6 +86,10 @@ class Emitter:
         """Estimate the one-qubit and two-qubit gates in this format, with no synthesis."""
         return costs.estimate_gates(self._target, gates)
 
+    def estimate_pulses(self, one_qubit: float) -> float:
+        """Estimate how many of so many one-qubit gates are other than Rz, in this format."""
+        return costs.estimate_pulses(self._target, one_qubit)
+
     def block_gates(self, block: Block) -> int:
         """Return the native gates of a block, before any routing."""
         return len(self._stencil(block).gates)
@@ -106,6 +112,7 @@ class Emitter:
             measured,
             len(qubits),
             body.one_qubit,
+            body.virtual,
             body.two_qubit,
             body.resets,
             pieces.depth(body),

@@ -33,10 +33,8 @@ def entangle(ops: Iterable[Op], gate_set: GateSet) -> Iterator[Op]:
             if round((angle - _reduce(angle)) / math.pi) % 2:
                 yield from _both(op.qubits, pauli)
         for angles in _factors(op.params, gate_set):
-            if gate_set == "cz":
-                yield from _in_weyl_chamber(op.qubits, angles, "cz")
-            elif gate_set == "tk2" and angles.count(0.0) < 2:
-                yield from _in_weyl_chamber(op.qubits, angles, "tk2")
+            if gate_set in ("cz", "tk2"):
+                yield from _in_weyl_chamber(op.qubits, angles, gate_set) if any(angles) else ()
             else:
                 yield from _in_zz(op.qubits, angles, positive=gate_set == "gpi")
 
@@ -122,8 +120,6 @@ def _fewest_cz(pair: Qubits, a: float, b: float, c: float) -> Iterable[Op]:
         return in_cz(in_cx(Gate("can", pair, (a, b, c))))
     if not b and a == QUARTER:
         return _conjugated(_both(pair, _H), [Gate("cz", pair), *_both(pair, _S)])
-    if not a:
-        return []
     cx = Gate("cx", pair)
     xx_and_zz = [cx, Gate("rx", pair[:1], (a,)), Gate("rz", pair[1:], (b,)), cx]
     return _conjugated(_both(pair, _SX), in_cz(xx_and_zz))

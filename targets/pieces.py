@@ -39,11 +39,12 @@ class Stencil:
         return tuple(sorted(set(self._operands)))
 
     @functools.cached_property
-    def counts(self) -> tuple[int, int, int]:
-        """Its one-qubit gates, two-qubit gates and resets."""
+    def counts(self) -> tuple[int, int, int, int]:
+        """Its one-qubit gates, Rz gates, two-qubit gates and resets."""
         two_qubit = len(self._operands) - len(self.gates)
         resets = sum(gate.name == "reset" for gate in self.gates)
-        return len(self.gates) - two_qubit - resets, two_qubit, resets
+        virtual = sum(gate.name == "rz" for gate in self.gates)
+        return len(self.gates) - two_qubit - resets, virtual, two_qubit, resets
 
     @functools.cached_property
     def paths(self) -> Paths | None:
@@ -76,6 +77,7 @@ class Piece:
     Attributes:
         wires: The wires that it touches.
         one_qubit: Its one-qubit gates.
+        virtual: Those among them that are Rz.
         two_qubit: Its two-qubit gates.
         resets: Its resets.
         size: The length of its text.
@@ -87,6 +89,7 @@ class Piece:
 
     wires: Qubits
     one_qubit: int
+    virtual: int
     two_qubit: int
     resets: int
     size: int
@@ -103,7 +106,7 @@ def stamp(stencil: Stencil, wires: Sequence[int]) -> Piece:
     if stencil.paths is None:
         for gate in stencil.gates:
             on = tuple(wires[qubit] for qubit in gate.qubits)
-            parts.append(Piece(on, 0, 0, 0, 0, b"", _ONE_LAYER[len(on)]))
+            parts.append(Piece(on, 0, 0, 0, 0, 0, b"", _ONE_LAYER[len(on)]))
     touched = tuple(wires[qubit] for qubit in stencil.qubits)
     return Piece(touched, *stencil.counts, len(text), text, stencil.paths, parts)
 
@@ -115,6 +118,7 @@ def repeat(parts: Sequence[Piece], rounds: int = 1) -> Piece:
     return Piece(
         wires,
         rounds * sum([part.one_qubit for part in parts]),
+        rounds * sum([part.virtual for part in parts]),
         rounds * sum([part.two_qubit for part in parts]),
         rounds * sum([part.resets for part in parts]),
         rounds * sum([part.size for part in parts]),

@@ -46,7 +46,9 @@ def to_braket(flat: Flat, target: Target) -> Any:
     )
     if target.verbatim:
         circuit = Circuit().add_verbatim_box(circuit)
-    return circuit.measure(list(flat.measured))
+    # The managed simulators take only circuits that measure every qubit. `estimate` drops the rest.
+    spare = [qubit for qubit in needed if qubit not in flat.measured] if target.arn else []
+    return circuit.measure([*flat.measured, *spare])
 
 
 def to_qiskit(flat: Flat, target: Target) -> Any:

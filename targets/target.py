@@ -1,10 +1,12 @@
 """What vdmec knows of a device."""
 
 import functools
+import math
 from dataclasses import dataclass, field
 from typing import Literal, TypeAlias
 
 from vdmec.documents import STRICT
+from vdmec.ir.nodes import Gate
 
 Language: TypeAlias = Literal["qasm3", "braket", "tket"]
 GateSet: TypeAlias = Literal["cx", "cx-zyz", "gpi", "zz", "tk2", "cz"]
@@ -15,7 +17,7 @@ NATIVE_GATES: dict[GateSet, tuple[str, ...]] = {
     "cx-zyz": ("cnot", "one-qubit gates"),
     "gpi": ("gpi", "gpi2", "zz"),
     "zz": ("PhasedX", "Rz", "ZZPhase"),
-    "tk2": ("PhasedX", "Rz", "ZZPhase", "TK2"),
+    "tk2": ("PhasedX", "Rz", "TK2"),
     "cz": ("rx", "rz", "cz"),
 }
 
@@ -52,6 +54,8 @@ class Target:
             if every pair of qubits is connected.
         sites: Each qubit that has figures of its own, with its one-qubit and readout errors.
         note: What else a user should know.
+        angle_error: If a ZZ's error falls with its angle θ, the (a, b) that make it a·|θ|/π + b
+            times the listed one.
     """
 
     name: str
@@ -78,12 +82,24 @@ class Target:
     edges: tuple[tuple[int, int, float], ...] = field(default=(), repr=False)
     sites: tuple[tuple[int, float, float], ...] = field(default=(), repr=False)
     note: str = ""
+    angle_error: tuple[float, float] | None = None
     __pydantic_config__ = STRICT
 
     @property
     def verbatim(self) -> bool:
         """Whether its Braket files hold their gates in a verbatim box."""
         return self.gate_set in ("gpi", "cz")
+
+    def error_of(self, gate: Gate) -> float:
+        """Return the listed error of a native gate on the device's qubits."""
+        # Devices do Rz in software, by shifting the phase of later pulses.
+        if gate.name == "rz":
+            return 0.0
+        error = self.gate_error(gate.qubits)
+        if gate.name == "rzz" and self.angle_error:
+            slope, floor = self.angle_error
+            return error * (slope * abs(math.remainder(gate.params[0], math.pi)) / math.pi + floor)
+        return error
 
     def gate_error(self, qubits: tuple[int, ...]) -> float:
         """Return the error of a gate on these qubits: their own, or else the typical one."""

@@ -132,7 +132,9 @@ def test_rigetti_circuits_avoid_the_documents_dead_edges():
 
 
 @pytest.mark.parametrize("program", [EVOLVE, pytest.param(MIXED, marks=needs_shared)])
-@pytest.mark.parametrize(("vendor", "most"), [("ionq", 24), ("quantinuum", 12), ("rigetti", 30)])
+@pytest.mark.parametrize(
+    ("vendor", "most"), [("ionq", 24), ("quantinuum", 24), ("h2-tk2", 12), ("rigetti", 30)]
+)
 def test_the_longest_default_circuit_is_short(program, vendor, most):
     bundle = vdmec.compile(program, target=vendor, seed=1)
     circuits = map(bundle.circuit, range(len(bundle.circuits)))

@@ -14,7 +14,9 @@ def test_the_estimate_of_cx_is_what_is_emitted(name):
     assert costs.estimate_gates(find_target(name), gates)[1] == text.count("\ncx ")
 
 
-@pytest.mark.parametrize(("name", "each"), [("ionq", 4), ("h2", 2), ("helios", 4), ("rigetti", 4)])
+@pytest.mark.parametrize(
+    ("name", "each"), [("ionq", 4), ("h2-tk2", 2), ("helios", 4), ("rigetti", 4)]
+)
 def test_a_copy_and_its_partial_swap_are_estimated_as_they_are_emitted(name, each):
     wired = line_of_copies(3)
     emitted = emit(name, "tket", wired)[0]
@@ -25,18 +27,8 @@ def test_a_copy_and_its_partial_swap_are_estimated_as_they_are_emitted(name, eac
 
 def test_the_estimate_follows_the_format_where_braket_has_no_tk2():
     wired = line_of_copies(3)
-    estimated = Emitter(find_target("h2"), "braket").estimate_gates(unrolled(wired.steps))[1]
-    assert estimated == emit("h2", "braket", wired)[1].count("\nzz(") == 12
-
-
-def test_prices_follow_the_vendors_formulas():
-    circuit = {"one_qubit": 30, "two_qubit": 12, "qubits": 3, "resets": 10, "measured": 1}
-    assert costs.price(find_target("ionq"), 100, **circuit) == pytest.approx(8.30)
-    assert costs.price(find_target("ionq"), 5_001, **circuit) == pytest.approx(0.60 + 400.08)
-    assert costs.price(find_target("rigetti"), 1_000, **circuit) == pytest.approx(0.725)
-    assert costs.price(find_target("h2"), 500, **circuit) == pytest.approx(5 + 500 * 220 / 5_000)
-    for name in ("generic", "sv1", "helios"):
-        assert costs.price(find_target(name), 100, **circuit) is None
+    estimated = Emitter(find_target("h2-tk2"), "braket").estimate_gates(unrolled(wired.steps))[1]
+    assert estimated == emit("h2-tk2", "braket", wired)[1].count("\nzz(") == 12
 
 
 def test_fidelity_multiplies_the_typical_fidelities():

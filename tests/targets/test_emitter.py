@@ -24,15 +24,18 @@ from vdmec.targets.emitter import SUFFIX, Emitter
 from vdmec.targets.parsing import read_circuit
 from vdmec.targets.table import find_target
 
-TARGETS = ["generic", "sv1", "ionq", "quantinuum", "helios", "rigetti"]
+TARGETS = ["generic", "sv1", "ionq", "quantinuum", "h2-tk2", "rigetti"]
 BELL = Block(2, (Gate("h", (0,)), Gate("cx", (0, 1))))
 NATIVE = {
     ("ionq", "qasm3"): {"gpi", "gpi2", "zz"},
     ("ionq", "braket"): {"GPi", "GPi2", "ZZ"},
     ("ionq", "tket"): {"GPI", "GPI2", "ZZPhase"},
-    ("quantinuum", "qasm3"): {"phasedx", "rz", "zz", "tk2"},
+    ("quantinuum", "qasm3"): {"phasedx", "rz", "zz"},
+    ("h2-tk2", "qasm3"): {"phasedx", "rz", "tk2"},
     ("quantinuum", "braket"): {"PRx", "Rz", "ZZ"},
-    ("quantinuum", "tket"): {"PhasedX", "Rz", "ZZPhase", "TK2"},
+    ("quantinuum", "tket"): {"PhasedX", "Rz", "ZZPhase"},
+    ("h2-tk2", "braket"): {"PRx", "Rz", "ZZ"},
+    ("h2-tk2", "tket"): {"PhasedX", "Rz", "TK2"},
     ("helios", "tket"): {"PhasedX", "Rz", "ZZPhase"},
     ("rigetti", "qasm3"): {"rx", "rz", "cz"},
     ("rigetti", "braket"): {"Rx", "Rz", "CZ"},
@@ -86,7 +89,7 @@ def test_a_reset_leaves_its_partner_mixed(target, language):
 def test_resets_are_used_only_where_both_target_and_format_have_them():
     pairs = [(target, language) for target in TARGETS for language in SUFFIX]
     reusing = {pair for pair in pairs if Emitter(find_target(pair[0]), pair[1]).reuse}
-    with_reset = ("generic", "quantinuum", "helios")
+    with_reset = ("generic", "quantinuum", "h2-tk2")
     assert reusing == {(target, each) for target in with_reset for each in ("qasm3", "tket")}
 
 

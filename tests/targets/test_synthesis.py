@@ -14,7 +14,7 @@ NATIVE = {
     "cx-zyz": {"cx", "x", "y", "z", "h", "s", "sdg", "t", "tdg", "rx", "ry", "rz"},
     "gpi": {"gpi", "gpi2", "rzz"},
     "zz": {"r", "rz", "rzz"},
-    "tk2": {"r", "rz", "rzz", "can"},
+    "tk2": {"r", "rz", "can"},
     "cz": {"rx", "rz", "cz"},
 }
 CX, XC = Gate("cx", (0, 1)), Gate("cx", (1, 0))

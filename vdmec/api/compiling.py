@@ -154,6 +154,7 @@ def _entry(
         two_qubit_gates=emitted.two_qubit_gates,
         resets=emitted.resets,
         depth=emitted.depth,
+        virtual_gates=emitted.virtual_gates,
     )
 
 
@@ -165,6 +166,8 @@ def _manifest(
 ) -> Manifest:
     request, program = lowered.request, lowered.request.program
     error, scale = lowered.error_with_cuts(sampling), trace(program.body)
+    device = to_plain(request.target)
+    extras = {"angle_error": device.pop("angle_error")}
     return Manifest(
         id="",
         target=request.target.name,
@@ -181,6 +184,8 @@ def _manifest(
         method=lowered.method,
         precision=sampling.precision,
         draw_floor=sampling.floor,
-        device=to_plain(request.target),
+        device=device,
+        device_extras=extras,
+        asked_shots=sum(sampling.shots),
         enough_circuits=sampling.enough,
     )

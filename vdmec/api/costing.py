@@ -3,9 +3,6 @@
 from __future__ import annotations
 
 import functools
-import math
-from collections import Counter
-from collections.abc import Sequence
 
 import numpy as np
 
@@ -19,10 +16,7 @@ from vdmec.passes.sampling import Sampling
 from vdmec.passes.spread import histogram
 from vdmec.report.costs import Cost, Spread
 from vdmec.targets import costs
-from vdmec.targets.target import Target
-
-#: Beyond this many full tasks, the fees that program sets save are too small a part to work out.
-_MOST_PACKED = 5_000
+from vdmec.targets.prices import Order, billed_operations, job_price, least_shots_message
 
 
 def cost_of(lowered: Lowered) -> Cost:
@@ -35,7 +29,8 @@ def cost_of(lowered: Lowered) -> Cost:
     one, two = tally[Resource.ONE_QUBIT_GATES], tally[Resource.TWO_QUBIT_GATES]
     resets = tally[Resource.RESETS] if lowered.emitter.reuse else Range(0.0, 0, 0)
     measured = max(len(setting.qubits) for setting in lowered.settings)
-    sizes = one.mean, two.mean, lowered.qubits.mean, resets.mean
+    pulses = lowered.emitter.estimate_pulses(one.mean)
+    operations = billed_operations(pulses, two.mean, lowered.qubits.mean, resets.mean, measured)
     return Cost(
         target=target.name,
         method=lowered.method,
@@ -56,11 +51,19 @@ def cost_of(lowered: Lowered) -> Cost:
         precision=sampling.precision,
         draw_floor=sampling.floor,
         enough_circuits=sampling.enough,
-        price=None if fit.misfit else _price(target, shots, sizes, measured),
+        price=None if fit.misfit else job_price(target, [Order(n, operations) for n in shots]),
         currency=target.currency,
-        fidelity=None if fit.misfit else costs.fidelity(target, one.mean, two.mean, measured),
+        fidelity=None if fit.misfit else costs.fidelity(target, pulses, two.mean, measured),
         misfit=fit.misfit,
     )
+
+
+def raised_shots(lowered: Lowered) -> str | None:
+    """Say so if the target's least shots for a circuit raise the total."""
+    paths = path_odds(lowered)
+    sampling = lowered.sampling(paths)
+    shots = _circuit_shots(lowered, paths, sampling)
+    return least_shots_message(lowered.request.target, sum(sampling.shots), shots)
 
 
 def path_odds(lowered: Lowered) -> Paths:
@@ -98,21 +101,3 @@ def _circuit_odds(paths: Paths, sampling: Sampling) -> Reals:
     stop = firsts[sampling.draws] if len(firsts) > sampling.draws else len(ranks)
     times = np.unique(ranks[:stop], return_counts=True)[1]
     return np.append(listed, times * (rest.sum() / stop))
-
-
-def _price(
-    target: Target, shots: Sequence[int], sizes: tuple[float, float, float, float], measured: int
-) -> float | None:
-    """Return the price of circuits of the mean size, booked as `submit` would book them."""
-    if target.currency is None:
-        return None
-    if target.set_circuits and sum(shots) <= _MOST_PACKED * (target.max_shots or math.inf):
-        from vdmec.backends.braket.planning import plan
-
-        tasks = plan({str(index): each for index, each in enumerate(shots)}, target, lambda _: 0)
-        return math.fsum(task.cost_usd or 0.0 for task in tasks)
-    total = math.fsum(
-        count * (costs.price(target, max(each, target.min_shots), *sizes, measured) or 0.0)
-        for each, count in Counter(shots).items()
-    )
-    return total if math.isfinite(total) else None

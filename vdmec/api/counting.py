@@ -11,7 +11,7 @@ from typing import Any, TextIO, Unpack
 
 from vdmec.api import comparing
 from vdmec.api.breakdown import bias_bounds, costliest_nodes
-from vdmec.api.costing import cost_of, spread_of
+from vdmec.api.costing import cost_of, raised_shots, spread_of
 from vdmec.api.lowered import Lowered
 from vdmec.api.lowering import Lowerer
 from vdmec.api.options import Options, named_values, read_request
@@ -95,6 +95,8 @@ def _messages(lowerer: Lowerer, cost: Cost) -> Iterator[str]:
     if cost.misfit:
         yield f"{cost.misfit} {lowerer.way_to_fit()}"
     if message := draw_floor_message(cost):
+        yield message
+    if not cost.misfit and (message := raised_shots(lowerer.best())):
         yield message
     if opaque := [name for name, state in lowerer.fused.states.items() if state.is_opaque]:
         yield f"The gates that prepare an opaque state are not counted: {', '.join(opaque)}."

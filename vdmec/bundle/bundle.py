@@ -160,7 +160,8 @@ class Bundle(Tabular):
             return find_target(self.manifest.target)
         # Reading it as a field makes a message say 'device.qubits', and not 'qubits'.
         holder = make_dataclass("Holder", [("device", Target)])
-        read: Any = from_plain(holder, {"device": self.manifest.device}, self._place(MANIFEST))
+        device = self.manifest.device | self.manifest.device_extras
+        read: Any = from_plain(holder, {"device": device}, self._place(MANIFEST))
         return cast(Target, read.device)
 
     def text(self, index: int) -> str:
@@ -240,13 +241,13 @@ class Bundle(Tabular):
         from vdmec.bundle.summary import summarise
 
         path = str(self.path) if self.path else None
-        return {"id": self.id, "path": path, **summarise(self.manifest, self.target)}
+        return {"id": self.id, "path": path, **summarise(self.manifest, self.target, self.text)}
 
     def tables(self) -> list[Table]:
         """Return what the bundle holds and what it will cost."""
         from vdmec.bundle.summary import summary_tables
 
-        return summary_tables(self.manifest, self.target, self.path)
+        return summary_tables(self.manifest, self.target, self.text, self.path)
 
     def __repr__(self) -> str:
         shots = sum(entry.shots for entry in self.circuits)

@@ -37,6 +37,7 @@ class CircuitEntry:
         two_qubit_gates: Its native two-qubit gates.
         resets: Its resets.
         depth: Its depth in native gates.
+        virtual_gates: The Rz among its one-qubit gates, which a device does in software.
     """
 
     file: str
@@ -51,6 +52,7 @@ class CircuitEntry:
     two_qubit_gates: int
     resets: int
     depth: int
+    virtual_gates: int = 0
     __pydantic_config__ = _OPEN
 
 
@@ -112,6 +114,8 @@ class Manifest:
         draw_floor: A bound on the standard error from drawing circuits, which no shots shrink.
         device: The target's description at compile time.
         enough_circuits: The `--circuits` that reach the precision, if these were too few.
+        asked_shots: The shots that were asked for, or that the precision needs.
+        device_extras: The fields of the target that the first readers of `device` would refuse.
     """
 
     id: str
@@ -128,4 +132,6 @@ class Manifest:
     draw_floor: float
     device: dict[str, Any] = field(default_factory=dict)
     enough_circuits: int | None = None
+    asked_shots: int | None = None
+    device_extras: dict[str, Any] = field(default_factory=dict)
     __pydantic_config__ = _OPEN

@@ -8,6 +8,8 @@ from typing import Any, Protocol
 from vdmec.bundle.manifest import CircuitEntry, Manifest
 from vdmec.display import Table
 from vdmec.targets import costs
+from vdmec.targets.actions import size_of
+from vdmec.targets.prices import Order, billed_operations, job_price, least_shots_message
 from vdmec.targets.target import Target
 
 _SIZES = {
@@ -20,7 +22,7 @@ _SIZES = {
 }
 
 
-def summarise(manifest: Manifest, target: Target) -> dict[str, Any]:
+def summarise(manifest: Manifest, target: Target, text: Callable[[int], str]) -> dict[str, Any]:
     """Return a bundle's figures. A size is the mean over shots, and the least and most."""
     circuits = manifest.circuits
     shots = sum(entry.shots for entry in circuits)
@@ -31,12 +33,14 @@ def summarise(manifest: Manifest, target: Target) -> dict[str, Any]:
         mean = total / max(shots, 1)
         return {"mean": mean, "min": min(sizes, default=0), "max": max(sizes, default=0)}
 
-    def price(e: CircuitEntry) -> float | None:
-        gates = e.one_qubit_gates, e.two_qubit_gates
-        return costs.price(target, e.shots, *gates, e.qubits, e.resets, len(e.measured))
+    def order(index: int, e: CircuitEntry) -> Order:
+        sizes = e.one_qubit_gates - e.virtual_gates, e.two_qubit_gates, e.qubits, e.resets
+        size = size_of(text(index)) if target.set_circuits and target.currency else 0
+        return Order(e.shots, billed_operations(*sizes, len(e.measured)), size)
 
     def fidelity(e: CircuitEntry) -> float | None:
-        each = costs.fidelity(target, e.one_qubit_gates, e.two_qubit_gates, len(e.measured))
+        pulses = e.one_qubit_gates - e.virtual_gates
+        each = costs.fidelity(target, pulses, e.two_qubit_gates, len(e.measured))
         return None if each is None else each * e.shots / shots
 
     return {
@@ -52,7 +56,7 @@ def summarise(manifest: Manifest, target: Target) -> dict[str, Any]:
         "overhead": manifest.overhead,
         "bias_bound": max(entry.bias_bound for entry in manifest.observables.values()),
         **{name: spread(name) for name in _SIZES},
-        "price": _total(price, manifest),
+        "price": job_price(target, [order(*each) for each in enumerate(circuits)]),
         "currency": target.currency,
         "fidelity": _total(fidelity, manifest),
         "messages": list(_messages(manifest, target)),
@@ -85,6 +89,9 @@ def draw_floor_message(plan: _Sampled) -> str | None:
 def _messages(manifest: Manifest, target: Target) -> Iterator[str]:
     if message := draw_floor_message(manifest):
         yield message
+    shots = [entry.shots for entry in manifest.circuits]
+    if message := least_shots_message(target, manifest.asked_shots or sum(shots), shots):
+        yield message
     limit = target.max_shots or math.inf
     if over := sum(entry.shots > limit for entry in manifest.circuits):
         way = "'vdmec submit' splits them" if target.arn else "Split them, and add up the counts"
@@ -94,9 +101,11 @@ def _messages(manifest: Manifest, target: Target) -> Iterator[str]:
         )
 
 
-def summary_tables(manifest: Manifest, target: Target, path: Path | None) -> list[Table]:
+def summary_tables(
+    manifest: Manifest, target: Target, text: Callable[[int], str], path: Path | None
+) -> list[Table]:
     """Lay a bundle's figures out for reading."""
-    figures = summarise(manifest, target)
+    figures = summarise(manifest, target, text)
     rows = [
         ("target", f"{manifest.target} ({manifest.language})"),
         ("method", manifest.method),
@@ -108,7 +117,7 @@ def summary_tables(manifest: Manifest, target: Target, path: Path | None) -> lis
         ("bias bound", f"{figures['bias_bound']:.2g}"),
     ]
     if (price := figures["price"]) is not None:
-        dollars = f"${price:,.2f} as single tasks; 'vdmec submit --dry-run' gives the quote"
+        dollars = f"${price:,.2f}"
         rows.append(("price", dollars if target.currency == "USD" else f"{price:,.1f} HQC"))
     if figures["fidelity"] is not None:
         rows.append(("fidelity", f"roughly {figures['fidelity']:.2f} a shot"))

@@ -7,9 +7,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from tests.backends.braket.samples import source
-from vdmec.backends.braket.actions import action, size_of
-from vdmec.backends.braket.planning import plan
+from vdmec.backends.braket.outstanding import plan
 from vdmec.errors import BudgetError
+from vdmec.targets.actions import action, size_of
 from vdmec.targets.table import find_target
 
 IONQ, RIGETTI, SV1 = map(find_target, ("ionq", "rigetti", "sv1"))

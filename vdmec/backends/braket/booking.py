@@ -5,9 +5,9 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from vdmec.backends.braket import service as aws
-from vdmec.backends.braket.actions import action
 from vdmec.backends.braket.journal import Journal, Ledger, Receipt, Task
 from vdmec.errors import TaskError
+from vdmec.targets.actions import action
 
 
 def book(

@@ -3,10 +3,10 @@
 import hashlib
 from collections.abc import Collection, Iterator
 
-from vdmec.backends.braket.actions import MAX_ACTION_BYTES, size_of
 from vdmec.bundle.bundle import Bundle
 from vdmec.errors import InputError, TaskError
 from vdmec.ir.nodes import Gate
+from vdmec.targets.actions import MAX_ACTION_BYTES, size_of
 from vdmec.targets.parsing import Flat
 from vdmec.targets.spelling import SPELLING
 from vdmec.targets.target import NATIVE_GATES, Target

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from vdmec.backends.braket.checking import device_of
 from vdmec.backends.braket.journal import Ledger, locked
-from vdmec.backends.braket.planning import unbooked_shots
+from vdmec.backends.braket.outstanding import unbooked_shots
 from vdmec.bundle.bundle import Bundle, estimate_bundle
 from vdmec.bundle.contents import COUNTS
 from vdmec.bundle.counts import read_counts, write_counts

@@ -5,8 +5,9 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from vdmec.backends.braket import checking, planning
+from vdmec.backends.braket import checking
 from vdmec.backends.braket.journal import Journal, Ledger, Task, locked
+from vdmec.backends.braket.outstanding import outstanding, unbooked_shots
 from vdmec.backends.braket.summaries import Quote, total_cost
 from vdmec.bundle.bundle import Bundle
 from vdmec.bundle.contents import COUNTS
@@ -28,7 +29,7 @@ def quote(bundle: Bundle, retry_failed: bool = False) -> Quote:
     device = checking.device_of(bundle)
     ledger = Ledger(bundle.path, bundle.manifest)
     sources = checking.Sources(bundle)
-    tasks = planning.outstanding(ledger, bundle.target, sources.size, retry_failed)
+    tasks = outstanding(ledger, bundle.target, sources.size, retry_failed)
     return _quote(device, bundle.target, ledger, tasks)
 
 
@@ -53,13 +54,13 @@ def place(
             except TaskError as error:
                 message = f"{error.cause} Only tasks that are known to have failed are retried."
                 warnings.warn(message, VdmecWarning, stacklevel=3)
-        owed = planning.unbooked_shots(ledger, retry_failed=order.retry_failed)
+        owed = unbooked_shots(ledger, retry_failed=order.retry_failed)
         if not owed and not ledger.unconfirmed():
             return _quote(device, bundle.target, ledger, [])
 
         target = checking.live_target(device, *service.describe_device())
         sources = checking.Sources(bundle)
-        tasks = planning.outstanding(ledger, target, sources.size, order.retry_failed)
+        tasks = outstanding(ledger, target, sources.size, order.retry_failed)
         sources.check({file for task in tasks for file in task.files}, target)
         offer = _quote(device, target, ledger, tasks)
         approve(offer)

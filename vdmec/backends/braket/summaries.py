@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from vdmec.backends.braket.journal import Ledger, Task
-from vdmec.backends.braket.planning import unbooked_shots
+from vdmec.backends.braket.outstanding import unbooked_shots
 from vdmec.display import Table, Tabular, some
 from vdmec.documents import to_plain
 
