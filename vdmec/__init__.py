@@ -7,11 +7,14 @@ from vdmec.errors import BudgetError, InputError, TaskError, VdmecError, VdmecWa
 
 if TYPE_CHECKING:
     from vdmec import apps
-    from vdmec.api.braket import cancel, collect, status, submit
+    from vdmec.api.cancel import cancel
+    from vdmec.api.collect import collect
     from vdmec.api.compiling import compile
     from vdmec.api.counting import resources
     from vdmec.api.estimating import estimate
     from vdmec.api.run import run
+    from vdmec.api.status import status
+    from vdmec.api.submit import submit
     from vdmec.api.verify import verify
     from vdmec.bundle.bundle import Bundle
     from vdmec.ir.builder import Circuit
@@ -55,16 +58,16 @@ _HOMES = {
     "Program": "ir.program",
     "ReflectGate": "readers.sdk.qiskit_gates",
     "State": "ir.states",
-    "cancel": "api.braket",
-    "collect": "api.braket",
+    "cancel": "api.cancel",
+    "collect": "api.collect",
     "compile": "api.compiling",
     "estimate": "api.estimating",
     "list_targets": "targets.table",
     "load": "readers.loading",
     "resources": "api.counting",
     "run": "api.run",
-    "status": "api.braket",
-    "submit": "api.braket",
+    "status": "api.status",
+    "submit": "api.submit",
     "verify": "api.verify",
 }
 

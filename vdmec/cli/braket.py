@@ -7,6 +7,7 @@ from typing import Any
 
 import click
 
+import vdmec
 from vdmec.cli.output import json_option, progress_bar, show
 from vdmec.errors import InputError
 
@@ -31,10 +32,8 @@ def submit(bundle: str, tags: tuple[str, ...], as_json: bool, **options: Any) ->
 
     It is safe to run again after any interruption: only what is not booked yet is booked.
     """
-    from vdmec.api import braket
-
     with _late_progress_bar("Booking") as progress:
-        quote = braket.submit(bundle, tag=_read_tags(tags), progress=progress, **options)
+        quote = vdmec.submit(bundle, tag=_read_tags(tags), progress=progress, **options)
     show(quote, as_json)
 
 
@@ -43,9 +42,7 @@ def submit(bundle: str, tags: tuple[str, ...], as_json: bool, **options: Any) ->
 @json_option
 def status(bundle: str, as_json: bool) -> None:
     """Show how far a bundle's tasks have come."""
-    from vdmec.api import braket
-
-    show(braket.status(bundle), as_json)
+    show(vdmec.status(bundle), as_json)
 
 
 @click.command(epilog="Example: vdmec collect evolve.bundle --wait")
@@ -58,10 +55,8 @@ def collect(bundle: str, wait: bool, timeout: float | None, as_json: bool) -> No
 
     Once all the counts are in the bundle, this works offline.
     """
-    from vdmec.api import braket
-
     with progress_bar("Collecting") as progress:
-        estimates = braket.collect(bundle, wait=wait, timeout=timeout, progress=progress)
+        estimates = vdmec.collect(bundle, wait=wait, timeout=timeout, progress=progress)
     show(estimates, as_json)
 
 
@@ -70,9 +65,7 @@ def collect(bundle: str, wait: bool, timeout: float | None, as_json: bool) -> No
 @json_option
 def cancel(bundle: str, as_json: bool) -> None:
     """Cancel a bundle's tasks that have not run yet."""
-    from vdmec.api import braket
-
-    show(braket.cancel(bundle), as_json)
+    show(vdmec.cancel(bundle), as_json)
 
 
 def _read_tags(texts: tuple[str, ...]) -> dict[str, str]:

@@ -1,0 +1,34 @@
+"""`collect`: download a bundle's results from Amazon Braket, and estimate."""
+
+import math
+from collections.abc import Callable
+
+from vdmec.backends.braket import collecting
+from vdmec.backends.braket.arguments import check_amount, folder_of
+from vdmec.bundle.bundle import Bundle, as_bundle
+from vdmec.bundle.estimates import Estimates
+from vdmec.files import PathLike
+
+
+def collect(
+    bundle: Bundle | PathLike,
+    *,
+    wait: bool = False,
+    timeout: float | None = None,
+    progress: Callable[[int, int], None] | None = None,
+) -> Estimates:
+    """Download a bundle's counts, keep them in it, and estimate. Once all are in, this is offline.
+
+    Args:
+        bundle: A bundle, or its folder.
+        wait: Wait until every task has ended.
+        timeout: Wait, but no longer than so many seconds.
+        progress: Called with the tasks collected so far, and their number.
+
+    Raises:
+        TaskError: A task has not ended, or a circuit has no counts. What has arrived is kept.
+    """
+    check_amount("--timeout", timeout)
+    bundle = as_bundle(bundle)
+    patience = timeout if timeout is not None else math.inf if wait else 0.0
+    return collecting.collect(bundle, folder_of(bundle), patience, progress)

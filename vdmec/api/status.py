@@ -1,0 +1,21 @@
+"""`status`: how far a bundle's tasks on Amazon Braket have come."""
+
+from vdmec.backends.braket.arguments import folder_of
+from vdmec.backends.braket.checking import device_of
+from vdmec.backends.braket.journal import Ledger
+from vdmec.backends.braket.summaries import Status, summarise
+from vdmec.bundle.bundle import Bundle, as_bundle
+from vdmec.files import PathLike
+
+
+def status(bundle: Bundle | PathLike) -> Status:
+    """Ask how far a bundle's tasks have come. It changes nothing, and may run beside `submit`."""
+    bundle = as_bundle(bundle)
+    ledger = Ledger(folder_of(bundle), bundle.manifest)
+    if ledger.is_settled():
+        return summarise(ledger, {})
+    from vdmec.backends.braket import tracking
+
+    service = tracking.connect(ledger, device_of(bundle))
+    tracking.confirm(ledger, service, save=False)
+    return summarise(ledger, tracking.describe(ledger, service))

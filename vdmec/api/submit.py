@@ -1,0 +1,69 @@
+"""`submit`: quote a bundle on Amazon Braket, and book it."""
+
+import sys
+import warnings
+from collections.abc import Callable, Mapping
+
+from vdmec.backends.braket import approval, ordering
+from vdmec.backends.braket.arguments import check_amount, folder_of, read_s3_folder, read_tags
+from vdmec.backends.braket.checking import device_of
+from vdmec.backends.braket.summaries import Quote
+from vdmec.bundle.bundle import Bundle, as_bundle
+from vdmec.bundle.summary import draw_floor_message
+from vdmec.errors import InputError, VdmecWarning
+from vdmec.files import PathLike
+
+
+def submit(
+    bundle: Bundle | PathLike,
+    *,
+    yes: bool = False,
+    dry_run: bool = False,
+    max_cost: float | None = None,
+    retry_failed: bool = False,
+    s3_folder: str | None = None,
+    tag: Mapping[str, str] | None = None,
+    progress: Callable[[int, int], None] | None = None,
+) -> Quote:
+    """Quote a saved bundle on Amazon Braket, and book whatever of it is not booked yet.
+
+    The quote goes to standard error first. It is safe to call again after any interruption.
+
+    Args:
+        bundle: A bundle, or its folder.
+        yes: Accept the quote. Otherwise the terminal is asked, and with none nothing is booked.
+        dry_run: Only quote, offline, at the prices known at compile time.
+        max_cost: Book nothing if this quote is above so many dollars. Earlier ones do not count.
+        retry_failed: Book failed and cancelled circuits again.
+        s3_folder: Where Braket puts results, as `s3://BUCKET/PREFIX`.
+        tag: Tags for every task, by key.
+        progress: Called with the tasks booked so far, and their number.
+    """
+    for name, flag in {"yes": yes, "dry_run": dry_run, "retry_failed": retry_failed}.items():
+        if not isinstance(flag, bool):
+            raise InputError(f"'{name}' is True or False, not {flag!r}.")
+    check_amount("--max-cost", max_cost)
+    order = ordering.Order(retry_failed, read_s3_folder(s3_folder), read_tags(tag or {}))
+    bundle = as_bundle(bundle)
+    device_of(bundle)
+    bundle.check_files()
+    if message := draw_floor_message(bundle.manifest):
+        warnings.warn(message, VdmecWarning, stacklevel=2)
+    if dry_run:
+        quote = ordering.quote(bundle, retry_failed)
+        approval.check_cap(quote, max_cost)
+        return quote
+
+    def approve(quote: Quote) -> None:
+        print(quote, file=sys.stderr, flush=True)
+        approval.check_cap(quote, max_cost)
+        if not yes:
+            approval.ask(quote)
+
+    # With nobody to accept a quote, there is no reason to reach AWS for a live one.
+    if (
+        not (yes or approval.has_terminal())
+        and (quote := ordering.quote(bundle, retry_failed)).tasks
+    ):
+        approve(quote)
+    return ordering.place(bundle, folder_of(bundle), order, approve, progress)
