@@ -38,6 +38,7 @@ class CircuitEntry:
         resets: Its resets.
         depth: Its depth in native gates.
         virtual_gates: The Rz among its one-qubit gates, which a device does in software.
+        weight: The factor by which its terms differ from the observables' own, if that is known.
     """
 
     file: str
@@ -53,6 +54,7 @@ class CircuitEntry:
     resets: int
     depth: int
     virtual_gates: int = 0
+    weight: float | None = None
     __pydantic_config__ = _OPEN
 
 
@@ -65,12 +67,14 @@ class SettingEntry:
         draws: How often it drew. A draw too large for the device has no circuit, and counts as 0.
         largest: The largest absolute weight that one draw could have got, if that is known.
         rms: A bound on the root mean square of that weight, over all that could have been drawn.
+        mean: The mean size of that weight.
     """
 
     basis: str
     draws: int
     largest: float | None = None
     rms: float | None = None
+    mean: float | None = None
     __pydantic_config__ = _OPEN
 
 
@@ -116,6 +120,7 @@ class Manifest:
         enough_circuits: The `--circuits` that reach the precision, if these were too few.
         asked_shots: The shots that were asked for, or that the precision needs.
         device_extras: The fields of the target that the first readers of `device` would refuse.
+        warnings: What reading and compiling the program warned of.
     """
 
     id: str
@@ -134,4 +139,5 @@ class Manifest:
     enough_circuits: int | None = None
     asked_shots: int | None = None
     device_extras: dict[str, Any] = field(default_factory=dict)
+    warnings: tuple[str, ...] = ()
     __pydantic_config__ = _OPEN
