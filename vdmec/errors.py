@@ -1,6 +1,7 @@
 """The errors and the warning that vdmec raises."""
 
 import difflib
+import re
 from collections.abc import Iterable
 
 
@@ -45,12 +46,39 @@ class VdmecWarning(UserWarning):
     """The work goes on, but probably not as the user meant."""
 
 
-def suggest(name: str, known: Iterable[str]) -> str:
-    """Return a hint for an unknown name: the nearest known one, or else the first few."""
+def suggest(name: str, known: Iterable[str], otherwise: str = "") -> str:
+    """Return a hint for an unknown name: the known one that it is a likely slip for.
+
+    If there is none, the hint is `otherwise`, or else the first few known names.
+    """
     names = list(known)
-    by_lower_case = {each.lower(): each for each in names}
-    if close := difflib.get_close_matches(name.lower(), by_lower_case, n=1):
-        return f"Did you mean '{by_lower_case[close[0]]}'?"
-    if not names:
-        return "None is defined."
+    slips = {each.lower(): each for each in names if _is_slip(name.lower(), each.lower())}
+    if close := difflib.get_close_matches(name.lower(), slips, n=1, cutoff=0):
+        return f"Did you mean '{slips[close[0]]}'?"
+    if otherwise or not names:
+        return otherwise or "None is defined."
     return f"Choose from: {', '.join(names[:12])}{', ...' if len(names) > 12 else '.'}"
+
+
+def _is_slip(typed: str, meant: str) -> bool:
+    """Whether a name is another with one wrong key, or two if it is long, or is cut short."""
+    if typed == meant or (len(typed) >= 3 and (meant.startswith(typed) or meant.endswith(typed))):
+        return True
+    # q[7] is another qubit than q[1], and no misspelling of it.
+    if re.sub(r"\d+", "0", typed) == re.sub(r"\d+", "0", meant):
+        return False
+    # Any two short names are a key apart.
+    if max(len(typed), len(meant)) < 3:
+        return set(typed) == set(meant)
+    return _within(typed, meant, 1 if min(len(typed), len(meant)) < 6 else 2)
+
+
+def _within(first: str, second: str, edits: int) -> bool:
+    """Whether so many letters added, dropped, changed or exchanged make two texts equal."""
+    shorter = min(len(first), len(second))
+    shared = next((k for k in range(shorter) if first[k] != second[k]), shorter)
+    first, second = first[shared:], second[shared:]
+    if not (edits and first and second):
+        return max(len(first), len(second)) <= edits
+    skips = [(0, 1), (1, 0), (1, 1), *[(2, 2)] * (first[:2] == second[1::-1])]
+    return any(_within(first[a:], second[b:], edits - 1) for a, b in skips)

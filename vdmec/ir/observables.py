@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import math
 import re
+import warnings
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Literal, TypeAlias, cast, get_args
 
 from vdmec.documents import STRICT
-from vdmec.errors import InputError
+from vdmec.errors import InputError, VdmecWarning
 
 Operator: TypeAlias = Literal["X", "Y", "Z", "P0", "P1"]
 Factors: TypeAlias = tuple[tuple[int, Operator], ...]
@@ -115,6 +116,7 @@ _TOKEN = re.compile(
     re.ASCII,
 )
 _FORM = "Write a sum such as '0.5 Z(q[0]) Z(q[1]) - X(q[0]) + 0.2', with X, Y, Z, P0 and P1."
+_SIGN_OR_STAR = "Write '+' or '-' there to begin a new term, or '*' to go on with the product."
 
 
 def parse_observable(text: str, find_qubit: Callable[[str], int]) -> Observable:
@@ -125,6 +127,7 @@ def parse_observable(text: str, find_qubit: Callable[[str], int]) -> Observable:
     coefficient = 1.0
     factors: dict[int, Operator] = {}
     last, position = "start", 0
+    has_number = on_new_line = False
     while position < len(text):
         token = _TOKEN.match(text, position)
         ends_factor = last in ("number", "qubit")
@@ -137,22 +140,40 @@ def parse_observable(text: str, find_qubit: Callable[[str], int]) -> Observable:
             or last == kind == "number"
         ):
             raise InputError(f"Cannot read the observable at '{text[position:][:30]}'.", _FORM)
+        if ends_factor and kind in ("number", "qubit"):
+            _check_one_term(token, has_number, on_new_line)
         if kind == "sign":
             if ends_factor:
                 terms.append(Term(coefficient, tuple(factors.items())))
-                coefficient, factors = 1.0, {}
+                coefficient, factors, has_number = 1.0, {}, False
             coefficient *= 1 if token["sign"] == "+" else -1
         elif kind == "number":
-            coefficient *= float(token["number"])
+            coefficient, has_number = coefficient * float(token["number"]), True
         elif kind == "qubit":
             _add_factor(factors, token["operator"], token["qubit"].strip(), find_qubit)
         last, position = kind, token.end()
+        on_new_line = "\n" in token[0][len(token[0].rstrip()) :]
     if last not in ("number", "qubit"):
         raise InputError(f"The observable '{text.strip()[-30:]}' is not complete.", _FORM)
     observable = Observable.of([*terms, Term(coefficient, tuple(factors.items()))])
     if not math.isfinite(observable.norm + observable.constant):
         raise InputError("An observable's coefficient is not finite.")
     return observable
+
+
+def _check_one_term(token: re.Match[str], has_number: bool, on_new_line: bool) -> None:
+    """Look at a factor with no sign or star before it, which may have been meant as a new term."""
+    shown = token.string[token.start() : token.start() + 30].partition("\n")[0].strip()
+    following = _TOKEN.match(token.string, token.end())
+    if token["number"] and (has_number or (following and not following["sign"])):
+        raise InputError(f"A sign is missing in the observable, before '{shown}'.", _SIGN_OR_STAR)
+    if token["number"] or on_new_line:
+        warnings.warn(
+            f"A sign may be missing in the observable before '{shown}', which is read as part of "
+            f"the product before it. {_SIGN_OR_STAR}",
+            VdmecWarning,
+            stacklevel=4,
+        )
 
 
 def _add_factor(
@@ -166,6 +187,6 @@ def _add_factor(
     if qubit in factors:
         raise InputError(
             f"Qubit {label} is repeated in one product of an observable.",
-            "Give each qubit one operator in each term.",
+            "Give each qubit one operator in each term, and put '+' or '-' between terms.",
         )
     factors[qubit] = cast(Operator, operator)
