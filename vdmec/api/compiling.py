@@ -2,7 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import contextlib
+import math
+import warnings
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import Any, TextIO, Unpack
 
 import numpy as np
@@ -22,10 +26,11 @@ from vdmec.bundle.manifest import (
 )
 from vdmec.bundle.storage import check_destination
 from vdmec.documents import to_plain
-from vdmec.errors import BudgetError, InputError
+from vdmec.errors import BudgetError, InputError, VdmecWarning
 from vdmec.files import PathLike
 from vdmec.ir.validity import check_bound
 from vdmec.limits import MAX_BUNDLE_GATES, MAX_CIRCUIT_GATES, MAX_DETOURS, MAX_MANIFEST_TERMS
+from vdmec.passes import weights
 from vdmec.passes.allocate import Allocator
 from vdmec.passes.count import Resource
 from vdmec.passes.draw import Drawn, draw
@@ -33,7 +38,6 @@ from vdmec.passes.fit import Amount, own_copies, used_qubits
 from vdmec.passes.measure import Setting
 from vdmec.passes.paths import Paths
 from vdmec.passes.sampling import Sampling
-from vdmec.passes.weights import trace
 from vdmec.targets.emitter import SUFFIX, Emitted
 
 _SMALLER = "Shorten the program, raise --overhead or --epsilon, or only count it with 'resources'."
@@ -58,14 +62,31 @@ def compile(
     """
     if output is not None:
         check_destination(output, force)
-    request = read_request(program, options)
-    check_bound(request.program)
-    lowered = lower_request(request)
+    with _noting_warnings() as noted:
+        request = read_request(program, options)
+        check_bound(request.program)
+        lowered = lower_request(request)
     print_passes(lowered, show_passes)
     bundle = build_bundle(lowered)
+    bundle.manifest = replace(bundle.manifest, warnings=tuple(dict.fromkeys(noted)))
     if output is not None:
         bundle.save(output, force=force)
     return bundle
+
+
+@contextlib.contextmanager
+def _noting_warnings() -> Iterator[list[str]]:
+    """Yield a list that ends up with the text of vdmec's warnings. All are still given."""
+    noted: list[str] = []
+    try:
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", VdmecWarning)
+            yield noted
+    finally:
+        for each in caught:
+            if issubclass(each.category, VdmecWarning):
+                noted.append(str(each.message))
+            warnings.warn_explicit(each.message, each.category, each.filename, each.lineno)
 
 
 def build_bundle(lowered: Lowered) -> Bundle:
@@ -80,10 +101,11 @@ def build_bundle(lowered: Lowered) -> Bundle:
     summaries: list[SettingEntry] = []
     files: list[Emitted] = []
     copies = Amount(0, own_copies)
+    unlisted = sampling.largest, sampling.rms, _unlisted_weight(lowered, paths, sampling)
     for index, (setting, shots) in enumerate(zip(settings, sampling.shots, strict=True)):
         circuits, draws = draw(paths, sampling, rng, lowered.fits)
-        reach = (sampling.largest / draws, sampling.rms / draws) if draws else (0.0, 0.0)
-        summaries.append(SettingEntry(setting.basis, draws, *(min(r, 1e300) for r in reach)))
+        reach = (min(each / draws, 1e300) if draws else 0.0 for each in unlisted)
+        summaries.append(SettingEntry(setting.basis, draws, *reach))
         if not circuits:
             raise BudgetError("None of the circuits drawn fits the target.", "Lower --epsilon.")
         shares = lowered.share_shots(shots, np.array([drawn.odds for drawn in circuits]))
@@ -127,6 +149,13 @@ def _sample_within_limits(lowered: Lowered) -> tuple[Paths, Sampling]:
     return paths, sampling
 
 
+def _unlisted_weight(lowered: Lowered, paths: Paths, sampling: Sampling) -> float:
+    """Return the sum of the absolute weights of the circuits that are left to the draws."""
+    odds = paths.odds[: sampling.listed].tolist()
+    listed = math.fsum(p * abs(paths.listed(rank).factor) for rank, p in enumerate(odds))
+    return min(max(weights.size(lowered.body) - listed, 0.0), sampling.rms)
+
+
 def _check_size(subject: str, gates: float, limit: int) -> None:
     if gates > limit:
         raise InputError(
@@ -154,6 +183,7 @@ def _entry(
         two_qubit_gates=emitted.two_qubit_gates,
         resets=emitted.resets,
         depth=emitted.depth,
+        weight=drawn.weight,
         virtual_gates=emitted.virtual_gates,
     )
 
@@ -165,7 +195,7 @@ def _manifest(
     settings: Sequence[SettingEntry],
 ) -> Manifest:
     request, program = lowered.request, lowered.request.program
-    error, scale = lowered.error_with_cuts(sampling), trace(program.body)
+    error, scale = lowered.error_with_cuts(sampling), weights.trace(program.body)
     device = to_plain(request.target)
     extras = {"angle_error": device.pop("angle_error")}
     return Manifest(
