@@ -1,12 +1,16 @@
 import io
 import json
+import pickle
 import random
 
 import numpy as np
 import pytest
+from scipy import sparse
+from scipy.io import savemat
 
 from vdmec.errors import InputError
 from vdmec.readers.arrays import parse_array, read_array
+from vdmec.readers.loading import read_file
 from vdmec.readers.numbers import parse_number
 
 MATRIX = np.array([[0.8, 0.1 - 0.25j], [0.1 + 0.25j, 0.2]])
@@ -39,6 +43,20 @@ MATRICES = [
     "[[[0.8, 0], [0.1, -0.25]], [[0.1, 0.25], [0.2, 0]]]",
     '{"name": "a", "Real": [[0.8, 0.1], [0.1, 0.2]], "Imag": [[0, -0.25], [0.25, 0]]}',
     '{"rho": [[0.8, {"re": 0.1, "im": -0.25}], [{"re": 0.1, "im": 0.25}, 0.2]]}',
+    ",g,e\ng,0.8,0.1-0.25j\ne,0.1+0.25j,0.2",
+    "Run 3\nbasis;H;V\nH;0,8;0,1-0,25i\nV;0,1+0,25i;0,2",
+    ",V,H\nH,0.1-0.25j,0.8\nV,0.2,0.1+0.25j",
+    "      up  down\nup    0.8+0.00j  0.1-0.25j\ndown  0.1+0.25j  0.2+0.00j",
+    "\t<0|\t<1|\n|1>\t0.1+0.25j\t0.2\n|0>\t0.8\t0.1-0.25j",
+    ",1,0\n1,0.2,0.1+0.25j\n0,0.1-0.25j,0.8",
+    ",0,1\nH,0.8,0.1-0.25j\nV,0.1+0.25j,0.2",
+    '"","V1","V2"\n"1",0.8+0i,0.1-0.25i\n"2",0.1+0.25i,0.2+0i',
+    "H: 0.8, 0.1-0.25j\nV: 0.1+0.25j, 0.2",
+    "Quantum object: dims=[[2], [2]], shape=(2, 2), type='oper', dtype=CSR, isherm=True\n"
+    "Qobj data =\n[[0.8+0.j   0.1-0.25j]\n [0.1+0.25j 0.2+0.j  ]]",
+    "tensor([[0.8+0.j  , 0.1-0.25j],\n        [0.1+0.25j, 0.2+0.j  ]], requires_grad=False)",
+    "tensor([[0.8+0.j, 0.1-0.25j],\n [0.1+0.25j, 0.2+0.j]], device='cuda:0', grad_fn=<Mm0>)",
+    "# name: rho\n# type: complex matrix\n# rows: 2\n (0.8,0) (0.1,-0.25)\n (0.1,0.25) (0.2,0)",
 ]
 VECTORS = [
     "0.6\n-0.8j",
@@ -51,6 +69,13 @@ VECTORS = [
     "basis;Re;Im\n0;0,6;0\n1;0;-0,8",
     "3/5, -i*sqrt(0.64)",
     '[["0.6"], ["-0.8j"]]',
+    "0.6,\n-0.8j,",
+    "state,re,im\n|1⟩,0,-0.8\n|0⟩,0.6,0",
+    "alpha = 0.6\nbeta = -0.8j",
+    "re,0.6,0\nim,0,-0.8",
+    "Quantum object: dims = [[1], [2]], shape = (1, 2), type = bra\n"
+    "Qobj data =\n[[0.6+0.j 0.+0.8j]]",
+    '[{"cirq_type": "complex", "real": 0.6, "imag": 0}, {"real": 0, "imag": -0.8}]',
 ]
 
 
@@ -61,6 +86,30 @@ def parse(text):
 def npy_bytes(array):
     np.save(file := io.BytesIO(), array)
     return file.getvalue()
+
+
+def mat_bytes(**variables):
+    savemat(file := io.BytesIO(), variables)
+    return file.getvalue()
+
+
+@pytest.mark.parametrize("options", [{}, {"do_compression": True}, {"format": "4"}])
+def test_a_mat_file_gives_its_one_array(tmp_path, options):
+    for saved, meant in [(MATRIX, MATRIX), (sparse.csc_array(MATRIX), MATRIX), (VECTOR, VECTOR)]:
+        savemat(path := tmp_path / "a.mat", {"n": 1, "rho": saved, "note": "a"}, **options)
+        assert np.array_equal(read_file(path), meant)
+
+
+@pytest.mark.parametrize(
+    "labels", ["00 10 01 11", "HH VH HV VV", "|gg> |eg> |ge> |ee>", "0 2 1 3", "0 10 1 11"]
+)
+def test_labels_put_rows_and_columns_in_their_places(labels):
+    labels, meant = labels.split(), np.arange(16).reshape(4, 4) + 0.5
+    written = meant[np.ix_([0, 2, 1, 3], [0, 2, 1, 3])]
+    rows = [",".join([label, *map(str, row)]) for label, row in zip(labels, written, strict=True)]
+    assert np.array_equal(parse("\n".join([",".join(["", *labels]), *rows])), meant)
+    column = [",".join(row.split(",")[:2]) for row in rows]
+    assert np.array_equal(parse("\n".join(["basis,amplitude", *column])), meant[:, 0])
 
 
 @pytest.mark.parametrize("text", MATRICES)
@@ -136,6 +185,25 @@ def test_npy_is_read_in_any_order_and_type_under_any_name(tmp_path, array):
         (b"[[1, 0], [0]]", "differ in length"),
         (b"[true, null]", "true is not a finite number"),
         (b'{"vector": [1, 0], "order": "little"}', "not one vector"),
+        (b"0.7,\n0.2-0.1i,", "f: Column 2 is empty"),
+        (b";0,2\n;0,3", "Column 1 is empty"),
+        (b"0.5,,0\n0,,0.5", "empty, in column 2"),
+        (b",V,H\nV,0.2,0\nH,0,0.8", "may be V or H"),
+        (b"00,0.6\n11,0.8", "each of the 4 basis states"),
+        (b",H,V\nH,1,0\nV,0,0\n,H,V\nH,0,0\nV,0,1", "Two rows are labelled 'H'"),
+        (b"II,1\nIZ,0\nZI,0\nZZ,0", "Pauli operators"),
+        (b"0.6|0> + 0.8|1>", "sum of kets"),
+        (b"Operator([[1, 0], [0, 0]],\n input_dims=(2,))", "other way"),
+        (
+            b"Quantum object: dims=[], type='operator-ket'\nQobj data =\n[[1.]\n [0.]]",
+            "operator-ket",
+        ),
+        (pickle.dumps([1, 0]), "never unpickled"),
+        (mat_bytes(a=MATRIX, b=VECTOR, n=2), "2 arrays.*'a', 'b'"),
+        (mat_bytes(s={"rho": MATRIX}), "0 arrays.*'s'"),
+        (mat_bytes(a=MATRIX)[:-20], "damaged"),
+        (mat_bytes(a=MATRIX).replace(b"5.0", b"7.3"), "-v7"),
+        (mat_bytes(a=sparse.csc_array((10**6, 100))), "past the limit"),
         (b"0," * 300_000, "past the limit"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",

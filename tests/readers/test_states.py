@@ -120,7 +120,9 @@ def test_a_spec_discards_the_last_qubits_of_any_file(tmp_path, form):
         circuit.program().save(path)
     else:
         np.savetxt(path, vector if form == "vector" else np.outer(vector, vector))
-    for state in (state_from_spec(f"{path}:env=1"), state_from_spec(str(path), size=1)):
+    with pytest.warns(VdmecWarning, match="12:30.txt: .*env=1 is assumed"):
+        assumed = state_from_spec(str(path), size=1)
+    for state in (state_from_spec(f"{path}:env=1"), assumed):
         assert not state.pure
         assert_is(state, np.diag([0.36, 0.64]))
     assert state_from_spec(str(path)).pure == (form == "vector")
@@ -133,6 +135,8 @@ def test_a_spec_discards_the_last_qubits_of_any_file(tmp_path, form):
         (":env=-1", None, "no option"),
         (":env=1:env=0", None, "twice"),
         (":pur", None, "no option"),
+        (":mesured", None, "Did you mean 'measured'"),
+        (":measured", None, "'measured' (is for a circuit|takes the qubits)"),
         (".absent:pure", None, "absent: Cannot read"),
     ]:
         with pytest.raises(InputError, match=message):
@@ -159,3 +163,62 @@ def test_small_states_need_no_sdk_and_no_scipy():
         "print({'qiskit', 'braket', 'pytket', 'scipy'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", script], text=True) == "set()\n"
+
+
+def noisy(seed, size, noise):
+    """Return a random pure state, and it with Hermitian noise of no trace."""
+    rng = np.random.default_rng(seed)
+    vector = rng.normal(size=size) + 1j * rng.normal(size=size)
+    rho = np.outer(vector, vector.conj()) / np.vdot(vector, vector)
+    error = rng.normal(size=(size, size)) + 1j * rng.normal(size=(size, size))
+    error += error.conj().T
+    error -= np.eye(size) * error.trace() / size
+    return rho, rho + noise * error / np.linalg.norm(error, 2)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("size", [2, 4, 8])
+@pytest.mark.parametrize("pure", [False, True])
+def test_an_array_a_few_millionths_off_a_state_is_that_state(size, pure):
+    rho, drifted = noisy(size, size, 5e-6)
+    for array in (drifted * (1 + 1e-6), (rho * (1 - 4e-6)).astype(np.complex64)):
+        assert_is(State.from_matrix(array, pure=pure), rho, atol=2e-5)
+    assert_is(State.from_matrix(rho[:, 0] / np.sqrt(rho[0, 0]) * (1 + 6e-6)), rho)
+
+
+def test_tomography_data_are_refused_with_the_option_that_takes_them():
+    with pytest.raises(InputError, match=r"negative eigenvalue.*\n.*FILE:nearest") as caught:
+        State.from_matrix(noisy(0, 4, 0.01)[1])
+    assert "digits" not in str(caught.value)
+
+
+def test_the_nearest_state_shifts_the_eigenvalues_and_says_how_far(tmp_path):
+    basis = np.linalg.eigh(noisy(1, 4, 0.5)[1])[1]
+    data, meant = (
+        (basis * values) @ basis.conj().T
+        for values in ([0.7, 0.35, 0.01, -0.06], [0.675, 0.325, 0, 0])
+    )
+    np.save(path := tmp_path / "data.npy", data)
+    with pytest.warns(VdmecWarning, match=r"data.npy: .* by 0.06 in trace distance"):
+        assert_is(state_from_spec(f"{path}:nearest"), meant)
+    with pytest.warns(VdmecWarning, match="by 0.36 in trace distance"):
+        state = State.from_matrix(data, nearest=True, pure=True)
+    assert state.pure
+    assert_is(state, np.outer(basis[:, 0], basis[:, 0].conj()))
+
+
+@pytest.mark.filterwarnings("ignore::vdmec.VdmecWarning")
+@pytest.mark.parametrize("seed", range(4))
+def test_no_state_is_nearer_than_the_nearest(seed):
+    data = noisy(seed, 4, 0.1)[1] * 1.02 + np.triu(np.ones((4, 4)), 1) / 100
+    rho = density_matrix(State.from_matrix(data, nearest=True))
+    # A point of a convex set is the nearest if the way to the data leads towards no other point.
+    way = (data + data.conj().T) / 2 - rho
+    assert np.linalg.eigvalsh(way)[-1] == pytest.approx(np.trace(way @ rho).real, abs=1e-10)
+
+
+def test_the_nearest_state_to_a_vector_is_its_direction_and_counts_are_refused():
+    with pytest.warns(VdmecWarning, match="by 0.1 in norm"):
+        assert_is(State.from_matrix([0.66, 0.88], nearest=True), [[0.36, 0.48], [0.48, 0.64]])
+    with pytest.raises(InputError, match="Divide it by its trace first"):
+        State.from_matrix(np.diag([700, 300]), nearest=True)

@@ -14,7 +14,7 @@ from vdmec.files import PathLike
 from vdmec.ir.states import State
 from vdmec.readers.states import state_from_spec
 
-#: A state, ``FILE[:env=K][:pure]``, or a vector or a density matrix.
+#: A state, a file with its options as in ``FILE:env=K``, or a vector or a density matrix.
 StateLike: TypeAlias = State | PathLike | ArrayLike
 #: Observables of the data register, by the names of their results.
 Observables: TypeAlias = Mapping[str, str] | None

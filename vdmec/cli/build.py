@@ -13,8 +13,9 @@ from vdmec.cli.output import json_option, show
 def build() -> None:
     """Turn a problem into a program, which every other command takes.
 
-    STATE is FILE[:env=K][:pure]: a circuit whose last K qubits are discarded, a vector, or a
-    density matrix. The data register is q.
+    STATE is FILE[:env=K][:pure][:measured][:nearest]: a circuit, a vector or a density matrix,
+    whose last K qubits are discarded. 'measured' takes the qubits that a circuit measures, in the
+    order of their bits, and 'nearest' the state nearest to measured data. The data register is q.
     """
 
 

@@ -1,4 +1,4 @@
-"""Vectors and matrices from files: NumPy's .npy, JSON and text."""
+"""Vectors and matrices from files: NumPy's .npy, MATLAB's .mat, JSON and text."""
 
 import io
 import itertools
@@ -14,8 +14,9 @@ from numpy.lib import format as npy
 
 from vdmec.documents import parse_json
 from vdmec.errors import InputError
-from vdmec.files import PathLike, decode_text, read_bytes
+from vdmec.files import PathLike, blaming, decode_text, read_bytes
 from vdmec.ir.gates import Matrix
+from vdmec.readers.matlab import is_mat, parse_mat
 from vdmec.readers.numbers import parse_number, plain_typography
 from vdmec.readers.tables import IMAGINARY, REAL, parse_table
 
@@ -24,7 +25,19 @@ MAX_ARRAY_BYTES = 16 * 2**20
 #: Lines of such a file, and numbers written in it. A complex entry may be two.
 MAX_NUMBERS = 2**18
 
-_REMARKS = {"name", "title", "comment", "description", "note", "notes", "label", "dtype"}
+_REMARKS = {
+    "name",
+    "title",
+    "comment",
+    "description",
+    "note",
+    "notes",
+    "label",
+    "dtype",
+    "cirq_type",
+}
+_ZIP = b"PK\x03\x04"
+_PICKLES = tuple(bytes([0x80, protocol]) for protocol in range(2, 6))
 _FORMS = 'Write [a, b] or [[a, b], [c, d]], with a complex entry as "0.5-0.5j".'
 
 
@@ -33,18 +46,32 @@ def read_array(path: PathLike) -> Matrix:
     return parse_array(read_bytes(path, MAX_ARRAY_BYTES), str(path))
 
 
+def is_binary_array(data: bytes, name: str) -> bool:
+    """Whether a file is in one of the binary formats that arrays are saved in."""
+    return data.startswith((npy.MAGIC_PREFIX, _ZIP, *_PICKLES)) or is_mat(data, name)
+
+
 def parse_array(data: bytes, place: str) -> Matrix:
     """Read the content of a file, as `read_array` does."""
     if len(data) > MAX_ARRAY_BYTES:
         raise InputError(f"The array is past the limit of {MAX_ARRAY_BYTES:,} bytes.", place=place)
-    if data.startswith(b"PK\x03\x04"):
+    if data.startswith(_ZIP):
         raise InputError(
             "This is a zip archive, such as .npz or .xlsx.",
             "Save the one array with numpy.save, or as CSV.",
             place=place,
         )
+    if data.startswith(_PICKLES):
+        raise InputError(
+            "This is a Python pickle, as QuTiP's qsave writes. It is never unpickled.",
+            "Save the array with numpy.save; for a Qobj, that is its full().",
+            place=place,
+        )
     if data.startswith(npy.MAGIC_PREFIX):
         array = _parse_npy(data, place)
+    elif is_mat(data, place):
+        with blaming(place):
+            array = parse_mat(data)
     else:
         array = _parse_text(decode_text(data, place), place)
     if array.ndim not in (1, 2) or not array.size:
@@ -96,7 +123,8 @@ def _parse_text(text: str, place: str) -> Matrix:
         except (ValueError, RecursionError):
             is_list = False
         if not is_list:
-            return parse_table(text, place)
+            with blaming(place):
+                return parse_table(text, place)
     array = _from_json(parse_json(text, place), place, 0)
     if array.ndim == 3 and array.shape[2] == 2 and not array.imag.any():
         return array[..., 0] + 1j * array[..., 1]

@@ -14,21 +14,22 @@ from vdmec.ir.gates import Matrix
 from vdmec.ir.program import Program
 from vdmec.ir.serial import program_from_json
 from vdmec.limits import MAX_DOCUMENT_BYTES
-from vdmec.readers.arrays import is_json_object, parse_array
-from vdmec.readers.qasm import read_qasm
+from vdmec.readers.arrays import is_binary_array, is_json_object, parse_array
+from vdmec.readers.measurements import Loaded
+from vdmec.readers.origins import comes_from, refuse_foreign_json, refuse_foreign_object
+from vdmec.readers.qasm import load_qasm
 from vdmec.readers.qasm.limits import MAX_SOURCE_BYTES
 
 Inputs: TypeAlias = Mapping[str, str | float]
 
 _QASM_SUFFIXES = (".qasm", ".qasm2", ".qasm3", ".oq3", ".inc")
 _ARRAY_SUFFIXES = (".csv", ".tsv")
-_ARRAY_MARKS = (b"\x93NUMPY", b"PK\x03\x04")
 _QASM_MARK = re.compile(
     r'(?:^|;)[ \t]{0,80}(?:OPENQASM\s+\d|include\s*"|qubit\s*\[|(?:qubit|qreg) +\w+ *[;\[])'
     r"|\$\d+\s*;",
     re.MULTILINE,
 )
-_JSON_MARK = re.compile(r'"(?:format|registers|commands)"\s*:')
+_JSON_MARK = re.compile(r'"(?:format|registers|commands|moments|qibo_version)"\s*:')
 
 
 def load(source: Any, *, input: Inputs | None = None) -> Program:
@@ -41,9 +42,14 @@ def load(source: Any, *, input: Inputs | None = None) -> Program:
     """
     if not isinstance(inputs := input or {}, Mapping):
         raise InputError(f"'input' maps names to values, and cannot be a {type(input).__name__}.")
+    return read_source(source, inputs).as_it_stands()
+
+
+def read_source(source: Any, inputs: Inputs) -> Loaded:
+    """Read what `load` does, and keep its final measurements."""
     if isinstance(source, Program | Circuit):
         _check_no_inputs(inputs)
-        return source if isinstance(source, Program) else source.program()
+        return Loaded(source if isinstance(source, Program) else source.program())
     if is_path(source):
         with blaming(source):
             return _load_file(source, inputs)
@@ -51,7 +57,7 @@ def load(source: Any, *, input: Inputs | None = None) -> Program:
         text = decode_text(source.encode(errors="replace"), "<text>")
         if is_json_object(text):
             return _read_json(text, "<json>", inputs)
-        return read_qasm(text, inputs=inputs)
+        return load_qasm(text, inputs)
     return _read_object(source, inputs)
 
 
@@ -64,43 +70,35 @@ def is_path(source: object) -> bool:
     return not (re.search("[;\n]", source) or is_json_object(source)) or os.path.lexists(source)
 
 
-def comes_from(source: object, package: str, *classes: str) -> bool:
-    """Whether an object is of one of a package's classes, told without importing the package."""
-    return any(
-        kind.__name__ in classes and kind.__module__.partition(".")[0] == package
-        for kind in type(source).__mro__
-    )
-
-
-def read_file(path: PathLike) -> Program | Matrix:
+def read_file(path: PathLike) -> Loaded | Matrix:
     """Read a program, a vector or a matrix. The file is opened once, so it may be a pipe."""
     data = read_bytes(path, MAX_DOCUMENT_BYTES)
     return _read_program(data, path, {}, doubtful=False) or parse_array(data, str(path))
 
 
-def _load_file(path: PathLike, inputs: Inputs) -> Program:
+def _load_file(path: PathLike, inputs: Inputs) -> Loaded:
     if os.path.isdir(path):  # noqa: PTH112 (it never raises, whatever the name)
         raise InputError(
             "This is a folder, and not a program.",
             "Give a file. A bundle keeps its program as program.json.",
         )
-    program = _read_program(read_bytes(path, MAX_DOCUMENT_BYTES), path, inputs, doubtful=True)
-    if program is None:
+    loaded = _read_program(read_bytes(path, MAX_DOCUMENT_BYTES), path, inputs, doubtful=True)
+    if loaded is None:
         raise InputError(
             "This file holds data, and not a program.",
             "Give OpenQASM or a saved program. A vector or a matrix goes in --state NAME=FILE.",
         )
-    return program
+    return loaded
 
 
-def _read_program(data: bytes, path: PathLike, inputs: Inputs, doubtful: bool) -> Program | None:
+def _read_program(data: bytes, path: PathLike, inputs: Inputs, doubtful: bool) -> Loaded | None:
     """Read a file if it is a program, or with `doubtful`, unless it is clearly an array."""
     place, suffix = str(path), Path(path).suffix.lower()
     if data.startswith(b"QISKIT") and b"\0" in data[:32]:
         from vdmec.readers.sdk.from_qiskit import read_qpy
 
         return read_qpy(data, inputs)
-    if data.startswith(_ARRAY_MARKS) or suffix in _ARRAY_SUFFIXES:
+    if is_binary_array(data, place) or suffix in _ARRAY_SUFFIXES:
         return None
     if len(data) > MAX_SOURCE_BYTES and not is_json_object(decode_text(data[:4096], place)):
         raise InputError(f"The file is past the limit of {MAX_SOURCE_BYTES:,} bytes.")
@@ -112,11 +110,12 @@ def _read_program(data: bytes, path: PathLike, inputs: Inputs, doubtful: bool) -
             return None
         if suffix == ".json":
             return _read_json(text, place, inputs)
-    return read_qasm(text, place=place, folder=Path(path).parent, inputs=inputs)
+    return load_qasm(text, inputs, place, Path(path).parent)
 
 
-def _read_json(text: str, place: str, inputs: Inputs) -> Program:
+def _read_json(text: str, place: str, inputs: Inputs) -> Loaded:
     check_decoded(text, place)
+    refuse_foreign_json(text)
     if re.search(r'"(commands|circuits|counts)"\s*:', text):
         document = parse_json(text, place)
         fields = document.keys() if isinstance(document, dict) else ()
@@ -131,10 +130,10 @@ def _read_json(text: str, place: str, inputs: Inputs) -> Program:
                 place=place,
             )
     _check_no_inputs(inputs)
-    return program_from_json(text, place)
+    return Loaded(program_from_json(text, place))
 
 
-def _read_object(source: Any, inputs: Inputs) -> Program:
+def _read_object(source: Any, inputs: Inputs) -> Loaded:
     if comes_from(source, "qiskit", "QuantumCircuit"):
         from vdmec.readers.sdk.from_qiskit import read_qiskit
 
@@ -148,7 +147,8 @@ def _read_object(source: Any, inputs: Inputs) -> Program:
 
         return read_tket(source, inputs)
     if comes_from(source, "braket", "Program") and isinstance(getattr(source, "source", 0), str):
-        return read_qasm(source.source, inputs={**(source.inputs or {}), **inputs})
+        return load_qasm(source.source, {**(source.inputs or {}), **inputs})
+    refuse_foreign_object(source)
     raise InputError(
         f"Cannot read a program from a {type(source).__name__}.",
         "Give a path, OpenQASM text, a vdmec.Circuit, or a Qiskit, Braket or pytket circuit.",

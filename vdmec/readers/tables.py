@@ -3,19 +3,22 @@
 import csv
 import itertools
 import re
-from typing import NamedTuple
 
 import numpy as np
 
 from vdmec.errors import InputError
 from vdmec.files import check_decoded
 from vdmec.ir.gates import Matrix
+from vdmec.readers.labels import column_positions, counted, positions, split_labels
 from vdmec.readers.numbers import parse_number, plain_typography
+from vdmec.readers.objects import from_qobj
+from vdmec.readers.printed import OPENING, Row, bracketed_rows
 
 #: Headings of a real and of an imaginary part.
 REAL = re.compile(r"re(al)?(?![a-z])|.*[ _.(]re(al)?\)?$", re.IGNORECASE)
 IMAGINARY = re.compile(r"im(ag(inary)?)?(?![a-z])|.*[ _.(]im(ag(inary)?)?\)?$", re.IGNORECASE)
 
+_EVERY_ENTRY = "Write every entry, zeros too."
 _MAX_TITLE_LINES = 100
 #: Characters of a title or a heading that are looked at.
 _MAX_HEADING = 10_000
@@ -23,48 +26,78 @@ _INDEX = re.compile(r"|index|idx|row|basis.*|state|bits?|bitstring|label|[ikn#]"
 #: A spreadsheet's #N/A or #DIV/0! is a damaged entry, and not a comment.
 _COMMENT = re.compile(r"^ *+(?:%|```).*|(?:#(?!N/A|[A-Z/0]+[!?]|##)|//).*")
 _STARTS_WITH_NUMBER = re.compile(r"[\s\"'(,;|]*([-+]?\d*[.,]\d|[-+]?(nan|inf)\b|#)", re.IGNORECASE)
-#: What may stand before an array's first bracket, as in `rho = np.array([`.
-_OPENING = re.compile(
-    r"\s*(?:[^=\[{]{1,40}= ?)?(?:(?P<call>[\w.]{1,40})\()?"
-    r"(?=[\[{](?:[^a-zA-Z]|[iI]\b|sqrt|nan|inf|$))"
-)
-_CLOSING = re.compile(r"[\s,]*(?:dtype=[\w.]+)?\)?;?\s*")
-#: NumPy goes on to a new line where the next entry would pass about this column.
-_WRAP_COLUMN = 72
-
-
-class _Row(NamedTuple):
-    line: int
-    text: str
+#: The first line of a printed QuTiP object.
+_QOBJ = re.compile(r"^ *+Quantum object: .{0,999}?\btype ?= ?'?([\w-]+).*", re.MULTILINE)
+#: Octave's text files spell a complex number as (0.5,-0.5).
+_OCTAVE_PAIR = re.compile(r"\(([-+.\w]++),([-+.\w]++)\)")
+_SUM_OF_KETS = re.compile(r"[\d)ij] ?\|[01]++[>⟩](?: [-+] |$)")
 
 
 def parse_table(text: str, place: str) -> Matrix:
     """Return the rows of numbers in a text. One row or one column gives a vector."""
+    if qobj := _QOBJ.search(text):
+        return from_qobj(_parse_rows(text.replace(qobj[0], "", 1), place), qobj[1])
+    if "# type: complex matrix" in text:
+        text = _OCTAVE_PAIR.sub(r"\1+\2j", text)
+    return _parse_rows(text, place)
+
+
+def _parse_rows(text: str, place: str) -> Matrix:
     lines = [
-        _Row(number, line)
+        Row(number, line)
         for number, line in enumerate(plain_typography(text).split("\n"), 1)
         if line.strip(' \t\f,;|"')
     ]
-    rows = [_Row(line, rest) for line, text in lines if (rest := _COMMENT.sub("", text)).strip()]
+    rows = [Row(line, rest) for line, text in lines if (rest := _COMMENT.sub("", text)).strip()]
     if not rows:
         raise InputError("The file holds no numbers.", place=place)
-    titles = list(itertools.takewhile(_is_title, rows[:-1][:_MAX_TITLE_LINES]))
-    rows = rows[len(titles) :]
+    if _SUM_OF_KETS.search(rows[-1].text):
+        raise InputError(
+            "This is a sum of kets, as an SDK prints a state, and not its array.",
+            "Save the vector with numpy.save, or write its amplitudes one to a line.",
+            place=f"{place}:{rows[-1].line}",
+        )
+    titles, rows, labels = _split_titles(rows)
     above = [row.text.lstrip("#%/ ") for row in lines if row.line < rows[0].line]
-    if _OPENING.match(rows[0].text):
-        rows, above = _bracketed_rows(rows, place), []
-    cells, separator = _split_rows([row.text for row in rows], place)
-    if titles:
+    if OPENING.match(rows[0].text):
+        rows, above = bracketed_rows(rows, place), []
+    cells, separator, margin = _split_rows([row.text for row in rows])
+    if titles and not labels:
         _check_title(titles[-1], _split(titles[-1].text[:_MAX_HEADING], separator), cells, place)
-    heading = _split(above[-1][:_MAX_HEADING], separator) if above else []
-    rows, cells, heading = _without_labels(rows, cells, heading)
+    if labels:
+        heading = _heading_beside_labels(above, len(cells[0]))
+    else:
+        heading = _split(above[-1][:_MAX_HEADING], separator) if above else []
+        rows, cells, heading, labels = _without_counters(rows, cells, heading)
     table = _numbers(rows, cells, place)
+    _check_no_empty_column(table, rows, separator, margin)
     table = _join_parts(table, heading)
+    table = _in_order(table, labels, heading) if labels else table
     return table.ravel() if 1 in table.shape else table
 
 
-def _is_title(row: _Row) -> bool:
-    if _STARTS_WITH_NUMBER.match(row.text) or _OPENING.match(row.text):
+def _split_titles(rows: list[Row]) -> tuple[list[Row], list[Row], list[str]]:
+    """Return the lines above the numbers, the rows of numbers, and any words that label those."""
+    labels, rests = split_labels([row.text for row in rows])
+    start = len(rows) - len(labels)
+    # The line above labelled rows is their heading, even if it has only numbers.
+    if labels and start <= _MAX_TITLE_LINES and all(map(_is_title, rows[: max(start - 1, 0)])):
+        bare = [Row(row.line, rest) for row, rest in zip(rows[start:], rests, strict=True)]
+        return rows[:start], bare, labels
+    titles = list(itertools.takewhile(_is_title, rows[:-1][:_MAX_TITLE_LINES]))
+    return titles, rows[len(titles) :], []
+
+
+def _heading_beside_labels(above: list[str], width: int) -> list[str]:
+    """Return the names of the columns of numbers, without that of the column of labels."""
+    text = above[-1][:_MAX_HEADING] if above else ""
+    separator = next((each for each in ";\t," if each in text), " ")
+    names = _split(text, separator)
+    return names[-width:] if len(names) - width in (0, 1) else []
+
+
+def _is_title(row: Row) -> bool:
+    if _STARTS_WITH_NUMBER.match(row.text) or OPENING.match(row.text):
         return False
     if re.fullmatch(r"[-=_*~+| ]{3,}", row.text):
         return True
@@ -72,7 +105,7 @@ def _is_title(row: _Row) -> bool:
     return any(re.search(r"[^\W\d]|\ufffd", word) and parse_number(word) is None for word in words)
 
 
-def _check_title(title: _Row, words: list[str], cells: list[list[str]], place: str) -> None:
+def _check_title(title: Row, words: list[str], cells: list[list[str]], place: str) -> None:
     """Refuse a title that may be a row with a slip in it, since the rest could still be a state."""
     if len(words) == len(cells[0]) != len(cells) and any(
         word.lower() != "im" and parse_number(word) is not None for word in words
@@ -85,49 +118,8 @@ def _check_title(title: _Row, words: list[str], cells: list[list[str]], place: s
         )
 
 
-def _bracketed_rows(rows: list[_Row], place: str) -> list[_Row]:
-    """Return the rows of a list of lists, of a flat list, or of MATLAB's [a b; c d]."""
-    opening = _OPENING.match(rows[0].text)
-    assert opening is not None
-    where = f"{place}:{rows[0].line}"
-    if opening["call"] in ("Statevector", "DensityMatrix"):
-        raise InputError(
-            f"This is a printed Qiskit {opening['call']}, whose qubits run the other way.",
-            "Save its reverse_qargs().data instead, or pass the object to State.from_matrix.",
-            place=where,
-        )
-    text = "\n".join(row.text for row in rows).translate(str.maketrans("{}", "[]"))
-    start, end = opening.end(), text.rfind("]") + 1
-    groups = list(re.compile(r"\[([^\[\]]*)\]").finditer(text, start, end))
-    frame = re.sub(r"[\s,]+", "", re.sub(r"\[[^\[\]]*\]", "r", text[start:end]))
-    if not re.fullmatch(r"r+|\[r+\]", frame) or not _CLOSING.fullmatch(text[end:][:200]):
-        raise InputError(
-            "The brackets do not hold one vector or one matrix, and nothing else.",
-            "Write [a, b] or [[a, b], [c, d]].",
-            place=where,
-        )
-    spans = [group.span(1) for group in groups]
-    if frame == "r" and (";" in groups[0][1] or not _is_wrapped(rows)):
-        spans = [row.span() for row in re.compile(r"[^;\s][^;\n]*").finditer(text, *spans[0])]
-    if not spans:
-        raise InputError("The brackets hold no numbers.", place=where)
-    starts = np.cumsum([len(row.text) + 1 for row in rows])
-    return [
-        _Row(rows[np.searchsorted(starts, start, "right")].line, " ".join(text[start:end].split()))
-        for start, end in spans
-    ]
-
-
-def _is_wrapped(rows: list[_Row]) -> bool:
-    """Whether the lines inside one pair of brackets are one long row, and not a matrix."""
-    if len(rows) == 1 or any(row.text.rstrip().endswith(",") for row in rows):
-        return True
-    entries = rows[0].text.count("j") or len(rows[0].text.split())
-    return len(rows[0].text) * (1 + 1 / entries) > _WRAP_COLUMN
-
-
-def _split_rows(texts: list[str], place: str) -> tuple[list[list[str]], str]:
-    """Find the separator, and return the cells with decimal points, without empty margins."""
+def _split_rows(texts: list[str]) -> tuple[list[list[str]], str, int]:
+    """Return the cells with decimal points, the separator, and the empty columns on the left."""
     texts = [re.sub("  +", " ", text) for text in texts]
     separator = _separator(texts)
     if separator == " ":
@@ -135,8 +127,8 @@ def _split_rows(texts: list[str], place: str) -> tuple[list[list[str]], str]:
     cells = [_split(text, separator) for text in texts]
     margin = min(next((k for k, cell in enumerate(row) if cell), 0) for row in cells)
     if any("." in text for text in texts):
-        return [row[margin:] for row in cells], separator
-    return [[cell.replace(",", ".") for cell in row[margin:]] for row in cells], separator
+        return [row[margin:] for row in cells], separator, margin
+    return [[cell.replace(",", ".") for cell in row[margin:]] for row in cells], separator, margin
 
 
 def _separator(texts: list[str]) -> str:
@@ -183,53 +175,79 @@ def _split(text: str, separator: str) -> list[str]:
     return cells
 
 
-def _without_labels(
-    rows: list[_Row], cells: list[list[str]], heading: list[str]
-) -> tuple[list[_Row], list[list[str]], list[str]]:
-    """Drop a first row and a first column that only number the others, as pandas writes them."""
+def _without_counters(
+    rows: list[Row], cells: list[list[str]], heading: list[str]
+) -> tuple[list[Row], list[list[str]], list[str], list[str]]:
+    """Take off a first row and a first column that only number the others, as pandas writes them.
+
+    Return the rest, the heading, and the numbers of the rows.
+    """
     first, width = cells[0], len(cells[-1])
     if len(cells) > 2 and (
-        (first[0] == "" and _counts(first[1:])) or (len(cells) == width + 1 and _counts(first))
+        (first[0] == "" and counted(first[1:]))
+        or (len(cells) == width + 1 and counted(first) == list(range(len(first))))
     ):
         rows, cells, heading = rows[1:], cells[1:], first
-    named = len(heading) == width > 1 and _INDEX.fullmatch(heading[0])
-    if named and _counts([row[0] for row in cells]):
-        return rows, [row[1:] for row in cells], heading[1:]
-    return rows, cells, heading
+    labels = [row[0] for row in cells]
+    if len(heading) == width > 1 and _INDEX.fullmatch(heading[0]) and counted(labels):
+        return rows, [row[1:] for row in cells], heading[1:], labels
+    return rows, cells, heading, []
 
 
-def _counts(labels: list[str]) -> bool:
-    bits = (len(labels) - 1).bit_length()
-    return bool(labels) and all(
-        label in (f"{index}", f"{index:0{bits}b}") for index, label in enumerate(labels)
-    )
+def _in_order(table: Matrix, labels: list[str], heading: list[str]) -> Matrix:
+    """Put the rows and the columns where their labels say. Rows may be the parts of a vector."""
+    if any(REAL.match(label) or IMAGINARY.match(label) for label in labels):
+        if (joined := _join_parts(table.T, labels)).shape[1] != 1:
+            raise InputError(
+                "These rows are labelled as real and imaginary parts, but not of one vector.",
+                "Write each entry as a+bj.",
+            )
+        return joined
+    if len(heading) == len(labels) == table.shape[1]:
+        columns = column_positions(heading, labels)
+    else:
+        columns = positions(labels) if len(labels) == table.shape[1] else [*range(table.shape[1])]
+    return table[np.ix_(np.argsort(positions(labels)), np.argsort(columns))]
 
 
-def _numbers(rows: list[_Row], cells: list[list[str]], place: str) -> Matrix:
+def _check_no_empty_column(table: Matrix, rows: list[Row], separator: str, margin: int) -> None:
+    """Refuse a square table with an empty column at its edge, unless the rest is a unit vector."""
+    ends = (row.text[len(row.text.rstrip(f'{separator} "')) :] for row in rows)
+    empty = margin + (0 if separator == " " else min(end.count(separator) for end in ends))
+    height, width = table.shape
+    is_unit = abs(np.linalg.norm(table) - 1) <= 0.01 * np.abs(table).sum()
+    if width < height <= width + empty and not is_unit:
+        column = 1 if margin else width + 1
+        raise InputError(f"Column {column} is empty, so the matrix is not square.", _EVERY_ENTRY)
+
+
+def _numbers(rows: list[Row], cells: list[list[str]], place: str) -> Matrix:
     table = []
     for row, words in zip(rows, cells, strict=True):
         values = [parse_number(word) for word in words]
         if None in values:
             check_decoded(row.text, place, row.line)
-            raise _not_a_number(words[values.index(None)], f"{place}:{row.line}")
+            column = values.index(None)
+            raise _not_a_number(words[column], column, f"{place}:{row.line}")
         if len(values) != len(cells[0]):
             raise InputError(
                 f"This row has {len(values)} entries, and the first has {len(cells[0])}.",
-                "Write every entry, zeros too. With decimal commas, separate entries by ';'.",
+                f"{_EVERY_ENTRY} With decimal commas, separate entries by ';'.",
                 place=f"{place}:{row.line}",
             )
         table.append(values)
     return np.array(table, dtype=np.complex128)
 
 
-def _not_a_number(word: str, place: str) -> InputError:
-    cause = f"'{word[:60]}' is not a finite number." if word else "An entry is empty."
+def _not_a_number(word: str, column: int, place: str) -> InputError:
+    if not word:
+        return InputError(f"An entry is empty, in column {column + 1}.", _EVERY_ENTRY, place=place)
     hint = "Keep only entries like 0.5, 1e-3 or 0.5-0.5i. Begin any remark with '#'."
     if "..." in word:
         hint = "The array was printed with entries left out. Save it with numpy.save."
     elif "," in word:
         hint = "Use one decimal mark and one separator in the whole file."
-    return InputError(cause, hint, place=place)
+    return InputError(f"'{word[:60]}' is not a finite number.", hint, place=place)
 
 
 def _join_parts(table: Matrix, heading: list[str]) -> Matrix:

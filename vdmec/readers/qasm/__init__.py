@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from vdmec.ir.program import Program
+from vdmec.readers.measurements import Loaded
 
 
 def read_qasm(
@@ -21,6 +22,13 @@ def read_qasm(
         folder: Where included files are looked for; by default, the working directory.
         inputs: A value, or the text of one, for each `input` that the program declares.
     """
+    return load_qasm(text, inputs or {}, place, folder).program
+
+
+def load_qasm(
+    text: str, inputs: Mapping[str, str | float], place: str = "<qasm>", folder: Path | None = None
+) -> Loaded:
+    """Read a program as `read_qasm` does, and keep its final measurements."""
     from vdmec.readers.qasm.reading import read_program
 
-    return read_program(text, place, folder or Path(), inputs or {})
+    return read_program(text, place, folder or Path(), inputs)

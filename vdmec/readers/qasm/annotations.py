@@ -120,6 +120,8 @@ class Annotations:
         def on(angles: Angles, qubits: Qubits) -> Body:
             made = DME(state, angles[0], qubits) if params else Reflect(state, qubits)
             check_node(made, context.circuit.labels, context.states)
+            if isinstance(made, DME):
+                self._check_time(made)
             return (made,)
 
         def check() -> None:
@@ -132,6 +134,16 @@ class Annotations:
         else:
             self.postponed.append((f"{context.scope.file}:{line_of(annotation)}", check))
         return DefinedGate(params, len(node.qubits), on)
+
+    def _check_time(self, node: DME) -> None:
+        """Warn of a time that comes from a reduced angle. Only a pure state has the period 2π."""
+        angle = self._context.memory.wrapped
+        if angle is None or (self._context.states[node.state].pure and abs(node.time) == angle):
+            return
+        self._context.warn(
+            f"The time of '{node.state}' comes from an 'angle' that was reduced modulo 2π, to "
+            f"{angle:.4g}, and that changes the evolution. A 'float' would keep its value."
+        )
 
 
 def _own(statement: ast.Statement) -> ast.Annotation | None:

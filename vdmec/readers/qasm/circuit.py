@@ -94,6 +94,10 @@ class Circuit:
         for qubit in qubits:
             self.measured &= ~(1 << qubit)
 
+    def final_measurements(self) -> list[int]:
+        """Return the qubits that end measured, in the order of their first measurements."""
+        return [qubit for qubit in self._measured_at if self.measured >> qubit & 1]
+
     def check_unmeasured(self, qubits: Iterable[int]) -> None:
         """Refuse a gate on a qubit that has been measured."""
         for qubit in qubits if self.measured else ():

@@ -75,7 +75,10 @@ class Evaluator:
     def value(self, node: ast.QASMNode) -> Value:
         """Return the value of an expression."""
         self._meter.spend(1)
-        return self._rules[type(node)](node)
+        value = self._rules[type(node)](node)
+        if type(value) is Word:
+            self.context.memory.notice(value)
+        return value
 
     def quantity(self, node: ast.QASMNode) -> Value:
         """Return a value that need not be whole, with a warning if a division has rounded it."""
@@ -216,7 +219,7 @@ class Evaluator:
         qubits = self.qubits(node.qubit)
         self._meter.spend(len(qubits))
         self.context.circuit.measure(qubits, self.context.place)
-        return Word.outcome(len(qubits))
+        return Word.outcome(len(qubits), qubits)
 
 
 def shape_of(reference: Reference) -> list[int]:

@@ -15,7 +15,7 @@ from vdmec.ir.validity import check_node
 from vdmec.readers.qasm.circuit import count_nodes
 from vdmec.readers.qasm.context import Context
 from vdmec.readers.qasm.expressions import Evaluator
-from vdmec.readers.qasm.library import BRAKET, OPENQASM_2, NamedGate
+from vdmec.readers.qasm.library import BRAKET, INCLUDED_2, NamedGate
 from vdmec.readers.qasm.memory import Wires
 from vdmec.readers.qasm.powers import power
 from vdmec.readers.qasm.syntax import OpaqueGate, line_of, within
@@ -77,7 +77,7 @@ class Gates:
         """Return the gate of a definition that has no annotation of vdmec's."""
         name, shape = node.name.name, (len(node.arguments), len(node.qubits))
         if isinstance(node, OpaqueGate):
-            if (known := OPENQASM_2.get(name)) and (known.params, known.qubits) == shape:
+            if (known := INCLUDED_2.get(name)) and (known.params, known.qubits) == shape:
                 return known
             cause = f"The gate '{name}' is opaque, so what it does is not known."
             return refusing_gate(node, cause, "Define it with 'gate'.")
@@ -124,7 +124,7 @@ class Gates:
         if gate := self._library.get(name):
             self.borrowed.add(name)
             return gate
-        hint = suggest(name, [*self._defined, *self._library])
+        hint = suggest(name, [*self._defined, *self._library], "Define it with 'gate' first.")
         if name in self.evaluator.subroutines:
             hint = f"It is a subroutine: call it as {name}(...), with its qubits in the brackets."
         raise InputError(f"Unknown gate '{name}'.", hint, place=place)
@@ -135,12 +135,14 @@ class Gates:
         controls, exponents = self._modifiers(node) if node.modifiers else ([], [])
         operands = [evaluator.qubits(each) for each in node.qubits]
         if isinstance(node, ast.QuantumPhase):
-            # A global phase is the same whichever qubits it is said to act on.
-            name, arguments, operands = "gphase", [node.argument], operands[: len(controls)]
+            name, arguments = "gphase", [node.argument]
             gate: AnyGate = BRAKET[name]
         else:
             name, arguments = node.name.name, node.arguments
             gate = self._find(name)
+        if not gate.qubits:
+            # A global phase or an identity is the same whichever qubits it is said to act on.
+            operands = operands[: len(controls)]
         if (len(arguments), len(operands)) != (gate.params, len(controls) + gate.qubits):
             raise InputError(
                 f"The gate '{name}' takes {gate.params} parameters and "

@@ -181,8 +181,8 @@ OPENQASM_3: dict[str, NamedGate] = {
     "cphase": QISKIT["cp"],
 }
 
-#: What OpenQASM 2 may call: qelib1.inc as Qiskit and tket extend it, and Quantinuum's hqslib1.inc.
-OPENQASM_2: dict[str, NamedGate] = {
+#: The include files of OpenQASM 2: qelib1.inc as Qiskit and tket extend it, and hqslib1.inc.
+INCLUDED_2: dict[str, NamedGate] = {
     **QISKIT,
     "U": QISKIT["u"],
     "CX": QISKIT["cx"],
@@ -195,4 +195,19 @@ OPENQASM_2: dict[str, NamedGate] = {
     "delay": QISKIT["u0"],
     "sleep": QISKIT["u0"],
     **{f"{hint}{size}": _fixed(size) for hint in ("order", "group") for size in range(2, 21)},
+}
+
+#: What OpenQASM 2 may call: those, and what PennyLane and Qibo write without defining it.
+OPENQASM_2: dict[str, NamedGate] = {
+    **INCLUDED_2,
+    **{name: BRAKET[name] for name in ("gphase", "prx", "gpi", "gpi2", "ms")},
+    "csxdg": _row("sxdg", 1),
+    "fswap": _fixed(2, Gate("swap", (0, 1)), Gate("cz", (0, 1))),
+    "id": _fixed(0),  # On any number of qubits.
+}
+
+#: In Qibo's files, the Euler rotation has determinant 1, which shows under a control.
+QIBO: dict[str, NamedGate] = {
+    **OPENQASM_2,
+    "cu3": NamedGate(3, 2, lambda theta, phi, lam: _cu(theta, phi, lam, -(phi + lam) / 2)),
 }

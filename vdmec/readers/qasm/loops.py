@@ -131,7 +131,5 @@ def _values(evaluator: Evaluator, node: ast.QASMNode) -> tuple[Iterable[Value], 
     if isinstance(value, tuple):
         return value, len(value)
     if isinstance(value, Word) and value.kind == "bit":
-        places = range(value.width)
-        bits = (Word("bit", 1, value.bits >> k & 1, value.measured >> k & 1) for k in places)
-        return bits, value.width
+        return map(value.bit, range(value.width)), value.width
     raise InputError("A loop runs over a range, a set, an array or a register of bits.")

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 from typing import TypeAlias, TypeVar
 
 from vdmec.errors import InputError
@@ -17,6 +17,7 @@ from vdmec.readers.qasm.values import (
     Word,
     cast,
     integer,
+    real,
     to_bits,
 )
 
@@ -34,6 +35,7 @@ class Cell:
         born: How many cells were made before it, which tells a loop's own cells from outer ones.
         constant: Whether assignment is refused.
         used: Whether its name has been looked up.
+        wrapped: The angle that its value comes from, if that was reduced modulo 2π.
     """
 
     name: str
@@ -42,6 +44,7 @@ class Cell:
     born: int
     constant: bool = False
     used: bool = False
+    wrapped: float | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -186,6 +189,15 @@ def _word_in(cell: Cell) -> Word:
     return Word.wrap("bit", width, integer(value, cell.name))
 
 
+def outcomes_in(reference: Reference) -> Iterator[int]:
+    """Yield the qubits whose outcomes a variable holds, from its first bit to its last."""
+    if isinstance(reference, Array):
+        for item in reference.items:
+            yield from outcomes_in(item)
+    elif isinstance(reference, Cell) and isinstance(reference.value, Word):
+        yield from (qubit for qubit in reference.value.origins if qubit is not None)
+
+
 class Memory:
     """Makes, reads and writes variables, and keeps what loops need to know of the writes.
 
@@ -193,17 +205,25 @@ class Memory:
         made: How many cells there have been.
         changes: How many writes have changed a value.
         oldest_changed: The least `born` of a changed cell, since a loop last set this.
+        wrapped: An angle that was reduced modulo 2π, if the running statement has met one.
     """
 
     def __init__(self, meter: Meter) -> None:
         self.meter = meter
         self.made = self.changes = self.oldest_changed = 0
+        self.wrapped: float | None = None
+
+    def notice(self, word: Word) -> None:
+        """Keep an angle that was reduced modulo 2π, to follow it into what is computed from it."""
+        if word.wrapped and word.kind == "angle":
+            self.wrapped = real(word)
 
     def new(self, name: str, kind: Type, value: Value | None = None) -> Cell:
         """Make a variable. Bits start at 0; other types have no value until they are given one."""
         self.made += 1
         value = 0 if value is None and kind.kind == "bit" else value
-        return Cell(name, kind, None if value is None else cast(value, kind), self.made - 1)
+        value = None if value is None else cast(value, kind)
+        return Cell(name, kind, value, self.made - 1, wrapped=self.wrapped)
 
     def new_array(self, name: str, kind: Type, shape: Sequence[int]) -> Cell | Array:
         """Make an array of variables."""
@@ -220,18 +240,23 @@ class Memory:
                     raise InputError(f"'{reference.name}' is used before it is given a value.")
                 if reference.type.width:
                     self.meter.spend(4 + reference.type.width // 512)
+                if reference.wrapped is not None:
+                    self.wrapped = reference.wrapped
                 return reference.value
             case Array():
                 self.meter.spend(len(reference.items))
                 return tuple(self.read(item) for item in reference.items)
             case Bits():
                 bits = measured = 0
+                origins: list[int | None] = []
                 for place, (cell, position) in enumerate(reference.items):
                     self.read(cell)
-                    word = _word_in(cell)
-                    bits |= (word.bits >> position & 1) << place
-                    measured |= (word.measured >> position & 1) << place
-                return Word("bit", len(reference.items), bits, measured)
+                    one = _word_in(cell).bit(position)
+                    bits |= one.bits << place
+                    measured |= one.measured << place
+                    origins += one.origins or [None]
+                known = tuple(origins) if measured else ()
+                return Word("bit", len(reference.items), bits, measured, known)
         raise InputError("A qubit has no classical value.")
 
     def write(self, reference: Reference, value: Value) -> None:
@@ -248,23 +273,19 @@ class Memory:
             case Bits():
                 word = to_bits(value, len(reference.items))
                 for place, (cell, position) in enumerate(reference.items):
-                    self._set_bit(
-                        cell, position, word.bits >> place & 1, word.measured >> place & 1
-                    )
+                    self._set_bit(cell, position, word.bit(place))
             case Wires():
                 raise InputError("A qubit cannot be assigned a value.")
 
-    def _set_bit(self, cell: Cell, position: int, bit: int, measured: int) -> None:
-        old, others = _word_in(cell), ~(1 << position)
-        bits = old.bits & others | bit << position
-        unknown = old.measured & others | measured << position
-        new = Word(cell.type.kind, old.width, bits, unknown)
-        self._set(cell, MEASURED if unknown and new.kind != "bit" else cast(new, cell.type))
+    def _set_bit(self, cell: Cell, position: int, bit: Word) -> None:
+        new = replace(_word_in(cell).with_bit(position, bit), kind=cell.type.kind)
+        self._set(cell, MEASURED if new.measured and new.kind != "bit" else cast(new, cell.type))
 
     def _set(self, cell: Cell, value: Value) -> None:
         self.meter.spend(4 + cell.type.bits // 512)
         if cell.constant:
             raise InputError(f"'{cell.name}' is a constant, so it cannot be assigned.")
+        cell.wrapped = self.wrapped
         if cell.value != value:
             cell.value = value
             self.changes += 1

@@ -12,9 +12,12 @@ from vdmec.errors import InputError, VdmecWarning
 from vdmec.files import blaming, read_text
 from vdmec.ir.program import Program
 from vdmec.limits import MAX_NESTING, MAX_NODES
+from vdmec.readers.measurements import Loaded
 from vdmec.readers.qasm.context import Jump
-from vdmec.readers.qasm.library import BRAKET, OPENQASM_2, OPENQASM_3, NamedGate
+from vdmec.readers.qasm.exporters import blame_qiskit, library_of, mended
+from vdmec.readers.qasm.library import BRAKET, OPENQASM_3, NamedGate
 from vdmec.readers.qasm.limits import MAX_SOURCE_BYTES
+from vdmec.readers.qasm.memory import outcomes_in
 from vdmec.readers.qasm.statements import Interpreter
 from vdmec.readers.qasm.syntax import Statement, line_of, open_source, parse, within
 from vdmec.readers.qasm.tokens import Source
@@ -26,19 +29,22 @@ _FRAMES = 8_000
 _STEPS_PER_CHARACTER = 40
 
 
-def read_program(text: str, file: str, folder: Path, inputs: Mapping[str, object]) -> Program:
-    """Read a program, and give its warnings."""
-    source = open_source(text, file)
+def read_program(text: str, file: str, folder: Path, inputs: Mapping[str, object]) -> Loaded:
+    """Read a program with its final measurements, and give its warnings."""
+    source = mended(open_source(text, file))
     with _deep_stack(), blaming(file):
-        reading = _Reading(file, OPENQASM_2 if source.version == 2 else OPENQASM_3, inputs)
-        reading.run(source, folder)
+        reading = _Reading(file, library_of(source), inputs)
+        try:
+            reading.run(source, folder)
+        except InputError as error:
+            raise blame_qiskit(source, error) from None
         if source.version == 3 and reading.means_brakets_u():
             reading = _Reading(file, OPENQASM_3 | BRAKET, inputs)
             reading.run(source, folder)
-        program = reading.program()
+        loaded = reading.with_measurements(reading.program())
     for message, place in reading.context.warnings.items():
         warnings.warn(f"{place}: {message}", VdmecWarning, stacklevel=3)
-    return program
+    return loaded
 
 
 @contextmanager
@@ -145,6 +151,14 @@ class _Reading:
         self._interpreter.inputs.check_all_used()
         program = self.context.circuit.program(self.context.states)
         return self._interpreter.pragmas.with_results(program)
+
+    def with_measurements(self, program: Program) -> Loaded:
+        """Add the final measurements. Bits count in the order of their declarations."""
+        circuit, variables = self.context.circuit, self.context.globals.names.values()
+        wires = {q: program.find_qubit(circuit.labels[q]) for q in circuit.final_measurements()}
+        in_bits = [wires[q] for each in variables for q in outcomes_in(each) if q in wires]
+        placed = set(in_bits)
+        return Loaded(program, tuple(in_bits), tuple(q for q in wires.values() if q not in placed))
 
 
 def _declares(statement: Statement) -> bool:

@@ -19,7 +19,7 @@ from vdmec.readers.qasm.memory import Array, Cell, Wires
 from vdmec.readers.qasm.operators import binary
 from vdmec.readers.qasm.pragmas import Pragmas
 from vdmec.readers.qasm.subroutines import define_subroutine
-from vdmec.readers.qasm.syntax import OpaqueGate, Statement
+from vdmec.readers.qasm.syntax import OpaqueGate, ResetInGate, Statement
 from vdmec.readers.qasm.values import NOTHING
 
 
@@ -39,6 +39,7 @@ class Interpreter:
             ast.QuantumGate: self.gates.call,
             ast.QuantumPhase: self.gates.call,
             ast.QuantumReset: self._reset,
+            ResetInGate: self._reset,
             ast.QuantumMeasurementStatement: self._measure,
             ast.QuantumGateDefinition: self._define_gate,
             OpaqueGate: self._define_gate,
@@ -70,6 +71,7 @@ class Interpreter:
 
     def _execute(self, statement: Statement) -> None:
         self.context.meter.spend(2)
+        self.context.memory.wrapped = None
         self._rules[type(statement)](statement)
 
     def _block(self, statements: Iterable[Statement]) -> None:
@@ -89,7 +91,8 @@ class Interpreter:
         self._touch(node.qubits)
 
     def _reset(self, node: ast.QuantumReset) -> None:
-        self.context.check_not_in_gate("reset")
+        if not isinstance(node, ResetInGate):
+            self.context.check_not_in_gate("reset")
         circuit, qubits = self.context.circuit, self.evaluator.qubits(node.qubits)
         self.context.meter.spend(8 + len(qubits))
         made = self.annotations.prepare(node, qubits) or Reset(qubits)

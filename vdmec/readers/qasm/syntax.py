@@ -27,6 +27,11 @@ class OpaqueGate(ast.QuantumGateDefinition):
     """The `opaque` declaration of OpenQASM 2."""
 
 
+@dataclass
+class ResetInGate(ast.QuantumReset):
+    """A reset in a gate's body, as Qiskit writes its `initialize` in OpenQASM 2."""
+
+
 def open_source(text: str, file: str, version: int = 3) -> Source:
     """Find which OpenQASM a text is in. Without a sign of it, that is `version`."""
     text = text.removeprefix("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
@@ -99,7 +104,7 @@ def _tree(source: Source, parser: Any, tokens: list[Any]) -> Any:
         parser.setTokenStream(CommonTokenStream(ListTokenSource(tokens)))
         parser._interp.predictionMode = mode
         try:
-            return _Visitor().visit(parser.program())  # type: ignore[no-untyped-call]
+            return _Visitor(source).visit(parser.program())
         except ParseCancellationException as error:
             offender = error.args[0].offendingToken
         except QASM3ParsingError as error:
@@ -133,6 +138,10 @@ def _syntax_error(source: Source, tokens: list[Any], offender: Any) -> InputErro
 class _Visitor(QASMNodeVisitor):
     """The reference visitor, with what the tokens and Braket's flavour add."""
 
+    def __init__(self, source: Source) -> None:
+        super().__init__()  # type: ignore[no-untyped-call]
+        self._version = source.version
+
     def visitStatement(self, ctx: Any) -> Any:
         if isinstance(ctx.start, Calls):
             statement = ast.CompoundStatement(ctx.start.calls)
@@ -146,6 +155,11 @@ class _Visitor(QASMNodeVisitor):
         gate = super().visitGateStatement(ctx)
         opaque = ctx.start.text == "opaque"
         return OpaqueGate(gate.name, gate.arguments, gate.qubits, []) if opaque else gate
+
+    def visitResetStatement(self, ctx: Any) -> Any:
+        if self._version == 2 and self._in_gate():  # type: ignore[no-untyped-call]
+            return ResetInGate(self.visit(ctx.gateOperand()))
+        return super().visitResetStatement(ctx)
 
     def visitBitwiseOrExpression(self, ctx: Any) -> Any:
         if ctx.op.text == "++":

@@ -55,6 +55,9 @@ _OPERATORS = _kinds(
 _IDLE_AFTER = {Lexer.SEMICOLON: _BOUNDARIES, Lexer.PLUS: _OPERATORS | _kinds("LPAREN COMMA")}
 _LONG_WORD = re.compile(rf"[\w$.]{{{MAX_NUMBER_BITS + 1}}}")
 _LONG_DIRECTIVE = re.compile(rf'(?:#?pragma\b|")[^\n"]{{{MAX_DIRECTIVE}}}')
+#: PennyLane may call these gates on no qubit, which the grammar allows only of these keywords.
+_WITHOUT_OPERAND = {"gphase": Lexer.GPHASE, "id": Lexer.BARRIER}
+_NO_OPERAND = re.compile(r"\s*+(?:\([^;{}]{0,200}\)\s*+)?;")
 _PULSES = ("Pulse calibrations ('{}') cannot be compiled.", "Define the gate with 'gate' instead.")
 _REFUSED = {
     Lexer.CAL: _PULSES,
@@ -214,6 +217,8 @@ class _Scanner(ErrorListener):  # type: ignore[misc]
             token.type == Lexer.PRAGMA and previous in (*_BOUNDARIES, Lexer.RemainingLineContent)
         ):
             return
+        elif word in _WITHOUT_OPERAND and previous in _BOUNDARIES and self._has_no_operand(token):
+            token.type = _WITHOUT_OPERAND[word]
         elif token.type == Lexer.QUBIT and previous in _BOUNDARIES:
             cause, hint = "OpenQASM 2 has no 'qubit'.", "Use 'qreg', or start with 'OPENQASM 3;'."
             raise self.source.error(token.line, cause, hint)
@@ -221,6 +226,9 @@ class _Scanner(ErrorListener):  # type: ignore[misc]
             token.type = Lexer.Identifier
             # Some keywords of version 3 switch the lexer to another mode.
             self.lexer.mode(Lexer.DEFAULT_MODE)
+
+    def _has_no_operand(self, token: Any) -> bool:
+        return _NO_OPERAND.match(self.source.text, token.stop + 1) is not None
 
 
 def _made(kind: int, text: str, line: int) -> Any:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import Literal, TypeAlias
 
 import numpy as np
@@ -42,7 +42,9 @@ class Type:
 class Word:
     """A fixed number of bits, read as a `bit` register, an `int`, a `uint` or an `angle`.
 
-    The bits that are set in `measured` hold an outcome, which is not known at compile time.
+    The bits that are set in `measured` hold an outcome, which is not known at compile time, and
+    `origins` has the qubit that each bit is the outcome of, or nothing where none is known.
+    A word is `wrapped` if it stands for a number outside its range.
     A word is never changed; it is left unfrozen because that is quicker to make.
     """
 
@@ -50,16 +52,33 @@ class Word:
     width: int
     bits: int
     measured: int = 0
+    origins: tuple[int | None, ...] = ()
+    wrapped: bool = field(default=False, compare=False)
 
     @classmethod
     def wrap(cls, kind: Kind, width: int, bits: int) -> Word:
         """Keep the lowest bits of an integer, in two's complement."""
-        return cls(kind, width, bits & ((1 << width) - 1))
+        return cls(kind, width, bits & ((1 << width) - 1), wrapped=bool(bits >> width))
 
     @classmethod
-    def outcome(cls, width: int) -> Word:
+    def outcome(cls, width: int, origins: tuple[int, ...] = ()) -> Word:
         """Return the bits that a measurement gives."""
-        return cls("bit", width, 0, (1 << width) - 1)
+        return cls("bit", width, 0, (1 << width) - 1, origins)
+
+    def bit(self, position: int) -> Word:
+        """Return one of its bits."""
+        bit, measured = self.bits >> position & 1, self.measured >> position & 1
+        return Word("bit", 1, bit, measured, self.origins[position : position + 1])
+
+    def with_bit(self, position: int, new: Word) -> Word:
+        """Return it with one bit replaced."""
+        others, origins = ~(1 << position), self.origins
+        if origins or new.origins:
+            origins = origins or (None,) * self.width
+            origins = origins[:position] + (new.origins or (None,)) + origins[position + 1 :]
+        bits = self.bits & others | new.bits << position
+        measured = self.measured & others | new.measured << position
+        return Word(self.kind, self.width, bits, measured, origins)
 
 
 @dataclass(frozen=True, slots=True)
@@ -182,7 +201,7 @@ def to_bits(value: Value, width: int) -> Word:
     if isinstance(value, Unknown) and value == MEASURED:
         return Word.outcome(width)
     if isinstance(value, Word) and value.width == width:
-        return Word("bit", width, value.bits, value.measured)
+        return Word("bit", width, value.bits, value.measured, value.origins)
     if isinstance(value, Word) and value.kind in ("bit", "angle"):
         raise InputError(f"Cannot put {value.width} bits into {width}.", "Make the sizes equal.")
     whole = integer(value, "A value for bits")
@@ -214,5 +233,6 @@ def _to_angle(value: Value, width: int, what: str) -> Word:
     if isinstance(value, Word) and value.kind == "angle":
         # A narrower angle drops the low bits, which the specification allows.
         return Word("angle", width, (value.bits << width) >> value.width)
-    turns = math.fmod(real(value, what) / math.tau, 1)
-    return Word.wrap("angle", width, round(math.ldexp(turns, width)))
+    turns = real(value, what) / math.tau
+    angle = Word.wrap("angle", width, round(math.ldexp(math.fmod(turns, 1), width)))
+    return replace(angle, wrapped=True) if abs(turns) >= 1 else angle

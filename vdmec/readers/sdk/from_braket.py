@@ -9,7 +9,7 @@ from braket.circuits.measure import Measure
 
 from vdmec.ir.modifiers import controlled
 from vdmec.ir.nodes import Qubits
-from vdmec.ir.program import Program
+from vdmec.readers.measurements import Loaded
 from vdmec.readers.qasm.library import BRAKET
 from vdmec.readers.qasm.powers import check_matrix_size, power
 from vdmec.readers.sdk.assembly import (
@@ -23,7 +23,7 @@ from vdmec.readers.sdk.assembly import (
 _BY_CLASS_NAME = {name.lower(): gate for name, gate in BRAKET.items()}
 
 
-def read_braket(circuit: Circuit, inputs: Mapping[str, Any]) -> Program:
+def read_braket(circuit: Circuit, inputs: Mapping[str, Any]) -> Loaded:
     """Read a circuit. Its qubit N is ``q[N]``, and its result types are left out."""
     values = parameter_values(inputs, circuit.parameters)
     for name in sorted(set(map(str, circuit.parameters)) - values.keys()):
@@ -33,7 +33,9 @@ def read_braket(circuit: Circuit, inputs: Mapping[str, Any]) -> Program:
     for index, instruction in enumerate(circuit.instructions):
         with assembly.instruction(index, instruction.operator.name):
             _read(assembly, instruction, wires, values)
-    return assembly.program()
+    # Braket gives each measurement the next bit.
+    measures = (each for each in circuit.instructions if isinstance(each.operator, Measure))
+    return Loaded(assembly.program(), tuple(wires[q] for each in measures for q in each.target))
 
 
 def _read(

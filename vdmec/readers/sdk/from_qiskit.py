@@ -1,9 +1,8 @@
 """Qiskit circuits. Qubits keep their order, so qubit 0 is a state's first."""
 
 import io
-import warnings
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from qiskit import circuit as qc
@@ -11,11 +10,11 @@ from qiskit import qpy
 from qiskit.circuit import library
 from qiskit.quantum_info import Clifford
 
-from vdmec.errors import InputError, VdmecWarning
+from vdmec.errors import InputError
 from vdmec.ir.modifiers import controlled, inverse
 from vdmec.ir.nodes import DME, Body, Controls, Qubits, Reflect
-from vdmec.ir.program import Program
 from vdmec.limits import MAX_NODES
+from vdmec.readers.measurements import Loaded, Outcomes
 from vdmec.readers.qasm.library import QISKIT
 from vdmec.readers.qasm.powers import check_matrix_size, power, repeat
 from vdmec.readers.sdk.assembly import (
@@ -36,21 +35,21 @@ _STANDARD = {
 }
 
 
-def read_qiskit(circuit: qc.QuantumCircuit, inputs: Mapping[str, Any]) -> Program:
+def read_qiskit(circuit: qc.QuantumCircuit, inputs: Mapping[str, Any]) -> Loaded:
     """Read a circuit, with its global phase and the names of its registers."""
-    if circuit.layout and (wires := circuit.layout.final_index_layout()) != list(range(len(wires))):
-        warnings.warn(
-            f"The circuit is transpiled and is read as it stands: its own qubits end on {wires}.",
-            VdmecWarning,
-            stacklevel=2,
-        )
-    assembly = Assembly(_qubit_names(circuit))
-    reader = _Reader(assembly, parameter_values(inputs, circuit.parameters))
+    assembly, outcomes = Assembly(_qubit_names(circuit)), Outcomes()
+    values = parameter_values(inputs, circuit.parameters)
+    reader = _Reader(assembly, values, outcomes, tuple(range(circuit.num_clbits)))
     reader.circuit(circuit, tuple(range(circuit.num_qubits)))
-    return assembly.program()
+    caveat = ""
+    if circuit.layout and (wires := circuit.layout.final_index_layout()) != list(range(len(wires))):
+        caveat = (
+            f"The circuit is transpiled and is read as it stands: its own qubits end on {wires}."
+        )
+    return Loaded(assembly.program(), outcomes.in_bits(), caveat=caveat)
 
 
-def read_qpy(data: bytes, inputs: Mapping[str, Any]) -> Program:
+def read_qpy(data: bytes, inputs: Mapping[str, Any]) -> Loaded:
     """Read the one circuit in a QPY file."""
     try:
         circuits = qpy.load(io.BytesIO(data))
@@ -73,12 +72,19 @@ def _qubit_names(circuit: qc.QuantumCircuit) -> list[tuple[str, int]]:
 class _Reader:
     assembly: Assembly
     values: Mapping[str, float]
+    outcomes: Outcomes
+    #: The bits of the instruction that is being read, by their numbers in the whole circuit.
+    bits: tuple[int, ...]
 
     def circuit(self, circuit: qc.QuantumCircuit, qubits: Qubits) -> None:
         wires = dict(zip(circuit.qubits, qubits, strict=True))
+        bits = dict(zip(circuit.clbits, self.bits, strict=False))
         for index, each in enumerate(circuit.data):
+            reader = (
+                replace(self, bits=tuple(bits[b] for b in each.clbits)) if each.clbits else self
+            )
             with self.assembly.instruction(index, each.operation.name):
-                self.operation(each.operation, tuple(wires[qubit] for qubit in each.qubits))
+                reader.operation(each.operation, tuple(wires[qubit] for qubit in each.qubits))
         self.assembly.add_phase(self.number(circuit.global_phase))
 
     def operation(self, op: Any, qubits: Qubits) -> None:
@@ -88,8 +94,10 @@ class _Reader:
                 pass
             case qc.Measure():
                 assembly.measure(qubits)
+                self.outcomes.measure(qubits, self.bits)
             case qc.Reset():
                 assembly.reset(qubits)
+                self.outcomes.reset(qubits)
             case qc.BoxOp():
                 self.circuit(op.body, qubits)
             case qc.ForLoopOp():
@@ -161,7 +169,7 @@ class _Reader:
             )
         for value in indices:
             with self.assembly.instruction(0, op.name):
-                _Reader(self.assembly, {**self.values, str(index): value}).circuit(body, qubits)
+                replace(self, values={**self.values, str(index): value}).circuit(body, qubits)
 
     def number(self, value: Any) -> float:
         if not isinstance(value, qc.ParameterExpression):

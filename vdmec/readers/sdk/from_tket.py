@@ -1,7 +1,7 @@
 """pytket circuits, whose angles are in half turns."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from pytket import Circuit
@@ -9,7 +9,7 @@ from pytket import Circuit
 from vdmec.errors import InputError
 from vdmec.ir.modifiers import controlled
 from vdmec.ir.nodes import Body, Gate, Qubits
-from vdmec.ir.program import Program
+from vdmec.readers.measurements import Loaded, Outcomes
 from vdmec.readers.qasm.library import OPENQASM_2, QISKIT
 from vdmec.readers.sdk.assembly import (
     Assembly,
@@ -36,7 +36,7 @@ _NAMED = {
 }
 
 
-def read_tket(circuit: Circuit, inputs: Mapping[str, Any]) -> Program:
+def read_tket(circuit: Circuit, inputs: Mapping[str, Any]) -> Loaded:
     """Read a circuit, with its implicit permutation. Its qubits keep their names and order."""
     symbols = sorted(circuit.free_symbols(), key=str)
     values = parameter_values(inputs, symbols)
@@ -46,10 +46,13 @@ def read_tket(circuit: Circuit, inputs: Mapping[str, Any]) -> Program:
         circuit = circuit.copy()
         circuit.symbol_substitution({symbol: values[str(symbol)] for symbol in symbols})
     assembly = Assembly([(qubit.reg_name, _index(qubit.index)) for qubit in circuit.qubits])
-    return assembly.program(_read_circuit(assembly, circuit, tuple(range(circuit.n_qubits))))
+    qubits, outcomes = tuple(range(circuit.n_qubits)), Outcomes()
+    renaming = _read_circuit(assembly, outcomes, circuit, qubits, range(circuit.n_bits))
+    moves = _moves(circuit, qubits)
+    return Loaded(assembly.program(renaming), tuple(moves[q] for q in outcomes.in_bits()))
 
 
-def read_tket_json(document: dict[str, Any], inputs: Mapping[str, Any]) -> Program:
+def read_tket_json(document: dict[str, Any], inputs: Mapping[str, Any]) -> Loaded:
     """Read what `Circuit.to_dict` gives."""
     try:
         circuit = Circuit.from_dict(document)
@@ -62,35 +65,49 @@ def _index(index: list[int]) -> int | str:
     return index[0] if len(index) == 1 else ",".join(map(str, index))
 
 
-def _read_circuit(assembly: Assembly, circuit: Circuit, qubits: Qubits) -> Body:
+def _moves(circuit: Circuit, qubits: Qubits) -> dict[int, int]:
+    """Return the wire that the implicit permutation takes each one to."""
+    wires = dict(zip(circuit.qubits, qubits, strict=True))
+    return {wires[start]: wires[end] for start, end in circuit.implicit_qubit_permutation().items()}
+
+
+def _read_circuit(
+    assembly: Assembly, outcomes: Outcomes, circuit: Circuit, qubits: Qubits, bits: Sequence[int]
+) -> Body:
     """Read the commands, and return the swaps of the implicit permutation that follows them."""
     wires = dict(zip(circuit.qubits, qubits, strict=True))
+    numbers: dict[object, int] = dict(zip(circuit.bits, bits, strict=False))
     for index, command in enumerate(circuit.get_commands()):
         with assembly.instruction(index, command.op.type.name):
-            _read(assembly, command.op, tuple(wires[qubit] for qubit in command.qubits))
+            written = [numbers[bit] for bit in command.args if bit in numbers]
+            _read(assembly, outcomes, command.op, tuple(wires[q] for q in command.qubits), written)
     assembly.add_phase(math.pi * real(circuit.phase))
-    moves = circuit.implicit_qubit_permutation()
-    return swaps({wires[start]: wires[end] for start, end in moves.items()})
+    return swaps(_moves(circuit, qubits))
 
 
-def _read(assembly: Assembly, op: Any, qubits: Qubits) -> None:
+def _read(
+    assembly: Assembly, outcomes: Outcomes, op: Any, qubits: Qubits, bits: Sequence[int]
+) -> None:
     match op.type.name:
         case "Barrier" | "noop":
             pass
         case "Measure":
             assembly.measure(qubits)
+            outcomes.measure(qubits, bits)
         case "Reset":
             assembly.reset(qubits)
+            outcomes.reset(qubits)
         case "QControlBox":
             held = tuple(zip(qubits, map(int, op.get_control_state_bits()), strict=False))
-            body = assembly.capture(lambda: _read(assembly, op.get_op(), qubits[len(held) :]))
+            targets = qubits[len(held) :]
+            body = assembly.capture(lambda: _read(assembly, outcomes, op.get_op(), targets, bits))
             assembly.add(controlled(body, held))
         case "Unitary1qBox" | "Unitary2qBox" | "Unitary3qBox" | "ExpBox":
             assembly.add_matrix(op.get_unitary(), qubits)
         case "ProjectorAssertionBox" | "StabiliserAssertionBox" | "Collapse":
             raise not_honoured("A measurement in mid-circuit")
         case _ if hasattr(op, "get_circuit"):
-            assembly.add(_read_circuit(assembly, op.get_circuit(), qubits))
+            assembly.add(_read_circuit(assembly, outcomes, op.get_circuit(), qubits, bits))
         case _ if op.is_gate():
             _read_gate(assembly, op, qubits)
         case _:
