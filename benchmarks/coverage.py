@@ -1,19 +1,25 @@
 """How often the 95% interval covers the exact lowered value: `python -m benchmarks.coverage`.
 
-Each seed compiles a bundle of its own and simulates its files, so both draws and shots vary.
+Each seed draws circuits and shots of its own. Each distinct file is simulated once, and its
+probabilities are sampled again for every seed that draws it.
 """
 
 import functools
+import math
 import statistics
 import sys
+from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import click
+import numpy as np
 
 import vdmec
 from benchmarks.printing import print_table
 from vdmec.api.options import Options
 from vdmec.bundle.bundle import Bundle
+from vdmec.bundle.draw_error import Z95
 from vdmec.bundle.estimates import Estimates
 from vdmec.bundle.estimator import estimate_counts
 from vdmec.ir.builder import Circuit
@@ -24,10 +30,10 @@ from vdmec.simulator.shots import generators, tally
 from vdmec.simulator.steps import in_rounds
 from vdmec.targets.parsing import read_circuit
 
-#: Half the width of a normal 95% interval, in standard errors.
-Z95 = 1.96
-#: The share of seeds that the interval must cover.
-LEAST, MOST = 0.90, 0.99
+#: Every row must cover the least share of its seeds, and an ordinary one no more than the most.
+LEAST, MOST = 0.92, 0.99
+#: How many random programs there are.
+RANDOM = 12
 
 _STEPS, _ENGINE = CircuitSteps(), Engine()
 
@@ -64,13 +70,83 @@ PLANS: dict[str, Options] = {
 }
 
 
+class Row(NamedTuple):
+    """A program with a result named `r`, and the options to compile it with."""
+
+    program: Circuit
+    options: Options
+
+
+def _either(chance: float, rare: Circuit, odds: float | None = None) -> Circuit:
+    """Apply `rare` with a weight of `chance`, and draw it with the probability `odds`."""
+    branches = [(1 - chance, Circuit(2)), (chance, rare)]
+    return Circuit(2).choice(branches, probabilities=None if odds is None else [1 - odds, odds])
+
+
+def _phases(rounds: int) -> Circuit:
+    """Make many circuits that no measurement of Z tells apart, so that they cannot be listed."""
+    phase = Circuit(2).choice([(0.5, Circuit(2).z(0)), (0.5, Circuit(2).s(0))])
+    return Circuit(2).repeat(rounds, phase)
+
+
+def hard_rows() -> dict[str, Row]:
+    """Return programs whose samples can look precise and be far off."""
+    flip = Circuit(2).x(0)
+    rare = _phases(12).append(_either(0.03, flip)).observe("r", "P1(q[0])")
+    even = Circuit(2).repeat(20, _either(0.02, flip, 0.5)).observe("r", "Z(q[0])")
+    seldom = Circuit(2).repeat(12, _either(0.1, flip, 0.001)).observe("r", "Z(q[0])")
+    faint = Circuit(2).ry(math.acos(0.8), 0).ry(math.acos(0.1), 1)
+    faint.observe("top", "Z(q[0])").observe("bottom", "Z(q[1])").ratio("r", "top", "bottom")
+    steady = programs()["steady ratio"].append(_either(0.003, flip))
+    return {
+        "a 3% branch, 20 circuits": Row(rare, {"circuits": 20, "shots": 10**6}),
+        "2% flips drawn half the time": Row(even, {"shots": 2000}),
+        "10% flips drawn 1 time in 1,000": Row(seldom, {"shots": 1000}),
+        "a bottom of 0.1 ± 0.05": Row(faint, {"precision": 0.05}),
+        "steady ratio with a 0.3% branch": Row(steady, PLANS["vdme, 20 circuits, 1e6 shots"]),
+    }
+
+
+def random_row(seed: int) -> Row:
+    """Return a program with one or two rare branches, of either sign and with any odds."""
+    rng = np.random.default_rng(seed)
+    program = Circuit(2).ry(rng.uniform(0, 1), 0).ry(rng.uniform(0, 1), 1)
+    program.append(_phases(int(rng.integers(7, 10))))
+    for qubit in range(rng.integers(1, 3)):
+        chance = 10 ** rng.uniform(-2.3, -0.8)
+        odds = chance * 10 ** rng.uniform(-1.5, 0.5) if rng.random() < 0.4 else None
+        sign = -1 if rng.random() < 0.3 else 1
+        program.append(_either(sign * chance, Circuit(2).ry(rng.uniform(2, math.pi), qubit), odds))
+    observables = ("P1(q[0])", "Z(q[0]) Z(q[1])", "Z(q[0]) - 0.5 X(q[1])")
+    if seed % 4 < len(observables):
+        program.observe("r", observables[seed % 4])
+    else:
+        program.observe("top", "Z(q[0]) P0(q[1])").observe("bottom", "P0(q[1])")
+        program.ratio("r", "top", "bottom")
+    circuits, shots = int(rng.integers(20, 50)), 10 ** int(rng.integers(3, 8))
+    return Row(program, {"circuits": circuits, "shots": shots})
+
+
+def rows() -> Iterator[tuple[str, Row, bool]]:
+    """Yield each row with its name, and whether it is ordinary: `compile` warns of nothing."""
+    for plan, options in PLANS.items():
+        for name, program in programs().items():
+            manifest = vdmec.compile(program, **options).manifest
+            ordinary = manifest.draw_floor <= manifest.precision
+            yield f"{name}; {plan}", Row(program, options), ordinary
+    for name, row in hard_rows().items():
+        yield name, row, False
+    for seed in range(RANDOM):
+        yield f"random {seed}", random_row(seed), False
+
+
 @dataclass(frozen=True)
 class Coverage:
     """What repeating one experiment showed.
 
     Attributes:
         covered: The share of the intervals that held the exact value.
-        scatter: The root mean square of the errors, over that of the standard errors.
+        scatter: The root mean square of the errors, each in its own standard errors.
         nulls: The seeds that gave no value, and so no interval.
     """
 
@@ -79,9 +155,9 @@ class Coverage:
     nulls: int
 
 
-def simulate(bundle: Bundle) -> Estimates:
+def simulate(bundle: Bundle, seed: int) -> Estimates:
     """Do what `vdmec.run` does, but simulate each distinct file only once: seeds share most."""
-    streams = generators(bundle.manifest.seed, len(bundle.circuits))
+    streams = generators(seed, len(bundle.circuits))
     counts = {
         entry.file: tally(_chances(bundle.text(index)), entry.shots, streams[index])
         for index, entry in enumerate(bundle.circuits)
@@ -97,34 +173,43 @@ def _chances(text: str) -> Reals:
     return machine.state.diagonal(flat.measured)
 
 
+def _experiments(program: Circuit, options: Options, seeds: range) -> Iterator[Estimates]:
+    bundle = None
+    for seed in seeds:
+        # A bundle that draws nothing is the same for every seed.
+        if bundle is None or any(setting.draws for setting in bundle.manifest.settings):
+            bundle = vdmec.compile(program, **options | {"seed": seed})
+        yield simulate(bundle, seed)
+
+
 def measure(program: Circuit, options: Options, seeds: range) -> Coverage:
     """Compile and simulate a program once for each seed."""
     lowering: Options = {"method": options["method"]} if "method" in options else {}
     exact = vdmec.verify(program, **lowering)["r"].lowered
     assert exact is not None
-    found = [simulate(vdmec.compile(program, **options | {"seed": s}))["r"] for s in seeds]
-    pairs = [(e.value - exact, e.stderr) for e in found if e.value is not None and e.stderr]
-    covered = sum(abs(error) <= Z95 * stderr for error, stderr in pairs) / len(pairs)
-    errors, stderrs = (
-        statistics.fmean(x * x for x in column) for column in zip(*pairs, strict=True)
-    )
-    return Coverage(covered, (errors / stderrs) ** 0.5, len(seeds) - len(pairs))
+    found = [estimates["r"] for estimates in _experiments(program, options, seeds)]
+    errors = [(e.value - exact) / e.stderr for e in found if e.value is not None and e.stderr]
+    covered = statistics.fmean(abs(error) <= Z95 for error in errors)
+    scatter = math.sqrt(statistics.fmean(error * error for error in errors))
+    return Coverage(covered, scatter, len(seeds) - len(errors))
 
 
 @click.command()
-@click.option("--seeds", default=200, show_default=True, help="Experiments for each row.")
-def main(seeds: int) -> None:
-    """Print the coverage of each result under each plan, and exit with 1 if any is out of range."""
-    found = {
-        (plan, name): measure(program, options, range(seeds))
-        for plan, options in PLANS.items()
-        for name, program in programs().items()
-    }
-    print_table(
-        ("options", "result", "covered", "scatter / stderr", "null"),
-        ((*row, f"{c.covered:.1%}", f"{c.scatter:.2f}", str(c.nulls)) for row, c in found.items()),
-    )
-    sys.exit(0 if all(LEAST <= each.covered <= MOST for each in found.values()) else 1)
+@click.option("--seeds", default=500, show_default=True, help="Experiments for each row.")
+@click.option("--only", default="", help="Run only the rows whose names hold this text.")
+def main(seeds: int, only: str) -> None:
+    """Print the coverage of each row, and exit with 1 if any is out of range."""
+    passed = []
+
+    def cells(name: str, row: Row, ordinary: bool) -> tuple[str, ...]:
+        found = measure(*row, range(seeds))
+        passed.append(LEAST <= found.covered <= (MOST if ordinary else 1))
+        figures = f"{found.covered:.1%}", f"{found.scatter:.2f}", str(found.nulls)
+        return name, "yes" if ordinary else "no", *figures
+
+    columns = "row", "ordinary", "covered", "scatter", "null"
+    print_table(columns, (cells(*row) for row in rows() if only in row[0]))
+    sys.exit(0 if passed and all(passed) else 1)
 
 
 if __name__ == "__main__":

@@ -21,7 +21,9 @@ def term(weight, bits=(0,), zero=()):
     return BitTerm(weight, tuple(bits), tuple(zero))
 
 
-def entry(index, terms, *, shots=100, draws=0, setting=0, measured=(0,), two_qubit_gates=0):
+def entry(
+    index, terms, *, shots=100, draws=0, setting=0, measured=(0,), two_qubit_gates=0, weight=None
+):
     return CircuitEntry(
         file=f"circuits/{index:04}.qasm",
         setting=setting,
@@ -35,6 +37,7 @@ def entry(index, terms, *, shots=100, draws=0, setting=0, measured=(0,), two_qub
         two_qubit_gates=two_qubit_gates,
         resets=0,
         depth=1,
+        weight=weight,
     )
 
 

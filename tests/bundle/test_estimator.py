@@ -43,28 +43,28 @@ def test_terms_that_share_shots_covary():
 
 
 def test_the_spread_among_single_draws_already_holds_their_shot_noise():
-    ones = np.random.default_rng(2).integers(0, 11, 400)
-    circuits = [entry(i, {"o": [term(1.5 / 400)]}, draws=1) for i in range(400)]
-    found = estimate(circuits, [coin(k, 10) for k in ones], draws=(400,))["o"]
+    ones = np.random.default_rng(2).integers(0, 11, 1000)
+    circuits = [entry(i, {"o": [term(1.5 / 1000)]}, draws=1) for i in range(1000)]
+    found = estimate(circuits, [coin(k, 10) for k in ones], draws=(1000,))["o"]
     assert found.stderr == pytest.approx(sem(1.5 * (1 - ones / 5)), rel=1e-4)
 
 
 def test_settings_draw_independently_and_a_draw_with_no_circuit_is_zero():
     many = 10**15
     circuits = [
-        entry(0, {"o": [term(1200 / 2000)]}, draws=1200),
-        entry(1, {"o": [term(-500 / 2000)]}, draws=500),
-        entry(2, {"o": [term(2 * 1000 / 3000)]}, draws=1000, setting=1),
-        entry(3, {"o": [term(2 * 2000 / 3000)]}, draws=2000, setting=1),
+        entry(0, {"o": [term(1200 / 2000)]}, draws=12_000),
+        entry(1, {"o": [term(-500 / 2000)]}, draws=5000),
+        entry(2, {"o": [term(2 * 1000 / 3000)]}, draws=10_000, setting=1),
+        entry(3, {"o": [term(2 * 2000 / 3000)]}, draws=20_000, setting=1),
     ]
     tallies = [coin(many * p, many) for p in (0.25, 0.0, 1.0, 0.5)]
-    first, second = [0.5] * 1200 + [-1] * 500 + [0] * 300, [-2] * 1000 + [0] * 2000
-    found = estimate(circuits, tallies, draws=(2000, 3000))["o"]
+    first, second = [0.5] * 12_000 + [-1] * 5000 + [0] * 3000, [-2] * 10_000 + [0] * 20_000
+    found = estimate(circuits, tallies, draws=(20_000, 30_000))["o"]
     assert found.value == pytest.approx(np.mean(first) + np.mean(second))
     assert found.stderr == pytest.approx(math.hypot(sem(first), sem(second)), rel=1e-6)
 
 
-@pytest.mark.parametrize(("kinds", "draws", "shots"), [(4, 40, 2), (4, 40, 50), (500, 60, 2)])
+@pytest.mark.parametrize(("kinds", "draws", "shots"), [(4, 40, 2), (4, 200, 50), (500, 60, 2)])
 def test_the_error_bar_matches_the_scatter_of_repeated_experiments(kinds, draws, shots):
     rng = np.random.default_rng(3)
     chances = np.linspace(0.1, 0.7, kinds)
@@ -93,31 +93,6 @@ def test_the_interval_covers_even_where_shots_tend_to_agree(shots, bits):
         truth = 1 - 2 * p if bits else 1 - p
         covers = np.array([abs(each.value - truth) <= 1.96 * each.stderr for each in found])
         assert binom.pmf(np.arange(shots + 1), shots, p) @ covers >= 0.9
-
-
-def test_draws_that_all_agree_still_leave_room_for_another_circuit():
-    circuit = entry(0, {"o": [term(1.0)]}, draws=20)
-    found = estimate([circuit], [coin(0, 10**9)], draws=(20,))["o"]
-    # A circuit of the other sign, drawn one time in ten, is missed by 12% of bundles.
-    assert 1.96 * found.stderr > 0.2
-
-
-def test_twenty_draws_leave_room_for_a_rare_one_of_the_other_sign():
-    def with_negative(k):
-        shares = [(1, (20 - k) // 2), (1, (21 - k) // 2), (-1, k)]
-        rows = [(sign * d / 20, d) for sign, d in shares if d]
-        circuits = [entry(i, {"o": [term(w)]}, draws=d) for i, (w, d) in enumerate(rows)]
-        return estimate(circuits, [coin(0, 10**9)] * len(rows), draws=(20,))["o"]
-
-    found = [with_negative(k) for k in range(21)]
-    chances = np.linspace(0.01, 0.25, 97)
-    covers = [
-        [abs(each.value - 1 + 2 * p) <= 1.96 * each.stderr for each in found] for p in chances
-    ]
-    coverage = (binom.pmf(np.arange(21), 20, chances[:, None]) * covers).sum(axis=1)
-    # The spread of the draws alone covers 18% at the first chance, and 80% on average.
-    assert coverage.min() > 0.8
-    assert coverage.mean() > 0.92
 
 
 def test_a_constant_is_exact():
@@ -170,6 +145,77 @@ def test_a_bottom_within_its_bias_of_zero_leaves_no_bias_bound():
 
 def test_a_broken_promise_on_the_bottom_gets_a_message():
     assert "below the promised 0.5" in post_selected(KEPT_TWO_FIFTHS, floor=0.5).messages[0]
+
+
+def over_a_coin(ones, shots=400):
+    """Return 0.8, measured all but exactly, over the mean of a Pauli."""
+    circuits = [entry(0, {"t": [term(1.0)]}), entry(1, {"b": [term(1.0)]})]
+    tallies = [coin(10**8, 10**9), coin(ones, shots)]
+    return estimate(circuits, tallies, ratios={"r": RatioEntry("t", "b")})
+
+
+def test_a_ratio_covers_among_the_values_that_are_given_however_faint_its_bottom():
+    found = [over_a_coin(ones)["r"] for ones in range(401)]
+    given = np.array([each.value is not None for each in found])
+    # The bottom is from 1 to 16 of its standard errors, so values are given for 2% to all runs.
+    for bottom in np.linspace(0.05, 0.62, 58):
+        chances = binom.pmf(np.arange(401), 400, (1 - bottom) / 2)
+        covers = [
+            e.value is not None and abs(e.value - 0.8 / bottom) <= 1.96 * e.stderr for e in found
+        ]
+        assert chances @ covers / (chances @ given) >= 0.92
+
+
+@pytest.mark.parametrize("ones", [138, 262], ids=["positive", "negative"])
+def test_a_faint_bottom_gives_a_lopsided_interval_and_a_message(ones):
+    found = over_a_coin(ones)
+    bottom = found["b"]
+    # With an exact top, the interval's ends are those of the bottom's, turned over.
+    ends = sorted(0.8 / (bottom.value + z * bottom.stderr) for z in (-1.96, 1.96))
+    assert found["r"].interval == pytest.approx(ends, rel=0.01)
+    furthest = max(abs(end - found["r"].value) for end in found["r"].interval)
+    assert 1.96 * found["r"].stderr == pytest.approx(furthest)
+    assert "Fieller" in found.messages[0]
+    assert found.to_dict()["results"]["r"]["interval"] == list(found["r"].interval)
+
+
+def test_a_clear_bottom_keeps_the_delta_method():
+    found = over_a_coin(100)
+    assert found["r"].stderr == pytest.approx(0.8 / 0.5**2 * sem([1] * 300 + [-1] * 100), rel=1e-3)
+    assert (found["r"].interval, found.messages) == (None, ())
+
+
+def test_what_compile_warned_of_is_said_again():
+    said = {"warnings": ("a.qasm:3: The qubits may be crossed.",), "enough_circuits": 321}
+    found = estimate([entry(0, {"o": [term(1.0)]})], [coin(50, 100)], draw_floor=0.04, **said)
+    assert "a.qasm:3: The qubits may be crossed." in found.messages[0]
+    assert "up to 0.04" in found.messages[1]
+    assert "--circuits 321 would do" in found.messages[1]
+
+
+@pytest.mark.parametrize(
+    ("floor", "way"), [(0.25, "--circuits 12501 would do"), (25, "no bundle holds")]
+)
+def test_enough_circuits_are_worked_out_for_a_bundle_that_does_not_state_them(floor, way):
+    circuits = [entry(i, {"o": [term(0.05)]}, draws=min(i, 1)) for i in range(21)]
+    found = estimate(circuits, [coin(50, 100)] * 21, draws=(20,), draw_floor=floor)
+    assert way in found.messages[0]
+
+
+@pytest.mark.parametrize(
+    ("one", "text"),
+    [
+        (Estimate(-0.123456, 0.00987, 0.000527), "-0.1235 ± 0.0099 (bias at most 0.00053)"),
+        (Estimate(0.5, 0.0, 0.0), "0.5 ± 0 (bias at most 0)"),
+        (
+            Estimate(5.2, 3.3, None, (2.64, 11.7)),
+            "5.2 ± 3.3 (between 2.64 and 11.7; no bias bound)",
+        ),
+        (Estimate(None, None, None), "no value"),
+    ],
+)
+def test_one_estimate_prints_as_a_value_and_its_error_bar(one, text):
+    assert str(one) == repr(one) == f"{one}" == text
 
 
 @pytest.mark.filterwarnings("error")

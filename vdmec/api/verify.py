@@ -8,9 +8,10 @@ from vdmec.api.lowering import lower_request
 from vdmec.api.options import Options, read_request
 from vdmec.api.sources import find_bundle
 from vdmec.bundle.bundle import Bundle
+from vdmec.bundle.draw_error import draw_allowance
 from vdmec.errors import InputError
 from vdmec.passes.weights import size, trace
-from vdmec.simulator.bundle_means import circuit_means, draw_allowance, files_rounding
+from vdmec.simulator.bundle_means import circuit_means, files_rounding
 from vdmec.simulator.program_means import evaluate
 from vdmec.simulator.rounding import program_rounding
 from vdmec.simulator.verdicts import Verdict, judge

@@ -19,11 +19,27 @@ class Estimate:
         value: The estimate.
         stderr: Its standard error, from the shots and from the drawing of circuits.
         bias_bound: How far its mean may lie from the ideal value, on a device with no noise.
+        interval: For a ratio with a faint bottom, the two ends of its lopsided 95% interval.
     """
 
     value: float | None
     stderr: float | None
     bias_bound: float | None
+    interval: tuple[float, float] | None = None
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the three numbers by name, and the `interval` if there is one."""
+        fields = asdict(self)
+        interval = fields.pop("interval")
+        return fields | ({"interval": list(interval)} if interval else {})
+
+    def __repr__(self) -> str:
+        if self.value is None or self.stderr is None:
+            return "no value"
+        value, stderr, bias = _cells(self)
+        ends = "between {:.3g} and {:.3g}; ".format(*self.interval) if self.interval else ""
+        bound = "no bias bound" if self.bias_bound is None else f"bias at most {bias}"
+        return f"{value.strip()} ± {stderr} ({ends}{bound})"
 
 
 class _UnknownResult(InputError, KeyError):
@@ -62,7 +78,7 @@ class Estimates(ByName[Estimate]):
 
     def to_dict(self) -> dict[str, Any]:
         """Return what `--json` prints."""
-        results = {name: asdict(estimate) for name, estimate in self.results.items()}
+        results = {name: estimate.to_dict() for name, estimate in self.results.items()}
         return {"shots": self.shots, "results": results, "messages": list(self.messages)}
 
     def tables(self) -> list[Table]:

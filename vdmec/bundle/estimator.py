@@ -2,20 +2,30 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import astuple
 from typing import NamedTuple
 
 import numpy as np
 
 from vdmec.bundle.counts import Counts
+from vdmec.bundle.draw_error import Z95
 from vdmec.bundle.estimates import Estimate, Estimates
+from vdmec.bundle.fieller import SIGMAS, fieller_arms, selected_z
 from vdmec.bundle.manifest import Manifest, RatioEntry
-from vdmec.bundle.moments import Sample, residual, standard_error, summarise
+from vdmec.bundle.moments import (
+    Moments,
+    Sample,
+    Variance,
+    residual,
+    seen_variance,
+    summarise,
+    variance,
+)
+from vdmec.bundle.summary import compile_doubts
 from vdmec.display import some
 from vdmec.errors import InputError, TaskError
 
-#: A mean is told apart from a number when it lies more than this many standard errors away.
-_SIGMAS = 3
+#: A ratio keeps the delta method while Fieller's interval reaches at most this many times as far.
+_LOPSIDED = 1.4
 
 
 def estimate_counts(manifest: Manifest, counts: Counts) -> Estimates:
@@ -23,18 +33,19 @@ def estimate_counts(manifest: Manifest, counts: Counts) -> Estimates:
     if missing := missing_counts(manifest, counts):
         raise TaskError(missing, "Run those too: an estimate that left them out would be biased.")
     shots = [sum(counts[entry.file].values()) for entry in manifest.circuits]
-    messages = list(_shortfall(manifest, shots))
-    results: dict[str, Estimate] = {}
+    messages = [*compile_doubts(manifest), *_shortfall(manifest, shots)]
     with np.errstate(over="ignore", invalid="ignore"):
         sample = summarise(manifest, counts)
         means = {name: _mean(name, manifest, sample) for name in manifest.observables}
+        results = {name: mean.estimate for name, mean in means.items()}
+        variances = {name: mean.variance for name, mean in means.items()}
         for name, ratio in manifest.ratios.items():
-            results[name] = _ratio(name, ratio, means, sample)
-            messages += _doubts(name, ratio, means[ratio.bottom])
-    results = {name: Estimate(*mean) for name, mean in means.items()} | results
-    for name, estimate in results.items():
-        if not all(math.isfinite(number or 0) for number in astuple(estimate)):
-            raise InputError(f"The weights of {name!r} are so large that its estimate overflows.")
+            if means[ratio.bottom].may_be_zero:
+                results[name] = Estimate(None, None, None)
+            else:
+                results[name], variances[name] = _ratio(name, ratio, means, sample)
+            messages += _doubts(name, ratio, results[name], means[ratio.bottom])
+    messages += _undrawn(manifest, results, variances)
     return Estimates(results, sum(shots), tuple(messages))
 
 
@@ -46,52 +57,120 @@ def ratio_bias(ratio: float, bottom: float, top_bias: float, bottom_bias: float)
 
 class _Mean(NamedTuple):
     value: float
-    stderr: float
+    variance: Variance
     bias_bound: float
 
     @property
+    def stderr(self) -> float:
+        return self.variance.stderr
+
+    @property
+    def estimate(self) -> Estimate:
+        return Estimate(self.value, self.stderr, self.bias_bound)
+
+    @property
     def may_be_zero(self) -> bool:
-        return abs(self.value) <= _SIGMAS * self.stderr
+        return self.clearance <= SIGMAS
+
+    @property
+    def clearance(self) -> float:
+        """How many standard errors it lies from zero."""
+        if not self.stderr:
+            return math.inf if self.value else 0.0
+        return abs(self.value) / self.stderr
+
+
+def _check_finite(name: str, *numbers: float) -> None:
+    if not all(map(math.isfinite, numbers)):
+        raise InputError(f"The weights of {name!r} are so large that its estimate overflows.")
 
 
 def _mean(name: str, manifest: Manifest, sample: Sample) -> _Mean:
     entry, moments = manifest.observables[name], sample.observables[name]
     value = entry.constant + float(moments.means.sum())
-    return _Mean(value, standard_error(moments, sample), entry.bias_bound)
+    mean = _Mean(value, variance(moments, sample), entry.bias_bound)
+    _check_finite(name, value, mean.stderr, *mean.variance)
+    return mean
 
 
-def _ratio(name: str, ratio: RatioEntry, means: dict[str, _Mean], sample: Sample) -> Estimate:
-    """Estimate a ratio by the delta method."""
+def _ratio(
+    name: str, ratio: RatioEntry, means: dict[str, _Mean], sample: Sample
+) -> tuple[Estimate, Variance]:
+    """Estimate a ratio by the delta method, or by Fieller's where its bottom is faint."""
     top, bottom = means[ratio.top], means[ratio.bottom]
-    if bottom.may_be_zero:
-        return Estimate(None, None, None)
-    r = top.value / bottom.value
     parts = sample.observables[ratio.top], sample.observables[ratio.bottom]
-    stderr = standard_error(residual(*parts, sample.covariances[name], r), sample)
+
+    def top_minus(x: float) -> Moments:
+        return residual(*parts, sample.covariances[name], x)
+
+    r = top.value / bottom.value
+    spread = variance(top_minus(r), sample)
+    stderr, interval = spread.stderr / abs(bottom.value), None
+    _check_finite(name, r, stderr, *spread)
+    if stderr and bottom.stderr:
+        # A covariance is a quarter of the variance of a sum, less that of the difference.
+        step = spread.stderr / bottom.stderr
+        plus, minus = (seen_variance(top_minus(x), sample) for x in (r - step, r + step))
+        rho = min(max((plus - minus) / 4 / spread.stderr / spread.stderr, -1.0), 1.0)
+        if max(fieller_arms(stderr, bottom.clearance, rho, Z95)) > _LOPSIDED * Z95 * stderr:
+            below, above = fieller_arms(stderr, bottom.clearance, rho, selected_z(bottom.clearance))
+            stderr, interval = max(below, above) / Z95, (r - below, r + above)
+            _check_finite(name, stderr, *interval)
     bias = ratio_bias(r, bottom.value, top.bias_bound, bottom.bias_bound) + ratio.error
-    return Estimate(r, stderr / abs(bottom.value), bias if math.isfinite(bias) else None)
+    return Estimate(r, stderr, bias if math.isfinite(bias) else None, interval), spread
 
 
-def _doubts(name: str, ratio: RatioEntry, bottom: _Mean) -> Iterator[str]:
+def _doubts(name: str, ratio: RatioEntry, estimate: Estimate, bottom: _Mean) -> Iterator[str]:
     """Say what a ratio's bottom takes away from it."""
     its_bottom = f"its bottom '{ratio.bottom}' is {bottom.value:.3g} ± {bottom.stderr:.2g}"
     if bottom.may_be_zero:
         yield (
             f"'{name}' has no value: {its_bottom}, within three standard errors of zero. "
-            "Take more shots, unless the bottom is truly zero."
+            f"{_remedy(bottom.variance)}, unless the bottom is truly zero."
         )
     elif abs(bottom.value) <= bottom.bias_bound:
         yield (
             f"'{name}' has no bias bound: {its_bottom}, within its own bias bound of zero. "
             "Compile with a smaller --epsilon."
         )
-    if (
-        ratio.floor
-        and abs(bottom.value) + _SIGMAS * bottom.stderr + bottom.bias_bound < ratio.floor
-    ):
+    if estimate.interval:
+        low, high = estimate.interval
+        yield (
+            f"'{name}' lies between {low:.3g} and {high:.3g}, by Fieller's 95% interval, and its "
+            f"error bar is widened to hold both ends: {its_bottom}, which is faint. "
+            f"{_remedy(bottom.variance)}."
+        )
+    if ratio.floor and abs(bottom.value) + SIGMAS * bottom.stderr + bottom.bias_bound < ratio.floor:
         yield (
             f"The bias bound of '{name}' may not hold: {its_bottom}, below the promised "
             f"{ratio.floor:.3g}. Either the input breaks the promise, or noise has shrunk it."
+        )
+
+
+def _is_undrawn(spread: Variance) -> bool:
+    return spread.unseen_draws > max(spread.seen, spread.unseen_shots)
+
+
+def _remedy(spread: Variance) -> str:
+    return "Raise --circuits" if _is_undrawn(spread) else "Take more shots"
+
+
+def _undrawn(
+    manifest: Manifest, results: dict[str, Estimate], variances: dict[str, Variance]
+) -> Iterator[str]:
+    """Name the results whose error bars are wide because of what the draws may have missed."""
+    # The precision has the overhead in it, which rare heavy weights can make vast.
+    narrow = manifest.precision / max(manifest.overhead, 1)
+    names = [
+        f"'{name}'"
+        for name, spread in variances.items()
+        if _is_undrawn(spread) and (results[name].stderr or 0) > narrow
+    ]
+    if names:
+        yield (
+            f"Most of the error bar of {some(names)} allows for circuits that could have been "
+            "drawn and were not. Raise --circuits, and if a choice has its own probabilities, "
+            "bring them closer to its weights."
         )
 
 

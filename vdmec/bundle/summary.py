@@ -1,12 +1,15 @@
 """What a bundle holds and what it will cost, as `compile` reports it."""
 
 import math
+from collections import Counter
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any, Protocol
 
+from vdmec.bundle.draws import drawn_settings
 from vdmec.bundle.manifest import CircuitEntry, Manifest
 from vdmec.display import Table
+from vdmec.limits import MAX_MANIFEST_TERMS
 from vdmec.targets import costs
 from vdmec.targets.actions import size_of
 from vdmec.targets.prices import Order, billed_operations, job_price, least_shots_message
@@ -73,17 +76,42 @@ class _Sampled(Protocol):
     def draw_floor(self) -> float: ...
     @property
     def precision(self) -> float: ...
+    @property
+    def enough_circuits(self) -> int | None: ...
 
 
 def draw_floor_message(plan: _Sampled) -> str | None:
-    """Say so if too few circuits were drawn to reach the precision."""
+    """Say so if too few circuits were drawn to reach the precision, and how many would do."""
     if plan.draw_floor <= plan.precision:
         return None
-    return (
+    enough = plan.enough_circuits or (_enough_circuits(plan) if isinstance(plan, Manifest) else 0)
+    message = (
         f"Drawing so few circuits leaves a standard error of up to {plan.draw_floor:.2g}, "
         f"above the precision of {plan.precision:.2g}. More shots do not shrink it: "
         "raise --circuits."
     )
+    if enough > MAX_MANIFEST_TERMS:
+        return f"{message} That precision would take {enough:.2g} of them, which no bundle holds."
+    if enough:
+        return f"{message} At that --precision, --circuits {math.ceil(enough)} would do."
+    return message
+
+
+def _enough_circuits(manifest: Manifest) -> float:
+    """Work out what an early bundle does not state: the floor falls as the root of the draws."""
+    if not manifest.precision:
+        return 0
+    listed = Counter(entry.setting for entry in manifest.circuits if not entry.draws)
+    planned = max((draws.least_planned for draws in drawn_settings(manifest)), default=0)
+    times = manifest.draw_floor / manifest.precision
+    return planned and max(listed.values(), default=0) + planned * times * times
+
+
+def compile_doubts(manifest: Manifest) -> Iterator[str]:
+    """Repeat what `compile` said that bears on the estimates."""
+    yield from (f"When it was compiled: {warning}" for warning in manifest.warnings)
+    if message := draw_floor_message(manifest):
+        yield message
 
 
 def _messages(manifest: Manifest, target: Target) -> Iterator[str]:
@@ -94,7 +122,7 @@ def _messages(manifest: Manifest, target: Target) -> Iterator[str]:
         yield message
     limit = target.max_shots or math.inf
     if over := sum(entry.shots > limit for entry in manifest.circuits):
-        way = "'vdmec submit' splits them" if target.arn else "Split them, and add up the counts"
+        way = "'vdmec submit' splits them" if target.arn else "Bundle.to_jobs() splits them"
         yield (
             f"Circuits with more than {limit:,} shots, the most for one job on {target.name}: "
             f"{over:,} of {len(manifest.circuits):,}. {way}."

@@ -31,7 +31,9 @@ def damaged(name: str, fault: str, place: str) -> InputError:
 
 
 def _result_faults(manifest: Manifest) -> _Faults:
-    yield from _negative("", manifest, "overhead", "precision", "draw_floor")
+    yield from _negative("", manifest, "overhead", "precision", "draw_floor", "enough_circuits")
+    for index, setting in enumerate(manifest.settings):
+        yield from _negative(f"settings[{index}].", setting, "largest", "rms", "mean")
     if not manifest.observables:
         yield "observables", "a bundle has at least one"
     for name, observable in manifest.observables.items():

@@ -1,0 +1,57 @@
+"""What a circuit's terms come to at one shot, and the most that they can come to."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vdmec.bundle.manifest import BitTerm
+from vdmec.ir.gates import Reals
+
+Terms: TypeAlias = tuple[BitTerm, ...]
+
+#: Terms on at most this many bits are tried at every outcome.
+_MOST_TRIED = 10
+
+
+def zero_bits(strings: Sequence[str]) -> NDArray[np.bool_]:
+    """Return a row for each bit of `c`, which says in which of the strings it is 0."""
+    characters = np.frombuffer("".join(strings).encode(), np.uint8).reshape(len(strings), -1)
+    return np.ascontiguousarray(ord("0") == characters.T)
+
+
+def shot_values(terms: Iterable[BitTerm], is_zero: NDArray[np.bool_]) -> Reals:
+    """Return the sum of the terms at each outcome, given the outcomes' `zero_bits`."""
+    values = np.zeros(is_zero.shape[1])
+    for term in terms:
+        signs = (np.where(is_zero[bit], np.int8(1), np.int8(-1)) for bit in term.bits)
+        factors = [*signs, *(is_zero[bit] for bit in term.zero)]
+        values += math.prod(factors, start=np.full(len(values), float(term.weight)))
+    return values
+
+
+def scaled(terms: Iterable[BitTerm], factor: float) -> Terms:
+    """Multiply terms by a number."""
+    return tuple(BitTerm(factor * term.weight, term.bits, term.zero) for term in terms)
+
+
+def squared_jump(terms: Iterable[BitTerm]) -> float:
+    """Sum the squared ranges of the terms: 2·weight with a sign, and weight for a projector."""
+    ranges = (term.weight * (2 if term.bits else 1) for term in terms if term.bits or term.zero)
+    return sum(each * each for each in ranges)
+
+
+def reach(terms: Terms) -> float:
+    """Bound the size of the terms' sum at any outcome. On a few bits, the bound is reached."""
+    used = sorted({bit for term in terms for bit in (*term.bits, *term.zero)})
+    if len(used) > _MOST_TRIED:
+        merged: defaultdict[object, float] = defaultdict(float)
+        for term in terms:
+            merged[frozenset(term.bits), frozenset(term.zero)] += term.weight
+        return sum(map(abs, merged.values()))
+    is_zero = np.zeros((max(used, default=0) + 1, 2 ** len(used)), dtype=bool)
+    is_zero[used] = np.arange(2 ** len(used)) >> np.arange(len(used))[:, None] & 1
+    return float(np.abs(shot_values(terms, is_zero)).max())
