@@ -49,6 +49,7 @@ MATRICES = [
     "      up  down\nup    0.8+0.00j  0.1-0.25j\ndown  0.1+0.25j  0.2+0.00j",
     "\t<0|\t<1|\n|1>\t0.1+0.25j\t0.2\n|0>\t0.8\t0.1-0.25j",
     ",1,0\n1,0.2,0.1+0.25j\n0,0.1-0.25j,0.8",
+    "basis,0,1\nH,0.8,0.1-0.25j\nV,0.1+0.25j,0.2",
     ",0,1\nH,0.8,0.1-0.25j\nV,0.1+0.25j,0.2",
     '"","V1","V2"\n"1",0.8+0i,0.1-0.25i\n"2",0.1+0.25i,0.2+0i',
     "H: 0.8, 0.1-0.25j\nV: 0.1+0.25j, 0.2",
@@ -71,6 +72,8 @@ VECTORS = [
     '[["0.6"], ["-0.8j"]]',
     "0.6,\n-0.8j,",
     "state,re,im\n|1⟩,0,-0.8\n|0⟩,0.6,0",
+    "basis state|im|re\nH|0|0.6\nV|-0.8|0",
+    "basis state  im  re\nH  0  0.6\nV  -0.8  0",
     "alpha = 0.6\nbeta = -0.8j",
     "re,0.6,0\nim,0,-0.8",
     "Quantum object: dims = [[1], [2]], shape = (1, 2), type = bra\n"
@@ -93,11 +96,17 @@ def mat_bytes(**variables):
     return file.getvalue()
 
 
-@pytest.mark.parametrize("options", [{}, {"do_compression": True}, {"format": "4"}])
-def test_a_mat_file_gives_its_one_array(tmp_path, options):
-    for saved, meant in [(MATRIX, MATRIX), (sparse.csc_array(MATRIX), MATRIX), (VECTOR, VECTOR)]:
-        savemat(path := tmp_path / "a.mat", {"n": 1, "rho": saved, "note": "a"}, **options)
-        assert np.array_equal(read_file(path), meant)
+@pytest.mark.parametrize(
+    ("saved", "meant", "options"),
+    [
+        (MATRIX, MATRIX, {}),
+        (sparse.csc_array(MATRIX), MATRIX, {"do_compression": True}),
+        (VECTOR, VECTOR, {"format": "4"}),
+    ],
+)
+def test_a_mat_file_gives_its_one_array(tmp_path, saved, meant, options):
+    savemat(path := tmp_path / "a.mat", {"n": 1, "rho": saved, "note": "a"}, **options)
+    assert np.array_equal(read_file(path), meant)
 
 
 @pytest.mark.parametrize(
@@ -186,9 +195,11 @@ def test_npy_is_read_in_any_order_and_type_under_any_name(tmp_path, array):
         (b"[true, null]", "true is not a finite number"),
         (b'{"vector": [1, 0], "order": "little"}', "not one vector"),
         (b"0.7,\n0.2-0.1i,", "f: Column 2 is empty"),
+        (b"re,im\n0.5,\n0.5,\n0.5,\n0,", "Column 2 is empty"),
         (b";0,2\n;0,3", "Column 1 is empty"),
         (b"0.5,,0\n0,,0.5", "empty, in column 2"),
         (b",V,H\nV,0.2,0\nH,0,0.8", "may be V or H"),
+        (b",a,b\na,n/a,0.1\nb,0.1,0.2", "f:2: 'n/a' is not"),
         (b"00,0.6\n11,0.8", "each of the 4 basis states"),
         (b",H,V\nH,1,0\nV,0,0\n,H,V\nH,0,0\nV,0,1", "Two rows are labelled 'H'"),
         (b"II,1\nIZ,0\nZI,0\nZZ,0", "Pauli operators"),
@@ -201,7 +212,8 @@ def test_npy_is_read_in_any_order_and_type_under_any_name(tmp_path, array):
         (pickle.dumps([1, 0]), "never unpickled"),
         (mat_bytes(a=MATRIX, b=VECTOR, n=2), "2 arrays.*'a', 'b'"),
         (mat_bytes(s={"rho": MATRIX}), "0 arrays.*'s'"),
-        (mat_bytes(a=MATRIX)[:-20], "damaged"),
+        (mat_bytes(a=MATRIX)[:140], "damaged"),
+        (mat_bytes(a=MATRIX).replace(b"\x09\0\0\0\x20", b"\xf9\0\0\0\x20"), "damaged"),
         (mat_bytes(a=MATRIX).replace(b"5.0", b"7.3"), "-v7"),
         (mat_bytes(a=sparse.csc_array((10**6, 100))), "past the limit"),
         (b"0," * 300_000, "past the limit"),

@@ -11,6 +11,8 @@ _LABELLED = re.compile(
     r"""[\s,;]*+["']?(?P<label>\|[^|>⟩,;]{1,40}[>⟩]|[<⟨][^|,;]{1,40}\||[\w↑↓]{1,40}+)["']?"""
     r"(?: *+[,;:=|\t]| ++)[ \t]*+(?P<rest>\S.*)"
 )
+#: Headings of a column of labels.
+INDEX = re.compile(r"|index|idx|row|basis.*|state|bits?|bitstring|label|[ikn#]", re.IGNORECASE)
 #: Letters for the two states of a qubit, with that of |0⟩ first.
 _ALPHABETS = ("01", "HV", "hv", "ge", "↑↓", "ud")
 
@@ -46,7 +48,7 @@ def _kind(label: str) -> str | None:
         return f"{len(label)} bits"
     word = label.lower()
     is_number = word in ("nan", "inf") or (word != "im" and parse_number(word) is not None)
-    return "word" if label and not is_number else None
+    return "word" if not (is_number or INDEX.fullmatch(label)) else None
 
 
 def _is_bits(label: str) -> bool:
@@ -54,8 +56,10 @@ def _is_bits(label: str) -> bool:
 
 
 def _is_numbers(text: str) -> bool:
-    words = re.split(r"[\s,;|\"']+", text[:200].strip("\"' "))
-    return parse_number(words[0]) is not None
+    """Whether a text is a row of numbers, or one with a damaged entry, and not a heading."""
+    first, *others = re.split(r"[\s,;|\"']+", text[:200].strip("\"' "))
+    telling = (first, *(word for word in others if "." in word or word == "0"))
+    return any(parse_number(word) is not None for word in telling)
 
 
 def bare(label: str) -> str:
@@ -98,8 +102,9 @@ def positions(labels: Sequence[str]) -> list[int]:
     found = [int(name.translate(as_bits), 2) for name in names]
     if len(set(found)) != (states := 2 ** len(names[0])) or len(found) != states:
         raise InputError(
-            f"The {len(found)} labels do not name each of the {states:,} basis states once.",
-            "Write every row and column, zeros too.",
+            f"The {len(found)} labels from '{labels[0]}' on do not name each of the {states:,} "
+            "basis states once.",
+            "Write every row and column, zeros too, and look for a slip in the row before.",
         )
     return found
 

@@ -2,18 +2,32 @@
 
 import io
 import math
+import subprocess
+import sys
 import warnings
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
 from vdmec.errors import InputError
 from vdmec.ir.gates import Matrix
 
+_Shape: TypeAlias = tuple[int, ...]
+
 #: Entries of the array, which a compressed or sparse file may have far more of than bytes.
 _MAX_ENTRIES = 2**20
 _NOT_NUMBERS = ("char", "cell", "struct", "object", "function", "opaque", "unknown")
+#: SciPy can crash the interpreter on damaged data, so they are unpacked in another one.
+_UNPACK = """
+import io, sys, numpy, scipy.io
+name = sys.argv[1]
+array = scipy.io.loadmat(io.BytesIO(sys.stdin.buffer.read()), variable_names=[name])[name]
+if hasattr(array, "toarray"):
+    array.tocsc().check_format()
+    array = array.toarray()
+sys.stdout.buffer.write(numpy.asarray(array, complex).tobytes())
+"""
 
 
 def is_mat(data: bytes, name: str) -> bool:
@@ -25,7 +39,7 @@ def is_mat(data: bytes, name: str) -> bool:
 
 def parse_mat(data: bytes) -> Matrix:
     """Return the only variable that is an array of numbers. Scalars and text are passed over."""
-    from scipy.io import loadmat, whosmat
+    from scipy.io import whosmat
 
     if data.startswith(b"MATLAB 7.3"):
         raise InputError(
@@ -35,25 +49,31 @@ def parse_mat(data: bytes) -> Matrix:
     file: Any = io.BytesIO(data)
     try:
         with warnings.catch_warnings(action="ignore"):
-            name = _only_array(whosmat(file))
-            array = loadmat(file, variable_names=[name])[name]
-        return np.array(array.toarray() if hasattr(array, "toarray") else array, np.complex128)
-    except InputError:
-        raise
+            variables = whosmat(file)
     except Exception as error:  # A damaged file fails in any of the ways that unpacking can.
         raise InputError(f"The .mat file is damaged: {error}.", "Save it again.") from None
+    name, shape = _only_array(variables)
+    command = [sys.executable, "-P", "-c", _UNPACK, name.replace("\0", "")]
+    done = subprocess.run(command, input=data, capture_output=True, check=False)
+    if done.returncode or len(done.stdout) != 16 * math.prod(shape) or min(shape) < 0:
+        raise InputError(f"The .mat file is damaged: '{name}' cannot be read.", "Save it again.")
+    return np.frombuffer(done.stdout, np.complex128).reshape(shape)
 
 
-def _only_array(variables: Sequence[tuple[str, tuple[int, ...], str]]) -> str:
-    sizes = {name: math.prod(shape) for name, shape, kind in variables if kind not in _NOT_NUMBERS}
-    names = [name for name, size in sizes.items() if size > 1]
-    if len(names) != 1:
-        held = ", ".join(f"'{name}'" for name in (names or [each[0] for each in variables])[:8])
+def _only_array(variables: Sequence[tuple[str, _Shape, str]]) -> tuple[str, _Shape]:
+    arrays = {
+        name: shape
+        for name, shape, kind in variables
+        if kind not in _NOT_NUMBERS and math.prod(shape) > 1
+    }
+    if len(arrays) != 1:
+        held = ", ".join(f"'{name}'" for name in [*(arrays or (each[0] for each in variables))][:8])
         raise InputError(
-            f"The .mat file holds {len(names)} arrays of numbers, and not one: it has "
+            f"The .mat file holds {len(arrays)} arrays of numbers, and not one: it has "
             f"{held or 'nothing'}.",
             "Save the vector or the matrix alone, as in save('rho.mat', 'rho').",
         )
-    if sizes[names[0]] > _MAX_ENTRIES:
+    ((name, shape),) = arrays.items()
+    if math.prod(shape) > _MAX_ENTRIES:
         raise InputError(f"The array is past the limit of {_MAX_ENTRIES:,} entries.")
-    return names[0]
+    return name, shape

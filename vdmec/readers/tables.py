@@ -9,7 +9,7 @@ import numpy as np
 from vdmec.errors import InputError
 from vdmec.files import check_decoded
 from vdmec.ir.gates import Matrix
-from vdmec.readers.labels import column_positions, counted, positions, split_labels
+from vdmec.readers.labels import INDEX, column_positions, counted, positions, split_labels
 from vdmec.readers.numbers import parse_number, plain_typography
 from vdmec.readers.objects import from_qobj
 from vdmec.readers.printed import OPENING, Row, bracketed_rows
@@ -22,7 +22,6 @@ _EVERY_ENTRY = "Write every entry, zeros too."
 _MAX_TITLE_LINES = 100
 #: Characters of a title or a heading that are looked at.
 _MAX_HEADING = 10_000
-_INDEX = re.compile(r"|index|idx|row|basis.*|state|bits?|bitstring|label|[ikn#]", re.IGNORECASE)
 #: A spreadsheet's #N/A or #DIV/0! is a damaged entry, and not a comment.
 _COMMENT = re.compile(r"^ *+(?:%|```).*|(?:#(?!N/A|[A-Z/0]+[!?]|##)|//).*")
 _STARTS_WITH_NUMBER = re.compile(r"[\s\"'(,;|]*([-+]?\d*[.,]\d|[-+]?(nan|inf)\b|#)", re.IGNORECASE)
@@ -65,7 +64,7 @@ def _parse_rows(text: str, place: str) -> Matrix:
     if titles and not labels:
         _check_title(titles[-1], _split(titles[-1].text[:_MAX_HEADING], separator), cells, place)
     if labels:
-        heading = _heading_beside_labels(above, len(cells[0]))
+        heading = _heading_beside_labels(above, separator, len(cells[0]))
     else:
         heading = _split(above[-1][:_MAX_HEADING], separator) if above else []
         rows, cells, heading, labels = _without_counters(rows, cells, heading)
@@ -88,12 +87,12 @@ def _split_titles(rows: list[Row]) -> tuple[list[Row], list[Row], list[str]]:
     return titles, rows[len(titles) :], []
 
 
-def _heading_beside_labels(above: list[str], width: int) -> list[str]:
+def _heading_beside_labels(above: list[str], separator: str, width: int) -> list[str]:
     """Return the names of the columns of numbers, without that of the column of labels."""
     text = above[-1][:_MAX_HEADING] if above else ""
-    separator = next((each for each in ";\t," if each in text), " ")
     names = _split(text, separator)
-    return names[-width:] if len(names) - width in (0, 1) else []
+    is_heading = len(names) - width in (0, 1) or any(map(IMAGINARY.match, names))
+    return names[-width:] if is_heading else []
 
 
 def _is_title(row: Row) -> bool:
@@ -185,13 +184,19 @@ def _without_counters(
     first, width = cells[0], len(cells[-1])
     if len(cells) > 2 and (
         (first[0] == "" and counted(first[1:]))
-        or (len(cells) == width + 1 and counted(first) == list(range(len(first))))
+        or (len(cells) == width + 1 and _counts_from_zero(first))
     ):
         rows, cells, heading = rows[1:], cells[1:], first
     labels = [row[0] for row in cells]
-    if len(heading) == width > 1 and _INDEX.fullmatch(heading[0]) and counted(labels):
+    # A table that is square with its first column is a matrix, unless that plainly counts.
+    counts = counted(labels) if len(cells) not in (1, width) else _counts_from_zero(labels)
+    if len(heading) == width > 1 and INDEX.fullmatch(heading[0]) and counts:
         return rows, [row[1:] for row in cells], heading[1:], labels
     return rows, cells, heading, []
+
+
+def _counts_from_zero(labels: list[str]) -> bool:
+    return counted(labels) == list(range(len(labels))) and not int(labels[0])
 
 
 def _in_order(table: Matrix, labels: list[str], heading: list[str]) -> Matrix:
@@ -211,14 +216,17 @@ def _in_order(table: Matrix, labels: list[str], heading: list[str]) -> Matrix:
 
 
 def _check_no_empty_column(table: Matrix, rows: list[Row], separator: str, margin: int) -> None:
-    """Refuse a square table with an empty column at its edge, unless the rest is a unit vector."""
+    """Refuse a table with an empty column at its edge, if the rest cannot stand without it."""
     ends = (row.text[len(row.text.rstrip(f'{separator} "')) :] for row in rows)
     empty = margin + (0 if separator == " " else min(end.count(separator) for end in ends))
     height, width = table.shape
     is_unit = abs(np.linalg.norm(table) - 1) <= 0.01 * np.abs(table).sum()
-    if width < height <= width + empty and not is_unit:
+    if empty and width < height and not is_unit:
         column = 1 if margin else width + 1
-        raise InputError(f"Column {column} is empty, so the matrix is not square.", _EVERY_ENTRY)
+        raise InputError(
+            f"Column {column} is empty, and the rest is neither square nor a unit vector.",
+            _EVERY_ENTRY,
+        )
 
 
 def _numbers(rows: list[Row], cells: list[list[str]], place: str) -> Matrix:
