@@ -100,8 +100,8 @@ def _numbers(source: Any) -> Matrix:
 def _no_array(source: object) -> InputError:
     return InputError(
         f"This {type(source).__name__} is not a vector or a square matrix of numbers.",
-        "Give rows of one length. For a state, there are also State.from_file and "
-        "State.from_circuit.",
+        "Give a list, or a square array with rows of one length. For a state, there are also "
+        "State.from_file and State.from_circuit.",
     )
 
 
