@@ -23,11 +23,8 @@ from vdmec.bundle.draw_error import Z95
 from vdmec.bundle.estimates import Estimates
 from vdmec.bundle.estimator import estimate_counts
 from vdmec.ir.builder import Circuit
-from vdmec.ir.gates import Reals
-from vdmec.simulator.circuit_steps import CircuitSteps
-from vdmec.simulator.engine import Engine, Exact
-from vdmec.simulator.shots import generators, tally
-from vdmec.simulator.steps import in_rounds
+from vdmec.simulator.sampler import Sampler, draw_counts
+from vdmec.simulator.shots import FileOutcomes
 from vdmec.targets.parsing import read_circuit
 
 #: Every row must cover the least share of its seeds, and an ordinary one no more than the most.
@@ -35,7 +32,7 @@ LEAST, MOST = 0.92, 0.99
 #: How many random programs there are.
 RANDOM = 12
 
-_STEPS, _ENGINE = CircuitSteps(), Engine()
+_SAMPLER = Sampler()
 
 
 def _evolved() -> Circuit:
@@ -157,20 +154,13 @@ class Coverage:
 
 def simulate(bundle: Bundle, seed: int) -> Estimates:
     """Do what `vdmec.run` does, but simulate each distinct file only once: seeds share most."""
-    streams = generators(seed, len(bundle.circuits))
-    counts = {
-        entry.file: tally(_chances(bundle.text(index)), entry.shots, streams[index])
-        for index, entry in enumerate(bundle.circuits)
-    }
-    return estimate_counts(bundle.manifest, counts)
+    outcomes = (_outcomes(bundle.text(index)) for index in range(len(bundle.circuits)))
+    return estimate_counts(bundle.manifest, draw_counts(bundle, outcomes, seed))
 
 
 @functools.cache
-def _chances(text: str) -> Reals:
-    flat, machine = read_circuit(text, "qasm3", "<circuit>"), Exact()
-    _ENGINE.run(machine, in_rounds(_STEPS.of(flat), ()))
-    machine.hold(flat.measured)
-    return machine.state.diagonal(flat.measured)
+def _outcomes(text: str) -> FileOutcomes:
+    return _SAMPLER.file_outcomes(read_circuit(text, "qasm3", "<circuit>"))
 
 
 def _experiments(program: Circuit, options: Options, seeds: range) -> Iterator[Estimates]:

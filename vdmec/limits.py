@@ -12,6 +12,10 @@ MAX_REPEAT = 10**18
 MAX_DOCUMENT_BYTES = 256 * 2**20
 #: Qubits of a state whose matrix is computed, discarded ones included.
 MAX_VECTOR_QUBITS = 24
+#: Qubits alive at once in a circuit whose shots are simulated.
+MAX_SHOT_QUBITS = 26
+#: Multiplications in simulating the shots of one circuit: about an hour's worth.
+MAX_CIRCUIT_WORK = 2 * 10**12
 #: Times that the circuits of a bundle may take other than the likeliest branch of a choice.
 MAX_DETOURS = 3_000_000
 #: Terms of all the circuits in a manifest, which keeps it small enough to open again.

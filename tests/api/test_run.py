@@ -49,8 +49,24 @@ def test_noise_shrinks_the_result():
     assert 0.5 * abs(clean.value) < abs(noisy.value) < abs(clean.value) - 5 * clean.stderr
 
 
-def test_brakets_simulator_agrees_with_the_ideal():
-    estimates = vdmec.run(EXAMPLE, backend="braket-local", method="signed-lmr", seed=1)
+def test_more_drift_shrinks_the_result_more_and_none_leaves_it():
+    bundle = vdmec.compile(EXAMPLE, target="ionq", precision=0.001, seed=1)
+    none, listed, double = (vdmec.run(bundle, noise=True, drift=f, seed=1) for f in (0, 1, 2))
+    assert_agrees(none, vdmec.verify(EXAMPLE))
+    assert listed["x"].value == vdmec.run(bundle, noise=True, seed=1)["x"].value
+    losses = [none["x"].value - each["x"].value for each in (listed, double)]
+    assert 1.7 < losses[1] / losses[0] < 2.1
+
+
+@pytest.mark.parametrize("drift", [-0.1, float("nan"), float("inf"), 140, "1.4", True, 1j])
+def test_a_drift_that_is_no_factor_on_the_rates_is_refused(drift):
+    with pytest.raises(InputError, match="--drift must be a number from 0 to 100 on ionq"):
+        vdmec.run(EXAMPLE, target="ionq", noise=True, drift=drift)
+
+
+@pytest.mark.parametrize("backend", ["aer", "braket-local"])
+def test_the_other_simulators_agree_with_the_ideal(backend):
+    estimates = vdmec.run(EXAMPLE, backend=backend, method="signed-lmr", seed=1)
     assert_agrees(estimates, vdmec.verify(EXAMPLE))
 
 
@@ -59,6 +75,7 @@ def test_brakets_simulator_agrees_with_the_ideal():
     [
         ({"noise": True}, "'generic' has no error rates"),
         ({"noise": True, "backend": "braket-local"}, "simulates no noise"),
+        ({"drift": 1.4}, "there is no --noise"),
         ({"backend": "air"}, "Did you mean 'aer'"),
         ({"shots": 100}, "--shots cannot apply to a bundle"),
         ({"sead": 1}, "Did you mean 'seed'"),

@@ -37,7 +37,7 @@ def test_estimate_repeats_a_run_from_its_counts(saved, tmp_path):
 
 
 def test_run_takes_the_options_for_compiling_and_shows_no_bar_off_a_terminal():
-    done = call("run", EXAMPLE, "--target", "quantinuum", "--noise", "--shots", 3000)
+    done = call("run", EXAMPLE, "--target", "quantinuum", "--noise", "--drift", 2, "--shots", 3000)
     assert "3,000 shots" in done.stdout
     assert not done.stderr
 
@@ -47,6 +47,7 @@ def test_run_takes_the_options_for_compiling_and_shows_no_bar_off_a_terminal():
     [
         (["estimate"], "holds no counts"),
         (["run", "--noise"], "no error rates"),
+        (["run", "--drift", "2"], "there is no --noise"),
         (["verify", "--method", "lmr"], "--method cannot apply"),
     ],
 )

@@ -9,20 +9,23 @@ from vdmec.api.compiling import compile
 from vdmec.api.options import Options, read_seed
 from vdmec.api.sources import find_bundle
 from vdmec.bundle.bundle import Bundle, estimate_bundle
-from vdmec.bundle.counts import write_counts
+from vdmec.bundle.counts import Counts, write_counts
 from vdmec.bundle.estimates import Estimates
 from vdmec.errors import InputError, suggest
 from vdmec.files import PathLike
-from vdmec.simulator.noise import check_noisy
+from vdmec.simulator.noise import Noise, check_drift, listed_noise
+from vdmec.simulator.sampler import Progress, Sampler
+from vdmec.targets.table import find_target
 
-Backend = Literal["aer", "braket-local"]
+Backend = Literal["exact", "aer", "braket-local"]
 
 
 def run(
     source: Any,
     *,
     noise: bool = False,
-    backend: Backend = "aer",
+    drift: float | None = None,
+    backend: Backend = "exact",
     counts_out: PathLike | None = None,
     progress: Callable[[int, int], None] | None = None,
     **options: Unpack[Options],
@@ -32,39 +35,54 @@ def run(
     Args:
         source: A bundle or its folder, or anything that `vdmec.load` reads, to compile first.
         noise: Whether to add the target's gate and readout errors.
-        backend: The simulator. Only Aer has noise.
+        drift: With `noise`, how many times the listed errors the simulated device has. None is 1.
+        backend: The simulator: vdmec's own, or Aer or Braket's as a check. Braket's has no noise.
         counts_out: A new file for a bundle's counts, in the form that `vdmec.estimate` reads.
         progress: Called with the circuits done and their total.
         **options: Those of `vdmec.compile`. A bundle takes only `seed`, for its shots.
     """
-    _check_backend(backend, noise)
+    _check_simulation(backend, noise, drift)
     bundle, seed = find_bundle(source, options, ("seed",)), read_seed(options)
     if counts_out is not None:
         _check_counts_out(Path(counts_out), bundle)
+    drift = 1.0 if drift is None else drift
     if bundle is None:
+        if noise:
+            check_drift(find_target(options.get("target"), options.get("device")), drift)
         options["seed"] = seed
         bundle = compile(source, **options)
-    if noise:
-        check_noisy(bundle.target)
-    if backend == "aer":
-        from vdmec.backends import aer
-
-        counts = aer.sample(bundle, progress, seed=seed, noise=noise)
-    else:
-        from vdmec.backends.braket import local
-
-        counts = local.sample(bundle, progress, seed=seed)
+    errors = listed_noise(bundle.target, drift) if noise else None
+    counts = _simulate(bundle, backend, errors, seed, progress)
     if counts_out is not None:
         write_counts(counts_out, bundle, counts)
     return estimate_bundle(bundle, counts)
 
 
-def _check_backend(backend: str, noise: bool) -> None:
+def _simulate(
+    bundle: Bundle, backend: Backend, noise: Noise | None, seed: int, progress: Progress
+) -> Counts:
+    if backend == "braket-local":
+        from vdmec.backends.braket import local
+
+        return local.sample(bundle, progress, seed=seed)
+    if backend == "aer":
+        from vdmec.backends.aer import AerBackend
+
+        return Sampler(noise, AerBackend).counts(bundle, seed, progress)
+    return Sampler(noise).counts(bundle, seed, progress)
+
+
+def _check_simulation(backend: str, noise: bool, drift: float | None) -> None:
     if backend not in get_args(Backend):
         raise InputError(f"Unknown backend {backend!r}.", suggest(str(backend), get_args(Backend)))
-    if noise and backend != "aer":
+    if noise and backend == "braket-local":
         raise InputError(
             f"The backend '{backend}' simulates no noise.", "Leave out --backend, or --noise."
+        )
+    if drift is not None and not noise:
+        raise InputError(
+            "--drift scales the errors that --noise adds, and there is no --noise.",
+            "Add --noise, or leave --drift out.",
         )
 
 

@@ -1,151 +1,149 @@
-"""Shots of a bundle's circuit files, simulated on Aer."""
+"""The backend `aer`: a file's own gates on Qiskit Aer, with none of vdmec's matrices.
+
+Each gate is one instruction, and noise is an Aer noise model. Only the wires are chosen here: a
+finished qubit's wire may be reset and used again, so that a wide file fits.
+"""
 
 from __future__ import annotations
 
 import functools
-from collections.abc import Callable, Iterator
+import math
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 from qiskit import QuantumCircuit
-from qiskit.circuit import CircuitInstruction, Instruction, Reset
+from qiskit.circuit import CircuitInstruction
+from qiskit.circuit import Reset as QiskitReset
+from qiskit.circuit.library import UnitaryGate, get_standard_gate_name_mapping
+from qiskit.quantum_info import Operator
 from qiskit_aer import AerSimulator
+from qiskit_aer.noise import NoiseModel, kraus_error
 
-from vdmec.backends.tapes import Method, Tape, record
-from vdmec.bundle.bundle import Bundle
-from vdmec.bundle.counts import Counts, Tally
+from vdmec.backends.wires import Wires, on_few_wires, on_own_wires
 from vdmec.errors import TaskError
-from vdmec.ir.gates import Matrix
-from vdmec.simulator.channels import Channel
-from vdmec.simulator.circuit_steps import CircuitSteps
-from vdmec.simulator.engine import Engine
-from vdmec.simulator.shots import generators, tally
-from vdmec.simulator.steps import Part, Unitary
+from vdmec.ir.nodes import Gate
+from vdmec.limits import MAX_CIRCUIT_WORK, MAX_SHOT_QUBITS
+from vdmec.simulator.densities import MAX_DENSE_QUBITS, TooLargeError
+from vdmec.simulator.noise import ErrorChannel, Noise
+from vdmec.simulator.shots import Outcomes
+from vdmec.targets.parsing import Flat
 
-#: One job holds at most this many circuits, and about this many numbers.
-_JOB_CIRCUITS, _JOB_ENTRIES = 50, 2**21
-#: An instruction on more qubits than this is too large to keep for later circuits.
-_KEPT_QUBITS = 3
-
-
-def sample(
-    bundle: Bundle,
-    progress: Callable[[int, int], None] | None = None,
-    *,
-    seed: int | None,
-    noise: bool = False,
-) -> Counts:
-    """Simulate each circuit's shots, with a stream of random numbers of its own."""
-    entries = bundle.circuits
-    streams = generators(seed, len(entries))
-    counts: Counts = {}
-    for job in _jobs(bundle, noise):
-        method = job[0][1].method
-        own = [streams[index] for index, _ in job]
-        shots = [entries[index].shots for index, _ in job]
-        if method == "shots":
-            tallies = [_shot_by_shot(job[0][1], shots[0], own[0])]
-        else:
-            tallies = list(map(tally, _probabilities([tape for _, tape in job]), shots, own))
-        counts.update(zip((entries[index].file for index, _ in job), tallies, strict=True))
-        if progress:
-            progress(len(counts), len(entries))
-    return counts
+#: Aer's time for each instruction, beside its arithmetic, in multiplications.
+_INSTRUCTION_WORK = 1000
+_STANDARD = get_standard_gate_name_mapping()
 
 
-def _jobs(bundle: Bundle, noise: bool) -> Iterator[list[tuple[int, Tape]]]:
-    """Yield the circuits in batches of one method and of bounded size."""
-    circuits = CircuitSteps(bundle.target if noise else None)
-    engine = Engine(superoperators_only=True)
-    job: list[tuple[int, Tape]] = []
-    size = 0
-    for index, entry in enumerate(bundle.circuits):
-        flat = bundle.circuit(index)
-        tape = record(circuits.narrowest(flat), flat.measured, entry.shots, engine)
-        if job and tape.method != job[0][1].method:
-            yield job
-            job, size = [], 0
-        job.append((index, tape))
-        size += tape.entries
-        if tape.method == "shots" or size > _JOB_ENTRIES or len(job) == _JOB_CIRCUITS:
-            yield job
-            job, size = [], 0
-    if job:
-        yield job
+class AerBackend:
+    """Simulates islands under one noise."""
+
+    def __init__(self, noise: Noise | None = None) -> None:
+        self._noise = noise
+
+    def __call__(self, flat: Flat, shots: int | None) -> Outcomes:
+        """Return the chance of each outcome, or with `shots` perhaps a way to draw them."""
+        ways = list(self._ways(flat, shots))
+        work, wires, method, is_one_pass = min(ways, key=lambda way: way[0])
+        if work > MAX_CIRCUIT_WORK:
+            raise TooLargeError(
+                f"A circuit keeps {ways[0][1].count} qubits alive at once, for {len(flat.ops):,} "
+                f"operations, which is too large for Aer. The limits are {MAX_DENSE_QUBITS} qubits "
+                f"for a density matrix, {MAX_SHOT_QUBITS} for a state vector, and about an hour.",
+                "Leave out --backend aer, or try a smaller instance or fewer shots.",
+            )
+        circuit, model = self.circuit(wires)
+        # Qiskit's first qubit is the least significant.
+        read = [wire for _, wire in reversed(wires.measured)]
+        if is_one_pass:
+            circuit.save_probabilities(read)
+            return np.asarray(_run(circuit, model, method, shots=1)["probabilities"])
+        circuit.measure(read, circuit.clbits)
+        return functools.partial(_shot_by_shot, circuit, model)
+
+    def _ways(self, flat: Flat, shots: int | None) -> Iterator[tuple[float, Wires, str, bool]]:
+        """Yield each way's work, its wires, Aer's method, and whether one pass serves all shots."""
+        few = on_few_wires(flat, self._noise)
+        kraus = 4 if self._noise else 1
+        yield kraus * _work(few, 4, MAX_DENSE_QUBITS), few, "density_matrix", True
+        if shots:
+            yield kraus * shots * _work(few, 2, MAX_SHOT_QUBITS), few, "statevector", False
+        if not self._noise and (own := on_own_wires(flat)):
+            yield _work(own, 2, MAX_SHOT_QUBITS), own, "statevector", True
+
+    def circuit(self, wires: Wires) -> tuple[Any, Any]:
+        """Return the circuit up to its measurements, and the noise model for it or None.
+
+        A wire stands for several qubits in turn, so an error finds its gates by their label.
+        Readout errors follow an identity on each measured wire.
+        """
+        circuit = QuantumCircuit(wires.count, len(wires.measured))
+        qubits, noise = circuit.qubits, self._noise
+        labels: dict[ErrorChannel, str] = {}
+
+        def instruction(gate: Gate, error: ErrorChannel | None, on: Sequence[int]) -> Any:
+            label = labels.setdefault(error, f"error {len(labels)}") if error else None
+            return CircuitInstruction(
+                _operation(gate.name, gate.params, label), [qubits[w] for w in on]
+            )
+
+        @functools.cache
+        def placed(gate: Gate | None, on: tuple[int, ...]) -> Any:
+            if gate is None:
+                return CircuitInstruction(QiskitReset(), [qubits[on[0]]])
+            return instruction(gate, noise.after(gate) if noise else None, on)
+
+        for gate, on in wires.ops:
+            # The documented fast path: its arguments are known to be sound.
+            circuit._append(placed(gate, on))
+        for qubit, wire in wires.measured:
+            if noise and (error := noise.before_reading(qubit)):
+                circuit._append(instruction(Gate("id", (qubit,)), error, [wire]))
+        model = NoiseModel()
+        for error, label in labels.items():
+            model.add_all_qubit_quantum_error(_quantum_error(error), label)
+        return circuit, model if labels else None
 
 
-def _probabilities(tapes: list[Tape]) -> list[Any]:
-    """Return the chance of each outcome, with `c[0]` as the most significant bit."""
-    circuits = [_circuit(tape) for tape in tapes]
-    for circuit, tape in zip(circuits, tapes, strict=True):
-        circuit.save_probabilities(tape.measured[::-1])
-    result = _run(circuits, tapes[0].method, shots=1)
-    return [result.data(index)["probabilities"] for index in range(len(tapes))]
+def _work(wires: Wires, base: int, widest: int) -> float:
+    if wires.count > widest:
+        return math.inf
+    return float((len(wires.ops) + 1) * (2 * base**wires.count + _INSTRUCTION_WORK))
 
 
-def _shot_by_shot(tape: Tape, shots: int, generator: np.random.Generator) -> Tally:
-    circuit = _circuit(tape)
-    circuit.measure(tape.measured[::-1], range(len(tape.measured)))
+@functools.lru_cache(4096)
+def _operation(name: str, angles: tuple[float, ...], label: str | None) -> Any:
+    """Return a gate as Qiskit defines it."""
+    if name == "can":
+        parts = zip(("rxx", "ryy", "rzz"), angles, strict=True)
+        xx, yy, zz = (Operator(_operation(axis, (angle,), None)) for axis, angle in parts)
+        return UnitaryGate(xx @ yy @ zz, label=label, check_input=False)
+    if name in ("gpi", "gpi2"):
+        name, angles = "r", (math.pi if name == "gpi" else math.pi / 2, *angles)
+    return _STANDARD[name].base_class(*angles, label=label)
+
+
+@functools.lru_cache(4096)
+def _quantum_error(error: ErrorChannel) -> Any:
+    return kraus_error([Operator(each).reverse_qargs().data for each in error.kraus])
+
+
+def _shot_by_shot(
+    circuit: Any, model: Any, shots: int, generator: np.random.Generator
+) -> NDArray[np.int64]:
     # Aer seeds shot k with its seed + k, so seeds must lie far apart.
-    result = _run([circuit], "shots", shots=shots, seed_simulator=int(generator.integers(2**62)))
-    return dict(sorted(result.get_counts(0).items()))
+    seed = int(generator.integers(2**62))
+    data = _run(circuit, model, "statevector", shots=shots, seed_simulator=seed, memory=True)
+    return np.array([int(each, 16) for each in data["memory"]], dtype=np.int64)
 
 
-def _run(circuits: list[Any], method: Method, **options: int) -> Any:
-    result = _simulator(method == "density").run(circuits, **options).result()
+def _run(circuit: Any, model: Any, method: str, **options: int) -> Any:
+    result = _simulator(method).run(circuit, noise_model=model, **options).result()
     if not result.success:
         raise TaskError(f"Aer could not simulate a circuit: {result.status}")
-    return result
+    return result.data(0)
 
 
 @functools.cache
-def _simulator(density: bool) -> Any:
-    return AerSimulator(method="density_matrix" if density else "statevector", fusion_enable=False)
-
-
-def _circuit(tape: Tape) -> Any:
-    circuit = QuantumCircuit(tape.width, len(tape.measured))
-    wires = circuit.qubits
-    made = {}
-    for step in tape.kinds:
-        # Qiskit's first qubit is the least significant.
-        qubits = [wires[qubit] for qubit in reversed(step.qubits)]
-        make = _kept_instruction if len(qubits) <= _KEPT_QUBITS else _instruction
-        made[step] = CircuitInstruction(make(step.part, tape.method), qubits)
-    for step in tape.steps:
-        circuit._append(made[step])
-    return circuit
-
-
-def _instruction(part: Part, method: Method) -> Any:
-    if isinstance(part, Unitary):
-        return _on_qubits("unitary", len(part.matrix), [part.matrix])
-    if not isinstance(part, Channel):
-        return Reset()
-    side = 1 << max(len(part.ins), len(part.outs))
-    operators = _square_kraus(part, side)
-    if method != "density":
-        return _on_qubits("kraus", side, list(operators))
-    # Aer lays a density matrix out column by column.
-    matrix = np.einsum("rab,rcd->acbd", operators.conj(), operators, optimize=True)
-    return _on_qubits("superop", side, [matrix.reshape(side**2, -1)])
-
-
-_kept_instruction = functools.lru_cache(1024)(_instruction)
-
-
-def _on_qubits(name: str, side: int, matrices: list[Matrix]) -> Any:
-    return Instruction(name, side.bit_length() - 1, 0, [np.ascontiguousarray(m) for m in matrices])
-
-
-def _square_kraus(channel: Channel, side: int) -> Matrix:
-    """Return Kraus operators on all a channel's qubits, the spare ones of which hold |0⟩."""
-    operators, weights = channel.kraus
-    # Aer tries the operators in turn, so the likeliest come first.
-    sizes = weights * np.linalg.norm(operators, axis=(1, 2)) ** 2
-    kept = np.argsort(-sizes, kind="stable")[: np.count_nonzero(sizes > 0)]
-    _, outputs, inputs = operators.shape
-    square = np.zeros((len(kept), side, side), dtype=np.complex128)
-    scaled = operators[kept] * np.sqrt(weights[kept])[:, None, None]
-    square[:, :: side // outputs, :: side // inputs] = scaled
-    return square
+def _simulator(method: str) -> Any:
+    return AerSimulator(method=method)

@@ -37,16 +37,28 @@ def verify(source: str, as_json: bool, **options: Any) -> None:
 @sampling_options
 @click.option("--noise", is_flag=True, help="Add the target's gate and readout errors.")
 @click.option(
+    "--drift",
+    type=float,
+    metavar="F",
+    help="With --noise, F times the listed errors.  [default: 1]",
+)
+@click.option(
     "--backend",
-    type=click.Choice(["aer", "braket-local"]),
-    default="aer",
+    type=click.Choice(["exact", "aer", "braket-local"]),
+    default="exact",
     show_default=True,
-    help="The simulator.",
+    help="The simulator: vdmec's own, or another as a check.",
 )
 @click.option("--counts-out", metavar="FILE", help="Save a bundle's counts to a new file.")
 @json_option
 def run(
-    source: str, noise: bool, backend: Any, counts_out: str | None, as_json: bool, **options: Any
+    source: str,
+    noise: bool,
+    drift: float | None,
+    backend: Any,
+    counts_out: str | None,
+    as_json: bool,
+    **options: Any,
 ) -> None:
     """Simulate the circuits' shots, and estimate.
 
@@ -58,6 +70,7 @@ def run(
         estimates = run(
             source,
             noise=noise,
+            drift=drift,
             backend=backend,
             counts_out=counts_out,
             progress=progress,

@@ -1,42 +1,43 @@
 """The exact mean of a bundle's files."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
 from vdmec.bundle.bundle import Bundle
 from vdmec.bundle.manifest import BitTerm, Manifest
 from vdmec.ir.gates import Reals
-from vdmec.simulator.circuit_steps import CircuitSteps
-from vdmec.simulator.engine import Engine, Exact
 from vdmec.simulator.rounding import rounding_error
-from vdmec.simulator.steps import in_rounds
+from vdmec.simulator.sampler import Progress, Sampler
+from vdmec.simulator.shots import FileOutcomes
 
 
 def circuit_means(
-    bundle: Bundle, progress: Callable[[int, int], None] | None = None
+    bundle: Bundle, progress: Progress = None, sampler: Sampler | None = None
 ) -> dict[str, Reals]:
-    """Return what each circuit adds to each observable, given endless shots."""
-    entries = bundle.circuits
-    means = {name: np.zeros(len(entries)) for name in bundle.manifest.observables}
-    circuits, engine = CircuitSteps(), Engine()
-    for index, entry in enumerate(entries):
-        flat, machine = bundle.circuit(index), Exact()
-        engine.run(machine, in_rounds(circuits.of(flat), ()))
-        machine.hold(flat.measured)
-        chances = machine.state.diagonal(flat.measured).reshape((2,) * len(flat.measured))
-        for name, terms in entry.terms.items():
-            means[name][index] = sum(_term_mean(term, chances) for term in terms)
-        if progress:
-            progress(index + 1, len(entries))
+    """Return what each circuit adds to each observable, given endless shots.
+
+    There is no noise, unless the `sampler` has some.
+    """
+    means = {name: np.zeros(len(bundle.circuits)) for name in bundle.manifest.observables}
+    files = (sampler or Sampler()).outcomes(bundle, progress, chances_only=True)
+    for index, outcomes in enumerate(files):
+        for name, terms in bundle.circuits[index].terms.items():
+            means[name][index] = sum(_term_mean(term, outcomes) for term in terms)
     return means
 
 
-def _term_mean(term: BitTerm, chances: Reals) -> float:
-    for bit in range(chances.ndim):
-        one = 0 if bit in term.zero else (-1) ** term.bits.count(bit)
-        chances = chances[0] + one * chances[1]
-    return term.weight * float(chances)
+def _term_mean(term: BitTerm, outcomes: FileOutcomes) -> float:
+    """Multiply a term's means on the islands that it reads, since they are independent."""
+    mean, read = term.weight, {*term.bits, *term.zero}
+    for bits, each in outcomes:
+        if not read.isdisjoint(bits):
+            chances = np.asarray(each).reshape((2,) * len(bits))
+            for bit in bits:
+                one = 0 if bit in term.zero else (-1) ** term.bits.count(bit)
+                chances = chances[0] + one * chances[1]
+            mean *= float(chances)
+    return mean
 
 
 def _reach(terms: Sequence[BitTerm]) -> float:

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import replace
-from typing import Protocol
 
 from vdmec.ir.nodes import Qubits
 from vdmec.simulator.channels import Channel, entangled
@@ -26,35 +25,8 @@ _LEAST_SIZE = 2**10
 _MAX_WORK = 10**12
 
 
-class Machine(Protocol):
-    """What steps act on. A qubit that it does not list holds |0⟩."""
-
-    @property
-    def qubits(self) -> Qubits:
-        """The qubits that are alive."""
-
-    @property
-    def size(self) -> int:
-        """How many numbers its state takes."""
-
-    def hold(self, qubits: Qubits) -> None:
-        """List these qubits too."""
-
-    def release(self, qubits: Iterable[int]) -> None:
-        """Stop listing those of these qubits that are known to hold |0⟩."""
-
-    def discard(self, qubits: Qubits) -> None:
-        """Trace out listed qubits."""
-
-    def turn(self, unitary: Unitary, qubits: Qubits) -> None:
-        """Apply a unitary to listed qubits."""
-
-    def map(self, channel: Channel, ins: Qubits, outs: Qubits) -> None:
-        """Apply a channel to listed qubits."""
-
-
 class Exact:
-    """The machine that holds its state as numbers."""
+    """What steps act on: a state, in which a qubit that is not listed holds |0⟩."""
 
     def __init__(self, state: Density = VACUUM, limit: int | None = None) -> None:
         self.state = state
@@ -104,28 +76,26 @@ class Engine:
     """Runs steps, and keeps the maps that it works out for later ones.
 
     A map is found by running its part on one half of an entangled state. A qubit that is in |0⟩
-    before the part, and is found to be so after it, is no qubit of the map. With
-    `superoperators_only`, no map is wider than a superoperator may be.
+    before the part, and is found to be so after it, is no qubit of the map.
     """
 
-    def __init__(self, *, superoperators_only: bool = False) -> None:
-        self._widest = _MAP_QUBITS if superoperators_only else _UNITARY_QUBITS
+    def __init__(self) -> None:
         self._maps: dict[tuple[Part, Qubits], Channel | None] = {}
         self._spent: Counter[tuple[Part, Qubits]] = Counter()
         self._entries = 0
 
-    def run(self, machine: Machine, steps: Iterable[Step]) -> None:
+    def run(self, machine: Exact, steps: Iterable[Step]) -> None:
         """Run steps on a machine."""
         for part, qubits in steps:
             self._step(machine, part, qubits, 1)
 
-    def _step(self, machine: Machine, part: Part, wires: Qubits, times: int) -> None:
+    def _step(self, machine: Exact, part: Part, wires: Qubits, times: int) -> None:
         """Run a part that the loops and sums around it will run about `times` times."""
         if part is Wiring.DISCARD:
             if alive := tuple(wire for wire in wires if wire in machine.qubits):
                 machine.discard(alive)
         elif part is Wiring.EXCHANGE:
-            _exact(machine).exchange(*wires)
+            machine.exchange(*wires)
         elif isinstance(part, Unitary):
             machine.hold(wires)
             _check_work(machine, len(part.matrix), times)
@@ -140,7 +110,7 @@ class Engine:
         else:
             self._open(machine, part, wires, times)
 
-    def _open(self, machine: Machine, part: Compound, wires: Qubits, times: int) -> None:
+    def _open(self, machine: Exact, part: Compound, wires: Qubits, times: int) -> None:
         """Run a compound part piece by piece."""
         new = set(wires).difference(machine.qubits)
         match part:
@@ -150,7 +120,7 @@ class Engine:
             case Loop():
                 self._loop(machine, part, wires, times)
             case Sum():
-                self._sum(_exact(machine), part, wires, times)
+                self._sum(machine, part, wires, times)
         machine.release(new.intersection(machine.qubits))
 
     def _sum(self, machine: Exact, part: Sum, wires: Qubits, times: int) -> None:
@@ -160,7 +130,7 @@ class Engine:
             self._step(machine, inner, tuple(wires[q] for q in qubits), times * len(part.terms))
             machine.state = total = added(total, weight, machine.state)
 
-    def _loop(self, machine: Machine, part: Loop, wires: Qubits, times: int) -> None:
+    def _loop(self, machine: Exact, part: Loop, wires: Qubits, times: int) -> None:
         held: Qubits = ()
         for left in range(part.count, 0, -1):
             # Qubits are only ever added, so that after a few rounds the map is square.
@@ -180,7 +150,7 @@ class Engine:
                 self._step(machine, once, wires, times * left)
 
     def _map(
-        self, machine: Machine, part: Compound, wires: Qubits, times: int, *, looped: bool = False
+        self, machine: Exact, part: Compound, wires: Qubits, times: int, *, looped: bool = False
     ) -> Channel | None:
         """Return a part's map on the qubits now alive, unless it is not yet worth working out."""
         alive = machine.qubits
@@ -193,9 +163,12 @@ class Engine:
             most = _UNITARY_QUBITS if looped else _MAP_QUBITS
         else:
             most = _THIN_MAP_QUBITS if is_thin and isinstance(part, Series) else _MAP_QUBITS
-        if len(ins) > min(most, self._widest) or len(wires) - part.mixing > _LASTING_QUBITS:
+        if len(ins) > most or len(wires) - part.mixing > _LASTING_QUBITS:
             return None
-        self._spent[key] += times * max(machine.size, _LEAST_SIZE)
+        # A part that brings in many qubits is dearer to run than the state before it shows.
+        self._spent[key] += times * max(
+            machine.size, _LEAST_SIZE >> 2 * (len(wires) - len(ins)) * (not is_thin)
+        )
         if self._spent[key] < (4 if is_thin else 16) ** len(ins):
             return None
         channel = self._work_out(part, ins, len(wires))
@@ -213,13 +186,7 @@ class Engine:
             return None
         choi.release(set(ins).intersection(choi.qubits))
         channel = Channel.of(ins, choi.state)
-        widest = min(max(len(ins), _THIN_MAP_QUBITS), self._widest)
-        return channel if len(channel.outs) <= widest else None
-
-
-def _exact(machine: Machine) -> Exact:
-    assert isinstance(machine, Exact), "only programs have choices and renaming; files do not"
-    return machine
+        return channel if len(channel.outs) <= max(len(ins), _THIN_MAP_QUBITS) else None
 
 
 def _power_pays(channel: Channel, count: int, size: int) -> bool:
@@ -231,7 +198,7 @@ def _power_pays(channel: Channel, count: int, size: int) -> bool:
     return count > 1 and count.bit_length() * side**2 <= 4 * count * max(size, _LEAST_SIZE)
 
 
-def _check_work(machine: Machine, per_number: int, times: int) -> None:
+def _check_work(machine: Exact, per_number: int, times: int) -> None:
     if times * max(machine.size * per_number, 200 * _LEAST_SIZE) > _MAX_WORK:
         raise TooLargeError(
             f"Simulating {times:,} rounds on {len(machine.qubits)} live qubits would take too "

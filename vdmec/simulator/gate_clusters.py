@@ -2,32 +2,62 @@
 
 import functools
 from collections.abc import Iterator, Sequence
+from typing import TypeAlias
 
-from vdmec.ir.gates import gate_matrix
-from vdmec.ir.matrices import unitary
+import numpy as np
+
+from vdmec.ir.gates import GATES, Matrix, gate_matrix
+from vdmec.ir.matrices import apply_matrix, unitary
 from vdmec.ir.nodes import Gate, Qubits, operands
+from vdmec.simulator.channels import Channel
+from vdmec.simulator.noise import ErrorChannel, Noise
 from vdmec.simulator.steps import REMEMBERED, Step, Unitary
 
 #: Qubits of one product: past this a matrix costs more to apply than the passes that it saves.
 FUSED_QUBITS = 5
 
+#: A gate's name, its angles, its qubits within a cluster, and the error that follows it.
+_NoisyGate: TypeAlias = tuple[str, tuple[float, ...], Qubits, ErrorChannel | None]
 
-def fuse(gates: Sequence[Gate], width: int = FUSED_QUBITS) -> list[Step]:
+
+def unitary_steps(gates: Sequence[Gate], width: int = FUSED_QUBITS) -> list[Step]:
     """Return unitaries on up to `width` qubits that do what the gates do."""
-    return [Step(_product(local, len(qubits)), qubits) for local, qubits in clusters(gates, width)]
+    return [
+        Step(_product(tuple(_localised(gate, qubits) for gate in members), len(qubits)), qubits)
+        for members, qubits in clusters(gates, width)
+    ]
 
 
-def clusters(gates: Sequence[Gate], width: int) -> Iterator[tuple[tuple[Gate, ...], Qubits]]:
+def noisy_steps(gates: Sequence[Gate], noise: Noise) -> list[Step]:
+    """Return channels on up to two qubits that do what a file's gates do under a noise."""
+    steps = []
+    for members, qubits in clusters(gates, 2):
+        local = [
+            (g.name, g.params, (*map(qubits.index, g.qubits),), noise.after(g)) for g in members
+        ]
+        steps.append(Step(_noisy_product(tuple(local), len(qubits)), qubits))
+    return steps
+
+
+def readout_steps(measured: Qubits, noise: Noise) -> list[Step]:
+    """Return the channels that make each measured bit wrong as often as a noise does."""
+    errors = {qubit: error for qubit in measured if (error := noise.before_reading(qubit))}
+    return [
+        Step(_noisy_product((("id", (), (0,), e),), 1), (qubit,)) for qubit, e in errors.items()
+    ]
+
+
+def clusters(gates: Sequence[Gate], width: int) -> Iterator[tuple[list[Gate], Qubits]]:
     """Yield connected groups of gates on at most `width` qubits, in an order that they can run in.
 
-    Each comes on its own qubits 0, 1, …, with the qubits that those stand for. A wider gate is a
-    group by itself.
+    Each comes with its qubits, in the order of their first use. A wider gate is a group by itself.
     """
+    touches = [operands(gate) if gate.controls else gate.qubits for gate in gates]
     groups: dict[int, tuple[list[int], set[int]]] = {}  # by the index of their last gate
     open_on: dict[int, int] = {}
-    for index, gate in enumerate(gates):
-        members, qubits = [index], set(operands(gate))
-        touched = {open_on[qubit] for qubit in qubits if qubit in open_on}
+    for index, own in enumerate(touches):
+        members, qubits = [index], set(own)
+        touched = {open_on[qubit] for qubit in own if qubit in open_on}
         for last in sorted(touched, key=lambda last: len(groups[last][1])):
             earlier, held = groups[last]
             if len(qubits | held) <= width:
@@ -37,24 +67,18 @@ def clusters(gates: Sequence[Gate], width: int) -> Iterator[tuple[tuple[Gate, ..
                 for qubit in held:
                     del open_on[qubit]
         groups[index] = members, qubits
-        open_on.update(dict.fromkeys(qubits, index))
+        for qubit in qubits:
+            open_on[qubit] = index
     for members, qubits in groups.values():
         if qubits:
-            yield _localised([gates[index] for index in sorted(members)])
+            members.sort()
+            order = dict.fromkeys([qubit for index in members for qubit in touches[index]])
+            yield [gates[index] for index in members], tuple(order)
 
 
-def _localised(gates: Sequence[Gate]) -> tuple[tuple[Gate, ...], Qubits]:
-    order = tuple(dict.fromkeys(qubit for gate in gates for qubit in operands(gate)))
-    local = (
-        Gate(
-            gate.name,
-            tuple(map(order.index, gate.qubits)),
-            gate.params,
-            tuple((order.index(qubit), value) for qubit, value in gate.controls),
-        )
-        for gate in gates
-    )
-    return tuple(local), order
+def _localised(gate: Gate, order: Qubits) -> Gate:
+    controls = tuple((order.index(qubit), value) for qubit, value in gate.controls)
+    return Gate(gate.name, tuple(map(order.index, gate.qubits)), gate.params, controls)
 
 
 @functools.lru_cache(REMEMBERED)
@@ -63,3 +87,21 @@ def _product(gates: tuple[Gate, ...], width: int) -> Unitary:
         (gate,) = gates
         return Unitary(gate_matrix(gate), tuple(value for _, value in gate.controls))
     return Unitary(unitary(gates, width))
+
+
+@functools.lru_cache(REMEMBERED)
+def _noisy_product(gates: tuple[_NoisyGate, ...], width: int) -> Channel:
+    total = functools.reduce(np.dot, [_superoperator(gate, width) for gate in reversed(gates)])
+    return Channel.from_superoperator(tuple(range(width)), total)
+
+
+@functools.lru_cache(REMEMBERED)
+def _superoperator(gate: _NoisyGate, width: int) -> Matrix:
+    """Return what a gate and its error do to a density matrix on `width` qubits."""
+    name, angles, qubits, error = gate
+    matrix = GATES[name].matrix(*angles)
+    own = np.einsum("ab,cd->acbd", matrix, matrix.conj()).reshape(matrix.size, -1)
+    identity = np.eye(4**width, dtype=np.complex128).reshape((2,) * (2 * width) + (-1,))
+    axes = (*qubits, *(qubit + width for qubit in qubits))
+    placed = apply_matrix(identity, error.superoperator @ own if error else own, axes)
+    return placed.reshape(4**width, -1)

@@ -1,7 +1,7 @@
 """Which qubits still matter: every qubit is discarded straight after its last use."""
 
 import functools
-from collections.abc import Callable, Reversible
+from collections.abc import Callable, Reversible, Sequence
 from typing import TypeAlias
 
 import numpy as np
@@ -62,6 +62,43 @@ def with_discards(
                     live.difference_update(qubits[place] for place in ignored)
             backwards.append(item)
     return backwards[::-1], frozenset(live)
+
+
+def most_alive(steps: Sequence[Step]) -> int:
+    """Return how many qubits are in use at once, at the most."""
+    alive: set[int] = set()
+    most = 0
+    for part, qubits in steps:
+        if part is Wiring.DISCARD:
+            alive.difference_update(qubits)
+        else:
+            alive.update(qubits)
+            most = max(most, len(alive))
+    return most
+
+
+def on_demand(items: Sequence[Step | Reset], measured: Sequence[int]) -> list[Step | Reset]:
+    """Put each item just before the first that needs it, so that a copy is made as it is used.
+
+    Of the items that one needs, that with the longest past goes first, as in register allocation.
+    Those that no measured qubit needs are left out.
+    """
+    latest: dict[int, int] = {}
+    needs: list[list[int]] = []
+    depths: list[int] = []
+    for index, item in enumerate(items):
+        earlier = sorted({latest[q] for q in item.qubits if q in latest}, key=depths.__getitem__)
+        needs.append(earlier)
+        depths.append(depths[earlier[-1]] + 1 if earlier else 0)
+        latest.update(dict.fromkeys(item.qubits, index))
+    waiting = sorted({latest[q] for q in measured if q in latest}, key=depths.__getitem__)
+    order: dict[int, None] = {}
+    while waiting:
+        if pending := needs[waiting[-1]]:
+            waiting.append(pending.pop())
+        else:
+            order.setdefault(waiting.pop())
+    return [items[index] for index in order]
 
 
 @functools.lru_cache(REMEMBERED)

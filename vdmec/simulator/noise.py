@@ -1,68 +1,137 @@
-"""A target's error rates as channels: depolarising after each gate, and a flip before readout."""
+"""Noise as a value: the channel that follows each gate, and the two flips of each readout."""
 
 import functools
-from collections.abc import Sequence
+import hashlib
+import math
+import numbers
+from collections.abc import Callable
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from vdmec.errors import InputError
-from vdmec.ir.gates import Matrix, gate_matrix
-from vdmec.ir.matrices import apply_matrix
-from vdmec.ir.nodes import Gate, Qubits
-from vdmec.simulator.channels import Channel
-from vdmec.simulator.gate_clusters import clusters
-from vdmec.simulator.steps import REMEMBERED, Step
+from vdmec.ir.gates import GATES, Matrix
+from vdmec.ir.nodes import Gate
 from vdmec.targets.target import Target
 
+#: Gates whose errors one `Noise` remembers.
+_REMEMBERED_GATES = 30_000
 
-def check_noisy(target: Target) -> None:
-    """Refuse a target that has no error rates."""
+
+@dataclass(frozen=True)
+class ErrorChannel:
+    """The channel ρ → Σ K ρ K† over the matrices K in `kraus`. Equal matrices make equal values."""
+
+    kraus: Matrix = field(compare=False)
+    digest: bytes
+
+    @functools.cached_property
+    def superoperator(self) -> Matrix:
+        """The matrix that multiplies a density matrix whose rows are laid end to end."""
+        product: Matrix = np.einsum("rab,rcd->acbd", self.kraus, self.kraus.conj())
+        return product.reshape(self.kraus[0].size, -1)
+
+
+class Noise:
+    """The errors of a simulated device, on the qubits that its circuit files name.
+
+    Args:
+        kraus: From a gate to the Kraus operators of the channel that follows it, or to None if it
+            is exact. They are stacked in one array, and the gate's first qubit is their most
+            significant index.
+        flips: From a qubit to the chances that its 0 is read as 1, and that its 1 is read as 0.
+    """
+
+    def __init__(
+        self, kraus: Callable[[Gate], Matrix | None], flips: Callable[[int], tuple[float, float]]
+    ) -> None:
+        self.kraus, self.flips = kraus, flips
+        self.after = functools.lru_cache(_REMEMBERED_GATES)(self._after)
+        self.before_reading = functools.cache(self._before_reading)
+
+    def _after(self, gate: Gate) -> ErrorChannel | None:
+        """Return the channel that follows a gate, if any does."""
+        kraus = self.kraus(gate)
+        if kraus is None:
+            return None
+        error = _checked(np.asarray(kraus, np.complex128).tobytes(), 2 ** len(gate.qubits))
+        if error is None:
+            raise InputError(
+                f"The noise after '{gate.name}' on qubits {gate.qubits} is not a channel on them.",
+                "Give Kraus operators K of the gate's size, whose K†K add up to the identity.",
+            )
+        return error
+
+    def _before_reading(self, qubit: int) -> ErrorChannel | None:
+        """Return the channel after which an exact measurement errs as the qubit's readout does."""
+        up, down = self.flips(qubit)
+        if not (0 <= up <= 1 and 0 <= down <= 1):
+            raise InputError(
+                f"The readout flips of qubit {qubit}, {up} and {down}, are no chances."
+            )
+        chances = np.array([[[1 - up, 0], [0, 1 - down]], [[0, 0], [up, 0]], [[0, down], [0, 0]]])
+        return _checked(np.sqrt(chances).astype(np.complex128).tobytes(), 2) if up or down else None
+
+
+@functools.lru_cache(4096)
+def _checked(data: bytes, side: int) -> ErrorChannel | None:
+    """Make a channel of Kraus operators, unless they lose trace, which simulation relies on."""
+    entries = np.frombuffer(data, np.complex128)
+    stacked = entries[: len(entries) - len(entries) % side**2].reshape(-1, side)
+    if (
+        stacked.size < entries.size
+        or not abs(stacked.conj().T @ stacked - np.eye(side)).max() < 1e-9
+    ):
+        return None
+    return ErrorChannel(stacked.reshape(-1, side, side), hashlib.sha256(data).digest())
+
+
+def listed_noise(target: Target, drift: float = 1.0) -> Noise:
+    """Return depolarising gates and even readout flips, at `drift` times a target's rates."""
+    check_drift(target, drift)
+
+    def flips(qubit: int) -> tuple[float, float]:
+        listed = target.measurement_error(qubit)
+        chance = min(drift * listed, max(listed, 0.5))
+        return chance, chance
+
+    return Noise(lambda gate: _depolarising(len(gate.qubits), drift * target.error_of(gate)), flips)
+
+
+def check_drift(target: Target, drift: object) -> None:
+    """Refuse a target that has no error rates, and a factor that they cannot be multiplied by."""
     rates = (target.one_qubit_error, target.two_qubit_error, target.readout_error)
     if all(rate is None for rate in rates) and not target.edges and not target.sites:
         raise InputError(
             f"The target '{target.name}' has no error rates, so there is no noise to add.",
             "Compile for a device, as with --target ionq, or leave --noise out.",
         )
+    # At these rates a gate or a readout leaves nothing but chance.
+    room = (worst / rate for worst, rate in zip((1 / 2, 3 / 4, 1 / 2), rates, strict=True) if rate)
+    most = max(1.0, min(room, default=1e6))
+    if isinstance(drift, bool) or not isinstance(drift, numbers.Real) or not 0 <= drift <= most:  # type: ignore[operator]
+        raise InputError(
+            f"--drift must be a number from 0 to {math.floor(most * 10) / 10:,g} on {target.name}, "
+            f"not {drift!r}.",
+            "It multiplies the listed errors: 1.4 is a device that is 40% worse than it says.",
+        )
 
 
-def noisy_gates(gates: Sequence[Gate], target: Target) -> list[Step]:
-    """Return channels that do what native gates do on a target."""
-
-    def error(gate: Gate, wires: Qubits) -> float:
-        # Devices do rz in software, by shifting the phase of later pulses.
-        on = tuple(wires[qubit] for qubit in gate.qubits)
-        return 0.0 if gate.name == "rz" else target.gate_error(on)
-
-    return [
-        Step(_product(local, tuple(error(gate, wires) for gate in local), len(wires)), wires)
-        for local, wires in clusters(gates, 2)
-    ]
+@functools.cache
+def paulis(qubits: int) -> Matrix:
+    """Return the products of I, X, Y and Z on so many qubits, in that order, as one array."""
+    if qubits == 1:
+        return np.array([GATES[name].matrix() for name in ("id", "x", "y", "z")])
+    return np.array([np.kron(first, rest) for first in paulis(1) for rest in paulis(qubits - 1)])
 
 
-def noisy_readout(measured: Qubits, target: Target) -> list[Step]:
-    """Return the flips that make each measured bit wrong as often as the target does."""
-    return [Step(_flip(target.measurement_error(qubit)), (qubit,)) for qubit in measured]
-
-
-@functools.lru_cache(REMEMBERED)
-def _flip(chance: float) -> Channel:
-    identity = np.eye(4, dtype=np.complex128)
-    return Channel.from_superoperator((0,), (1 - chance) * identity + chance * identity[::-1])
-
-
-@functools.lru_cache(REMEMBERED)
-def _product(gates: tuple[Gate, ...], errors: tuple[float, ...], width: int) -> Channel:
-    total = np.eye(4**width, dtype=np.complex128).reshape((2,) * (2 * width) + (-1,))
-    for gate, error in zip(gates, errors, strict=True):
-        axes = (*gate.qubits, *(qubit + width for qubit in gate.qubits))
-        total = apply_matrix(total, _depolarised(gate_matrix(gate), error), axes)
-    return Channel.from_superoperator(tuple(range(width)), total.reshape(4**width, -1))
-
-
-def _depolarised(unitary: Matrix, infidelity: float) -> Matrix:
-    """Return the superoperator of ρ → (1 − p)·UρU† + p·1/d, at an average gate infidelity."""
-    d = len(unitary)
+@functools.lru_cache(4096)
+def _depolarising(qubits: int, infidelity: float) -> Matrix | None:
+    """Return the Kraus operators of ρ → (1 − p)·ρ + p·1/d, at an average gate infidelity."""
+    if not infidelity:
+        return None
+    d = 2**qubits
     p = min(1.0, infidelity * d / (d - 1))
-    identity = np.eye(d).reshape(-1)
-    noisy = (1 - p) * np.kron(unitary, unitary.conj()) + p / d * np.outer(identity, identity)
-    return np.asarray(noisy, dtype=np.complex128)
+    chances = np.full(d**2, p / d**2)
+    chances[0] += 1 - p
+    return np.asarray(np.sqrt(chances)[:, None, None] * paulis(qubits), dtype=np.complex128)

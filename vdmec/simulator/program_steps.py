@@ -27,7 +27,7 @@ from vdmec.ir.program import Program
 from vdmec.ir.states import square_root
 from vdmec.simulator.channels import Channel
 from vdmec.simulator.densities import Factor, TooLargeError, smaller
-from vdmec.simulator.gate_clusters import fuse
+from vdmec.simulator.gate_clusters import unitary_steps
 from vdmec.simulator.liveness import Item, Live, discard, with_discards
 from vdmec.simulator.steps import Step, Unitary, Wiring, in_rounds, loop, series, weighted_sum
 
@@ -58,7 +58,7 @@ class ProgramSteps:
             items: list[Item] = []
             for is_gate, nodes in itertools.groupby(body, lambda node: isinstance(node, Gate)):
                 if is_gate:
-                    items += fuse([node for node in nodes if isinstance(node, Gate)])
+                    items += unitary_steps([node for node in nodes if isinstance(node, Gate)])
                 else:
                     items += (item for node in nodes for item in self._node(node))
             self._items[id(body)] = items
@@ -67,7 +67,7 @@ class ProgramSteps:
     def _node(self, node: Node) -> list[Item]:
         match node:
             case Gate():
-                return list(fuse([node]))
+                return list(unitary_steps([node]))
             case Prepare():
                 return [Step(self._preparation(node.state), node.qubits)]
             case Swap():
@@ -183,5 +183,7 @@ def _swap(node: Swap) -> list[Item]:
     pairs = list(zip(node.left, node.right, strict=True))
     gates = [] if node.z_qubit is None else [Gate("z", (node.z_qubit,), (), node.controls)]
     if node.controls:
-        return list(fuse(gates + [Gate("swap", pair, (), node.controls) for pair in pairs]))
-    return [*fuse(gates), *(Step(Wiring.EXCHANGE, pair) for pair in pairs)]
+        return list(
+            unitary_steps(gates + [Gate("swap", pair, (), node.controls) for pair in pairs])
+        )
+    return [*unitary_steps(gates), *(Step(Wiring.EXCHANGE, pair) for pair in pairs)]

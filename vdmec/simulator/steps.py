@@ -157,7 +157,8 @@ def _localised(steps: Sequence[Step]) -> tuple[tuple[Step, ...], Qubits]:
     return tuple(local), tuple(places)
 
 
-def _mixing(step: Step) -> int:
+def mixing(step: Step) -> int:
+    """Bound log₂ of the rank that a step can give a pure state."""
     match step.part:
         case Wiring.DISCARD:
             return len(step.qubits)
@@ -170,14 +171,14 @@ def _mixing(step: Step) -> int:
 
 @functools.lru_cache(REMEMBERED)
 def _series(steps: tuple[Step, ...]) -> Series:
-    return Series(steps, sum(map(_mixing, steps)))
+    return Series(steps, sum(map(mixing, steps)))
 
 
 @functools.lru_cache(REMEMBERED)
 def _sum(terms: tuple[tuple[float, Step], ...]) -> Sum:
-    return Sum(terms, (len(terms) - 1).bit_length() + max(_mixing(step) for _, step in terms))
+    return Sum(terms, (len(terms) - 1).bit_length() + max(mixing(step) for _, step in terms))
 
 
 @functools.lru_cache(REMEMBERED)
 def _loop(count: int, body: Part) -> Loop:
-    return Loop(count, body, count * _mixing(Step(body, ())))
+    return Loop(count, body, count * mixing(Step(body, ())))

@@ -38,7 +38,7 @@ def test_a_measured_qubit_with_no_gate_keeps_its_column():
 
 def test_a_reset_traces_out_an_entangled_qubit():
     bundle = of_gates("h q[0];\ncx q[0], q[2];\nreset q[0];\nh q[2];", (2, 0))
-    assert local.probabilities(bundle, 0) == pytest.approx([0.5, 0, 0.5, 0])
+    assert local.probabilities(bundle, 0, bundle.circuit(0)) == pytest.approx([0.5, 0, 0.5, 0])
 
 
 def test_gates_that_braket_lacks_match_qiskit():
@@ -50,7 +50,8 @@ def test_gates_that_braket_lacks_match_qiskit():
     circuit.ryy(0.7, 0, 1)
     circuit.rzz(1.1, 0, 1)
     circuit.ry(0.4, 0)
-    found = local.probabilities(of_gates(gates, (2, 0)), 0)
+    bundle = of_gates(gates, (2, 0))
+    found = local.probabilities(bundle, 0, bundle.circuit(0))
     np.testing.assert_allclose(found, Statevector(circuit).probabilities(), atol=1e-12)
 
 
@@ -69,6 +70,6 @@ def test_the_seed_fixes_the_counts():
 
 @pytest.mark.parametrize(("width", "last", "most"), [(25, "", 24), (13, "reset q[0];", 12)])
 def test_a_circuit_that_is_too_wide_is_refused(width, last, most):
-    gates = "".join(f"h q[{qubit}];\n" for qubit in range(width)) + last
+    gates = "".join(f"cx q[0], q[{qubit}];\n" for qubit in range(1, width)) + last
     with pytest.raises(InputError, match=rf"{width} qubits.*up to {most}"):
         local.sample(of_gates(gates, (0,), width))

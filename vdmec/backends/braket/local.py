@@ -1,8 +1,9 @@
 """Running a bundle on the Braket SDK's local simulators."""
 
+import functools
 import re
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,47 +13,62 @@ from vdmec.bundle.counts import Counts
 from vdmec.errors import InputError
 from vdmec.ir.nodes import Reset
 from vdmec.limits import MAX_VECTOR_QUBITS
-from vdmec.simulator import shots
+from vdmec.simulator.islands import islands
+from vdmec.simulator.sampler import KnownChances, Progress, draw_counts
+from vdmec.simulator.shots import FileOutcomes
 from vdmec.targets.dialects import Dialect, as_gates, without_can
 from vdmec.targets.parsing import Flat
 
 _MEASUREMENT = re.compile(r"\bc\s*\[\s*\d+\s*\]\s*=\s*measure\s*([^;]+);")
+_STATEMENT = re.compile(r"[^;\n]*;")
+_QUBIT = re.compile(r"(?:\$|q\s*\[)(\d+)")
 
 
-def sample(
-    bundle: Bundle, progress: Callable[[int, int], None] | None = None, *, seed: int | None = None
-) -> Counts:
+def sample(bundle: Bundle, progress: Progress = None, *, seed: int | None = None) -> Counts:
     """Return counts for every circuit. With no seed, each call draws other shots."""
     # Checked first, so that a wide circuit at the end does not waste the run.
-    for entry in bundle.circuits:
-        _check_width(entry.qubits, entry.resets > 0, entry.file)
-    # The SDK's own sampling takes no seed, so it is asked for the probabilities.
-    generators = shots.generators(seed, len(bundle.circuits))
-    counts: Counts = {}
     for index, entry in enumerate(bundle.circuits):
-        chances = probabilities(bundle, index)
-        counts[entry.file] = shots.tally(chances, entry.shots, generators[index])
+        if entry.qubits > _most_qubits(entry.resets > 0):
+            for island in islands(bundle.circuit(index)):
+                _check_width(island.circuit, entry.file)
+    return draw_counts(bundle, _outcomes(bundle, progress), seed)
+
+
+def _outcomes(bundle: Bundle, progress: Progress) -> Iterator[FileOutcomes]:
+    """Yield each file's chances. The SDK's own sampling takes no seed, so it is asked for these."""
+    known = KnownChances()
+    for index in range(len(bundle.circuits)):
+        simulate = functools.partial(probabilities, bundle, index)
+        yield known.outcomes(islands(bundle.circuit(index)), simulate)
         if progress:
             progress(index + 1, len(bundle.circuits))
-    return counts
 
 
-def probabilities(bundle: Bundle, index: int) -> NDArray[np.float64]:
-    """Return the chance of each outcome of one circuit, with `c[0]` the most significant bit."""
-    flat, file = bundle.circuit(index), bundle.circuits[index].file
-    resets = any(isinstance(op, Reset) for op in flat.distinct)
-    _check_width(len(flat.qubits), resets, file)
-    own_text = bundle.manifest.language == "braket"
-    text = re.sub("//.*", "", bundle.text(index)) if own_text else "".join(_translate(flat))
+def probabilities(bundle: Bundle, index: int, island: Flat) -> NDArray[np.float64]:
+    """Return each outcome's chance on one island of a file, its first bit the most significant."""
+    file = bundle.circuits[index].file
+    _check_width(island, file)
+    is_own = bundle.manifest.language == "braket"
+    text = _only(bundle.text(index), set(island.qubits)) if is_own else "".join(_translate(island))
     # In ascending order, since the SDK permutes a list of three or more the wrong way round.
     names = sorted(_MEASUREMENT.findall(text), key=lambda name: int(re.sub(r"\D", "", name)))
     # An identity takes each measurement's place, as the SDK drops a qubit that has no gate.
     gates = _MEASUREMENT.sub(r"i \1;", text)
     source = f"{gates}\n#pragma braket result probability {', '.join(names)}\n"
     # The state-vector simulator resets an entangled qubit wrongly, and does not say so.
-    ascending = _simulate(source, "braket_dm" if resets else "braket_sv", file)
-    ranks = np.argsort(np.argsort(flat.measured))
+    ascending = _simulate(source, "braket_dm" if _has_resets(island) else "braket_sv", file)
+    ranks = np.argsort(np.argsort(island.measured))
     return ascending.reshape([2] * len(ranks)).transpose(ranks).ravel()
+
+
+def _only(text: str, qubits: set[int]) -> str:
+    """Return a Braket file without its comments, and without its statements on other qubits."""
+
+    def kept(statement: re.Match[str]) -> str:
+        named = {int(number) for number in _QUBIT.findall(statement[0])}
+        return statement[0] if named <= qubits else ""
+
+    return _STATEMENT.sub(kept, re.sub("//.*", "", text))
 
 
 def _simulate(source: str, backend: str, file: str) -> NDArray[np.float64]:
@@ -80,12 +96,20 @@ def _translate(flat: Flat) -> Iterator[str]:
     yield dialect.foot(tuple(number[qubit] for qubit in flat.measured)).decode()
 
 
-def _check_width(qubits: int, resets: bool, file: str) -> None:
-    most = MAX_VECTOR_QUBITS // 2 if resets else MAX_VECTOR_QUBITS
-    if qubits > most:
+def _has_resets(flat: Flat) -> bool:
+    return any(isinstance(op, Reset) for op in flat.distinct)
+
+
+def _most_qubits(resets: bool) -> int:
+    return MAX_VECTOR_QUBITS // 2 if resets else MAX_VECTOR_QUBITS
+
+
+def _check_width(island: Flat, file: str) -> None:
+    qubits, resets = len(island.qubits), _has_resets(island)
+    if qubits > (most := _most_qubits(resets)):
         kind = "with resets " if resets else ""
         raise InputError(
-            f"The circuit has {qubits:,} qubits, and Braket's local simulator takes circuits "
+            f"The circuit joins {qubits:,} qubits, and Braket's local simulator takes circuits "
             f"{kind}of up to {most}.",
             "Leave out --backend braket-local, or compile with a larger --epsilon or --overhead.",
             place=file,
