@@ -2,6 +2,7 @@ import errno
 import os
 import subprocess
 import sys
+import tempfile
 import tracemalloc
 from pathlib import Path
 
@@ -103,6 +104,43 @@ def test_force_keeps_the_users_own_files(folder, either_swap):
     sample_bundle(size=3).save(folder, force=True)
     assert own.items() <= tree(folder).items()
     assert (folder / "link").readlink() == Path("plots")
+
+
+#: Saves once to load every module, and then stops being root, whom no permission binds.
+AS_A_USER = """
+import os, pathlib, sys
+from tests.bundle.samples import sample_bundle
+from vdmec import InputError
+home = pathlib.Path(sys.argv[1])
+for _ in range(2):
+    sample_bundle().save(home / "first" / "out", force=True)
+if os.getuid() == 0:
+    os.chown(home, 65534, 65534)
+    os.setuid(65534)
+for name, locked in {"whole": ".", "part": "circuits", "own": "plots"}.items():
+    out = home / name / "out"
+    sample_bundle().save(out)
+    (out / "plots").mkdir()
+    (out / "plots" / "one.png").write_text("mine")
+    (out / locked).chmod(0o555)
+    try:
+        sample_bundle(size=3).save(out, force=True)
+    except InputError as error:
+        print(name, error.cause)
+"""
+
+
+@pytest.mark.skipif(os.name != "posix", reason="it needs POSIX permissions")
+def test_force_onto_read_only_folders_leaves_no_hidden_folder():
+    # Another user cannot reach pytest's own folders.
+    with tempfile.TemporaryDirectory() as name:
+        command, home = [sys.executable, "-c", AS_A_USER, name], Path(name)
+        said = subprocess.run(command, cwd=ROOT, check=True, capture_output=True, text=True).stdout
+        assert said == "whole This bundle's folder is read-only.\n"
+        for case, circuits in {"whole": 2, "part": 3, "own": 3}.items():
+            assert names(home / case) == ["out"]
+            assert len(Bundle.load(home / case / "out").circuits) == circuits
+            assert (home / case / "out" / "plots" / "one.png").read_text() == "mine"
 
 
 def test_a_users_file_with_a_name_that_the_new_bundle_needs_stops_the_save(folder):

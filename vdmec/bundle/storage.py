@@ -4,6 +4,7 @@ import contextlib
 import ctypes
 import os
 import shutil
+import stat
 import sys
 import tempfile
 from collections.abc import Iterator
@@ -102,6 +103,8 @@ def _replaced_files(path: PathLike, force: bool) -> set[str]:
     if paid := [name for name in (JOURNAL, COUNTS, RESULTS) if name in names]:
         cause = f"This bundle holds {' and '.join(paid)} from a run, so it is never replaced."
         raise refusal(cause, ", or move this one away to keep its tasks and counts")
+    if not os.access(destination, os.W_OK):
+        raise refusal("This bundle's folder is read-only.", ", or make this one writable")
     if not force:
         raise refusal("A bundle is already here.", ", or replace it with --force")
     return {MANIFEST, PROGRAM, *(entry.file for entry in manifest.circuits)}
@@ -164,4 +167,14 @@ def _clear_stage(stage: Path) -> None:
     if (stage / "new").exists():
         for old in stage.glob("old/*/"):
             old.rename(stage.parent / old.name)
+    _unlock_folders(stage)
     shutil.rmtree(stage, ignore_errors=True)
+
+
+def _unlock_folders(folder: Path) -> None:
+    """Let read-only folders be emptied. Files keep their modes, which the user's links share."""
+    with contextlib.suppress(OSError):
+        folder.chmod(stat.S_IRWXU)
+        for each in folder.iterdir():
+            if each.is_dir() and not each.is_symlink():
+                _unlock_folders(each)
