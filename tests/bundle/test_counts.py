@@ -56,6 +56,13 @@ def test_damaged_counts_name_their_circuit(bundle, tally):
         bundle.estimate(with_first(bundle, tally))
 
 
+def test_a_format_written_as_a_float_reads_alike(bundle, tmp_path):
+    (tmp_path / "c.json").write_text(json.dumps(counts_document(bundle, format=1.0)))
+    assert values(bundle.estimate(tmp_path / "c.json")) == VALUES
+    with pytest.raises(InputError, match="Field 'format'"):
+        bundle.estimate(counts_document(bundle, format=1.5))
+
+
 @pytest.mark.parametrize("field", ["format", "bundle", "bit_order", "counts"])
 def test_each_field_is_required(bundle, field):
     document = counts_document(bundle)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import warnings
 from collections.abc import Callable, Iterable
 from dataclasses import make_dataclass, replace
 from functools import cached_property
@@ -14,20 +15,23 @@ from vdmec.bundle.contents import MANIFEST, PROGRAM, Render
 from vdmec.bundle.counts import Counts
 from vdmec.bundle.estimates import Estimates
 from vdmec.bundle.estimator import estimate_counts
+from vdmec.bundle.gathering import gather_counts
+from vdmec.bundle.jobs import Job, plan_jobs
 from vdmec.bundle.manifest import CircuitEntry, Manifest
-from vdmec.bundle.sdk_results import BUNDLE_KEY, FILE_KEY, gather_counts
+from vdmec.bundle.sdk_results import BUNDLE_KEY, FILE_KEY
+from vdmec.bundle.summary import summarise, summary_tables
 from vdmec.bundle.validity import check_manifest
 from vdmec.display import Table, Tabular
 from vdmec.documents import from_plain
-from vdmec.errors import InputError
+from vdmec.errors import InputError, VdmecWarning
 from vdmec.files import PathLike, read_text
 from vdmec.ir.program import Program
 from vdmec.ir.serial import program_from_json
 from vdmec.limits import MAX_DOCUMENT_BYTES
+from vdmec.targets.target import Target
 
 if TYPE_CHECKING:
     from vdmec.targets.parsing import Flat
-    from vdmec.targets.target import Target
 
 T = TypeVar("T")
 
@@ -154,7 +158,6 @@ class Bundle(Tabular):
     def target(self) -> Target:
         """The target, as it was described at compile time."""
         from vdmec.targets.table import find_target
-        from vdmec.targets.target import Target
 
         if not self.manifest.device:
             return find_target(self.manifest.target)
@@ -207,9 +210,17 @@ class Bundle(Tabular):
 
     def to_tket(self) -> list[Any]:
         """Return the circuits as pytket's, in the order of `circuits`."""
+        from pytket import Qubit
+
         from vdmec.targets import sdk
 
-        return self._convert(sdk.to_tket)
+        circuits = self._convert(sdk.to_tket)
+        if self.target.language == "tket":
+            # Quantinuum's emulator refuses a register with a gap, so idle qubits stay in it.
+            for circuit, entry in zip(circuits, self.circuits, strict=True):
+                for index in range(entry.qubits):
+                    circuit.add_qubit(Qubit(index), reject_dups=False)
+        return circuits
 
     def to_qiskit(self) -> list[Any]:
         """Return the circuits as Qiskit's, in the order of `circuits`.
@@ -223,6 +234,18 @@ class Bundle(Tabular):
             circuit.metadata = {BUNDLE_KEY: self.id, FILE_KEY: entry.file}
         return circuits
 
+    def to_jobs(self) -> list[Job]:
+        """Return the runs to send to Quantinuum: pytket circuits, split to the device's shot limit.
+
+        `estimate` takes their results as a list in this order, or as a dict by each job's `name`.
+        """
+        if self.target.arn:
+            cause = f"{self.target.name} is on Braket, where vdmec splits and books the tasks."
+            raise InputError(cause, "Use 'vdmec submit', or Bundle.to_braket() for the circuits.")
+        jobs = plan_jobs(self.id, self.manifest, self.target)
+        circuits = dict(zip((entry.file for entry in self.circuits), self.to_tket(), strict=True))
+        return [replace(job, circuit=circuits[job.file]) for job in jobs]
+
     def _convert(self, convert: Callable[[Flat, Target], T]) -> list[T]:
         return [convert(self.circuit(index), self.target) for index in range(len(self.circuits))]
 
@@ -232,21 +255,22 @@ class Bundle(Tabular):
         Args:
             results: A counts file, as a path or a dict. Or the result objects of Qiskit, Braket or
                 pytket, each read in its own bit order: one that holds every circuit, a list in the
-                order of `circuits`, or a dict from each file to one result or several.
+                order of `circuits` or of `to_jobs()`, or a dict from each file or job's name to
+                one result or several.
         """
-        return estimate_bundle(self, gather_counts(results, self))
+        counts, doubts = gather_counts(results, self)
+        for doubt in doubts:
+            warnings.warn(doubt, VdmecWarning, stacklevel=2)
+        estimates = estimate_bundle(self, counts)
+        return replace(estimates, messages=(*doubts, *estimates.messages))
 
     def to_dict(self) -> dict[str, Any]:
         """Return what `vdmec compile --json` prints."""
-        from vdmec.bundle.summary import summarise
-
         path = str(self.path) if self.path else None
         return {"id": self.id, "path": path, **summarise(self.manifest, self.target, self.text)}
 
     def tables(self) -> list[Table]:
         """Return what the bundle holds and what it will cost."""
-        from vdmec.bundle.summary import summary_tables
-
         return summary_tables(self.manifest, self.target, self.text, self.path)
 
     def __repr__(self) -> str:

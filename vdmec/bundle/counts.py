@@ -1,12 +1,10 @@
 """The counts file, and the one form that counts take inside vdmec."""
 
-from __future__ import annotations
-
 import json
 import numbers
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Literal, TypeAlias
+from typing import Any, Literal, Protocol, TypeAlias
 
 from vdmec.bundle.manifest import CircuitEntry, Manifest
 from vdmec.bundle.validity import MAX_COUNT
@@ -14,9 +12,6 @@ from vdmec.documents import from_versioned, parse_json, to_versioned
 from vdmec.errors import InputError, suggest
 from vdmec.files import PathLike, read_text, write_atomically
 from vdmec.limits import MAX_DOCUMENT_BYTES
-
-if TYPE_CHECKING:
-    from vdmec.bundle.bundle import Bundle
 
 #: How often each string of bits came up in one circuit, with `c[0]` first.
 Tally: TypeAlias = dict[str, int]
@@ -29,25 +24,37 @@ COUNTS_FORM = (
 )
 
 
+class Identified(Protocol):
+    """What counts need of their bundle."""
+
+    @property
+    def id(self) -> str:
+        """The hash that ties counts to it."""
+
+    @property
+    def manifest(self) -> Manifest:
+        """Its circuits."""
+
+
 @dataclass(frozen=True, slots=True)
 class _Header:
     bundle: str
     bit_order: Literal["c0-first", "c0-last"]
 
 
-def read_counts(path: PathLike, bundle: Bundle) -> Counts:
+def read_counts(path: PathLike, bundle: Identified) -> Counts:
     """Read a counts file of this bundle. It may lack some circuits."""
     place = str(path)
     return parse_counts(parse_json(read_text(path, MAX_DOCUMENT_BYTES), place), bundle, place)
 
 
-def write_counts(path: PathLike, bundle: Bundle, counts: Counts) -> None:
+def write_counts(path: PathLike, bundle: Identified, counts: Counts) -> None:
     """Write a counts file, durably and atomically."""
     document = {**to_versioned(_Header(bundle.id, "c0-first")), "counts": counts}
     write_atomically(path, (json.dumps(document, sort_keys=True) + "\n").encode())
 
 
-def parse_counts(document: Any, bundle: Bundle, place: str = "") -> Counts:
+def parse_counts(document: Any, bundle: Identified, place: str = "") -> Counts:
     """Check what a counts file holds against its bundle, or name the field that is damaged."""
     header = _read_header(document, place)
     if header.bundle != bundle.id:

@@ -7,12 +7,13 @@ from pathlib import Path
 from typing import Any, Protocol
 
 from vdmec.bundle.draws import drawn_settings
+from vdmec.bundle.jobs import order_of
 from vdmec.bundle.manifest import CircuitEntry, Manifest
 from vdmec.display import Table
 from vdmec.limits import MAX_MANIFEST_TERMS
 from vdmec.targets import costs
 from vdmec.targets.actions import size_of
-from vdmec.targets.prices import Order, billed_operations, job_price, least_shots_message
+from vdmec.targets.prices import Order, job_price, least_shots_message
 from vdmec.targets.target import Target
 
 _SIZES = {
@@ -36,10 +37,9 @@ def summarise(manifest: Manifest, target: Target, text: Callable[[int], str]) ->
         mean = total / max(shots, 1)
         return {"mean": mean, "min": min(sizes, default=0), "max": max(sizes, default=0)}
 
-    def order(index: int, e: CircuitEntry) -> Order:
-        sizes = e.one_qubit_gates - e.virtual_gates, e.two_qubit_gates, e.qubits, e.resets
-        size = size_of(text(index)) if target.set_circuits and target.currency else 0
-        return Order(e.shots, billed_operations(*sizes, len(e.measured)), size)
+    def order(index: int, entry: CircuitEntry) -> Order:
+        in_sets = target.set_circuits and target.currency
+        return order_of(entry, size_of(text(index)) if in_sets else 0)
 
     def fidelity(e: CircuitEntry) -> float | None:
         pulses = e.one_qubit_gates - e.virtual_gates
