@@ -106,8 +106,17 @@ def format_of(data: Any, place: str, *, newest: int = 1) -> int:
 
 def from_versioned(schema: type[T], data: Any, place: str, *, newest: int = 1) -> T:
     """Build a dataclass from a document whose `format` field is at most `newest`."""
-    format_of(data, place, newest=newest)
-    return from_plain(schema, {k: v for k, v in data.items() if k != "format"}, place)
+    version = format_of(data, place, newest=newest)
+    fields = {key: value for key, value in data.items() if key != "format"}
+    known = {field.name for field in dataclasses.fields(cast(Any, schema))}
+    # Format 1 is closed, so there an unknown field can only be damage.
+    if version > 1 and (new := fields.keys() - known):
+        raise InputError(
+            f"This file has format {version}, with a field '{min(new)}' that is unknown here.",
+            "Upgrade vdmec if a newer one wrote the file, or else remove the field.",
+            place=place,
+        )
+    return from_plain(schema, fields, place)
 
 
 def to_versioned(value: Any, *, defaults: bool = True, version: int = 1) -> dict[str, Any]:

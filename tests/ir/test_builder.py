@@ -55,7 +55,7 @@ def test_a_program_round_trips_through_a_file(tmp_path):
         (lambda d: d["registers"][0].update(size=10**11), "registers"),
         (lambda d: d["ratios"][0].update(top="b"), r"ratios\[0\]"),
         (lambda d: d.pop("registers"), "registers"),
-        (lambda d: d.update(format=2), "Upgrade"),
+        (lambda d: d.update(format=3), "Upgrade"),
     ],
 )
 def test_a_damaged_program_gets_the_name_of_the_field(damage, message):
@@ -97,12 +97,11 @@ def test_a_mistake_is_refused_with_its_cause(build, message):
         build(Circuit(2))
 
 
-def test_inlining_moves_qubits_and_renames_keys():
+def test_inlining_moves_qubits():
     inner = Circuit(2).choice([(1, Circuit(2).dme(RHO, 1, 0, z_qubit=1))], key="k")
-    first, second = Circuit(3).append(inner, [2, 0]).append(inner).program().body
-    assert isinstance(first, Choice)
-    assert first.branches[0].body == (DME("rho", 1.0, (2,), (), 0),)
-    assert first.key != second.key
+    (moved,) = Circuit(3).append(inner, [2, 0]).program().body
+    assert isinstance(moved, Choice)
+    assert moved.branches[0].body == (DME("rho", 1.0, (2,), (), 0),)
 
 
 def test_opaque_states_that_look_alike_stay_apart():

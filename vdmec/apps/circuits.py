@@ -8,6 +8,7 @@ from collections.abc import Iterable, Mapping, Sequence
 
 from vdmec.apps.arguments import Observables
 from vdmec.errors import InputError
+from vdmec.ir.applications import Application, Argument
 from vdmec.ir.nodes import DME, Body, Branch, Choice, Gate, Qubits
 from vdmec.ir.observables import Mean, Observable, Operator, Readout, Term
 from vdmec.ir.program import Program, Register
@@ -22,16 +23,26 @@ def assemble(
     readout: Readout | None,
     observable: Observables,
     *means: Mean,
+    application: Application | None = None,
 ) -> Program:
     """Return the program with registers of these sizes, its own `means` and the user's results."""
     registers = tuple(Register(name, size) for name, size in sizes.items() if size)
-    program = Program(registers, body, dict(states), means, readout=readout)
+    recorded = (application,) if application else ()
+    program = Program(registers, body, dict(states), means, (), readout, recorded)
     check_program(program)
     if not isinstance(observable, Mapping | None):
         raise InputError("Give observables by name, as in observable={'z': 'Z(q[0])'}.")
     for name, text in (observable or {}).items():
         program = program.observe(name, text)
     return program
+
+
+def record(
+    name: str, states: Iterable[str], bound: float, **arguments: Argument | None
+) -> Application:
+    """Return what a program keeps of the call that made it, with the error `bound` that it has."""
+    given = {key: value for key, value in arguments.items() if value is not None}
+    return Application(name, given, {state: state for state in states}, bound)
 
 
 def product(operator: Operator, qubits: Iterable[int]) -> Observable:

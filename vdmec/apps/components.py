@@ -14,12 +14,20 @@ from vdmec.apps.arguments import (
     as_state,
     check_option,
 )
-from vdmec.apps.circuits import alternate, assemble, data, draw_tests, hadamard_tests, product
+from vdmec.apps.circuits import (
+    alternate,
+    assemble,
+    data,
+    draw_tests,
+    hadamard_tests,
+    product,
+    record,
+)
 from vdmec.apps.fitting import Band, fit_polynomial, fit_series
 from vdmec.apps.phases import symmetric_phases
 from vdmec.apps.promises import check_top_eigenvalue
 from vdmec.errors import InputError
-from vdmec.ir.nodes import DME, Body, Gate, Prepare, Repeat, Swap
+from vdmec.ir.nodes import DME, Body, Choice, Gate, Prepare, Repeat, Swap
 from vdmec.ir.observables import Readout
 from vdmec.ir.program import Program
 
@@ -61,9 +69,21 @@ def pca(
         body, readout = filters[filter](rho.size, eta, error)
     copy = rho.size if any(isinstance(node, Repeat) for node in body) else 0
     sizes = {"q": rho.size, "test": 1, "copy": copy}
-    return assemble(
-        sizes, {"rho": rho}, (Prepare("rho", data(rho.size)), *body), readout, observable
-    )
+    body = (Prepare("rho", data(rho.size)), *body)
+    call = record("pca", ["rho"], readout.error, noise_bound=eta, error=error, filter=filter)
+    return assemble(sizes, {"rho": rho}, body, readout, observable, application=call)
+
+
+def noise_bound_of(readout: Readout, body: Body) -> float:
+    """Return the η that `pca` was given, from the floor that it led to."""
+    floor = readout.floor or 0.0
+    if copies := sum(node.count + 1 for node in body if isinstance(node, Repeat)):
+        return 1 - math.pow(floor, 1 / copies)
+    if any(isinstance(node, DME) for node in body):
+        return 1 - floor / _KEPT**2
+    if any(isinstance(node, Choice) for node in body):
+        return 1 - floor * (2 + readout.error) / (2 * _KEPT)
+    return readout.error / 2
 
 
 def _hadamard_readout(size: int, floor: float, error: float) -> Readout:

@@ -15,9 +15,10 @@ from vdmec.apps.arguments import (
     as_state,
     common_size,
 )
-from vdmec.apps.circuits import assemble, data
+from vdmec.apps.circuits import assemble, data, record
 from vdmec.apps.promises import check_pairs, erasure_failures
 from vdmec.errors import InputError
+from vdmec.ir.keys import ROUND
 from vdmec.ir.nodes import Body, Branch, Choice, Gate, Node, Prepare, Reflect
 from vdmec.ir.observables import Readout
 from vdmec.ir.program import Program
@@ -65,7 +66,27 @@ def emulate(
         way_in += (*minus, *_round(list(inputs), size, ancilla))
         way_back += _round(list(outputs), size, ancilla)
     body = (Prepare("initial", data(size)), *way_in, Prepare("out1", data(size)), *way_back[::-1])
-    return assemble({"q": size, "memory": rounds}, states, body, Readout(error=bound), observable)
+    error, gap = (None if each is None else float(each) for each in (error, gap))
+    call = record("emulate", states, bound, rounds=rounds, error=error, gap=gap)
+    sizes = {"q": size, "memory": rounds}
+    return assemble(sizes, states, body, Readout(error=bound), observable, application=call)
+
+
+def as_rounds(rounds: object, least: int = 1) -> int:
+    """Return a number of rounds that is within the limit."""
+    if not isinstance(rounds, Integral) or not least <= int(rounds) <= _MAX_ROUNDS:
+        raise InputError(f"The rounds must be a whole number from {least} to {_MAX_ROUNDS:,}.")
+    return int(rounds)
+
+
+def check_rounds(inputs: Sequence[State], rounds: int, bound: float) -> None:
+    """Refuse other inputs, if for them the rounds leave more than the error that was recorded."""
+    measured = erasure_failures(inputs)
+    if measured and (true := _error(_after(rounds, measured))) > bound + LEAST_ERROR:
+        raise InputError(
+            f"The inputs break the promise of the error {bound:.3g}: they converge more slowly, "
+            f"and {rounds} rounds leave up to {true:.3g}."
+        )
 
 
 def _read_pairs(
@@ -90,7 +111,7 @@ def _round(names: Sequence[str], size: int, ancilla: int) -> Body:
     if not others:
         return ()
     # The key makes the way back draw the same pair as the way in.
-    drawn = Choice(tuple(Branch(1 / len(others), (r,)) for r in others), f"round{ancilla - size}")
+    drawn = Choice(tuple(Branch(1 / len(others), (r,)) for r in others), f"{ROUND}{ancilla - size}")
     return (first, Gate("h", (ancilla,)), drawn)
 
 
@@ -102,9 +123,7 @@ def _count_rounds(
     promised = None if gap is None else _promised_failures(inputs, gap)
     failures = promised or measured
     if error is None:
-        if not isinstance(rounds, Integral) or not 1 <= int(rounds) <= _MAX_ROUNDS:
-            raise InputError(f"The rounds must be a whole number from 1 to {_MAX_ROUNDS:,}.")
-        count = int(rounds)
+        count = as_rounds(rounds)
         bound = _error(_after(count, failures) if failures else 1)
     elif failures is None:
         raise InputError(

@@ -17,10 +17,10 @@ from vdmec.apps.arguments import (
     check_option,
     common_size,
 )
-from vdmec.apps.circuits import alternate, assemble, data, draw_tests, hadamard_tests
+from vdmec.apps.circuits import alternate, assemble, data, draw_tests, hadamard_tests, record
 from vdmec.apps.fitting import Band, fit_polynomial, fit_series
 from vdmec.apps.phases import symmetric_phases
-from vdmec.apps.promises import check_kappa, check_support
+from vdmec.apps.promises import check_entropy
 from vdmec.errors import InputError
 from vdmec.ir.nodes import DME, Branch, Gate, Prepare
 from vdmec.ir.observables import Factors, Mean, Observable, Readout, Term
@@ -57,8 +57,7 @@ def entropy(
     if relative_to is not None:
         states["sigma"] = as_state(relative_to)
     size = common_size(states)
-    for name, each in states.items():
-        check_kappa(each, name, kappa, error)
+    check_entropy(states, kappa, error)
 
     if relative_to is None:
         tests_of, constant = routes[route](size, kappa, error)
@@ -66,7 +65,6 @@ def entropy(
         # An observable's constant is scaled by the sum of the weights.
         constant /= sum(branch.weight for branch in tests) or 1
     else:
-        check_support(states["rho"], states["sigma"], error)
         if observable:
             raise InputError(
                 "A relative entropy leaves no state to observe.", "Drop the observable."
@@ -80,7 +78,9 @@ def entropy(
     # σ does not commute with ρ, so the copy ends in no state of use, and is not called data.
     name, readout = ("q", Readout(factor, error=error)) if relative_to is None else ("copy", None)
     result = Mean("entropy", Observable.of(factor.terms), error)
-    return assemble({name: size, "test": 1}, states, body, readout, observable, result)
+    call = record("entropy", states, error, kappa=kappa, error=error, route=route)
+    sizes = {name: size, "test": 1}
+    return assemble(sizes, states, body, readout, observable, result, application=call)
 
 
 def _fourier(size: int, kappa: float, error: float) -> tuple[_Tests, float]:

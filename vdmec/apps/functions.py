@@ -4,6 +4,7 @@ import cmath
 import numbers
 from collections import defaultdict
 from collections.abc import Callable, Mapping
+from typing import Any
 
 import numpy as np
 
@@ -16,7 +17,7 @@ from vdmec.apps.arguments import (
     as_state,
     common_size,
 )
-from vdmec.apps.circuits import assemble, data, draw_tests, hadamard_tests, product
+from vdmec.apps.circuits import assemble, data, draw_tests, hadamard_tests, product, record
 from vdmec.apps.fitting import Band, fit_series
 from vdmec.apps.promises import check_interval
 from vdmec.errors import InputError
@@ -54,12 +55,15 @@ def fourier(
     turn = -1j if imaginary else 1
     if isinstance(function, Mapping):
         terms = {as_real(t, "time"): turn * _as_number(g, f"t = {t}") for t, g in function.items()}
-        error = 0.0
+        error, call = 0.0, None
     elif callable(function):
-        low, high = _as_interval(interval)
+        low, high = as_interval(interval)
         error = as_error(error)
         check_interval(states["rho"], states[start], low, high, error)
         terms = _fit(lambda x: turn * _value(function, x), low, high, error, initial is None)
+        call = record(
+            "fourier", states, error, interval=(low, high), error=error, imaginary=bool(imaginary)
+        )
     else:
         raise InputError("G must be a function, or a mapping from times to coefficients.")
     terms = {time: g for time, g in terms.items() if g}
@@ -67,7 +71,7 @@ def fourier(
     body = (Prepare(start, data(size)), *draw_tests(size, tests))
     # With no term G is zero, and Z of the test qubit's |+⟩ says so.
     readout = Readout(product("X" if tests else "Z", [size]), error=error)
-    return assemble({"q": size, "test": 1}, states, body, readout, observable)
+    return assemble({"q": size, "test": 1}, states, body, readout, observable, application=call)
 
 
 def _fit(
@@ -113,7 +117,8 @@ def _as_number(value: object, where: str) -> complex:
     return complex(value)
 
 
-def _as_interval(interval: tuple[float, float]) -> tuple[float, float]:
+def as_interval(interval: Any) -> tuple[float, float]:
+    """Return the ends of an interval of eigenvalues."""
     ends = [as_real(end, "interval's end") for end in interval] if np.ndim(interval) == 1 else []
     if len(ends) != 2 or not 0 <= ends[0] <= ends[1] <= 1:
         raise InputError(f"The interval must be (low, high) inside [0, 1], not {interval!r}.")

@@ -19,7 +19,7 @@ _AMPLITUDE = 1e-6
 
 def check_top_eigenvalue(rho: State, noise_bound: float, error: float) -> None:
     """Refuse a state whose top eigenvalue is below 1 − `noise_bound`."""
-    if not _is_known(rho):
+    if not is_known(rho):
         return
     top = _spectrum(rho)[0][0]
     if top < 1 - noise_bound - _slack(error):
@@ -32,9 +32,17 @@ def check_top_eigenvalue(rho: State, noise_bound: float, error: float) -> None:
         )
 
 
-def check_kappa(state: State, name: str, kappa: float, error: float) -> None:
+def check_entropy(states: Mapping[str, State], kappa: float, error: float) -> None:
+    """Refuse `rho`, and `sigma` if there is one, unless their logarithms are within reach."""
+    for name, state in states.items():
+        _check_kappa(state, name, kappa, error)
+    if "sigma" in states:
+        _check_support(states["rho"], states["sigma"], error)
+
+
+def _check_kappa(state: State, name: str, kappa: float, error: float) -> None:
     """Refuse a state with an eigenvalue between 0 and 1/κ."""
-    if not _is_known(state):
+    if not is_known(state):
         return
     least = _spectrum(state, _slack(error))[0][-1]
     if least < 1 / kappa - _slack(error):
@@ -45,9 +53,9 @@ def check_kappa(state: State, name: str, kappa: float, error: float) -> None:
         )
 
 
-def check_support(rho: State, sigma: State, error: float) -> None:
+def _check_support(rho: State, sigma: State, error: float) -> None:
     """Refuse a ρ with weight where σ has none."""
-    if not _is_known(rho, sigma):
+    if not is_known(rho, sigma):
         return
     if (weight := _weight_outside(rho, _spectrum(sigma, _slack(error))[1])) > _slack(error):
         raise InputError(
@@ -59,7 +67,7 @@ def check_support(rho: State, sigma: State, error: float) -> None:
 
 def check_interval(rho: State, initial: State, low: float, high: float, error: float) -> None:
     """Refuse an initial state with weight on an eigenvalue of ρ outside [`low`, `high`]."""
-    if not _is_known(rho, initial):
+    if not is_known(rho, initial):
         return
     slack = _slack(error)
     values, vectors = _spectrum(rho, slack)
@@ -77,17 +85,17 @@ def check_interval(rho: State, initial: State, low: float, high: float, error: f
 
 def check_pairs(inputs: Sequence[State], outputs: Sequence[State], initial: State) -> None:
     """Refuse pairs that fix no one unitary on their span, and an initial state outside it."""
-    if not _is_known(*inputs):
+    if not is_known(*inputs):
         return
     vectors = _vectors(inputs)
     before = vectors.conj().T @ vectors
-    if _is_known(*outputs):
+    if is_known(*outputs):
         images = _vectors(outputs)
         after = images.conj().T @ images
         _check_overlaps(np.abs(before) - np.abs(after), "size")
         _check_overlaps(before - _align(after, before, _spanning_tree(before)), "phase")
     _spanning_tree(before)
-    if _is_known(initial) and (weight := _weight_outside(initial, _span(vectors))):
+    if is_known(initial) and (weight := _weight_outside(initial, _span(vectors))):
         raise InputError(
             f"The initial state has the weight {weight:.3g} outside the span of the inputs, where "
             "the pairs say nothing of the unitary.",
@@ -101,7 +109,7 @@ def erasure_failures(inputs: Sequence[State]) -> Iterator[float] | None:
     That is ‖D^T(P)‖. P projects on the part of the inputs' span that is orthogonal to the first
     input, and D is the mean over the other inputs φ of X ↦ A·X·A, with A = P − 2P|φ⟩⟨φ|P.
     """
-    if not _is_known(*inputs):
+    if not is_known(*inputs):
         return None
     vectors = _vectors(inputs)
     rest = vectors[:, 1:] - np.outer(vectors[:, 0], vectors[:, 0].conj() @ vectors[:, 1:])
@@ -159,7 +167,9 @@ def _align(after: Matrix, before: Matrix, parents: Mapping[int, int]) -> Matrix:
     return np.asarray(after * np.exp(1j * (angles - angles[:, None])))
 
 
-def _is_known(*states: State) -> bool:
+def is_known(*states: State) -> bool:
+    """Whether states can be looked at: none is opaque, or too large."""
+
     def amplitudes(state: State) -> int:
         if state.parts:
             return sum(amplitudes(part) for _, part in state.parts)

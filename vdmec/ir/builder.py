@@ -3,11 +3,16 @@
 from __future__ import annotations
 
 import operator
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import replace
+import warnings
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
 from typing import Self, TypeAlias, TypeVar
 
-from vdmec.errors import InputError
+from vdmec.errors import InputError, VdmecWarning
+from vdmec.ir import key_scopes
+from vdmec.ir.appended import Appended, Result, appended, is_application, with_results
+from vdmec.ir.applications import Application
 from vdmec.ir.nodes import (
     DME,
     Body,
@@ -25,9 +30,10 @@ from vdmec.ir.nodes import (
     map_nodes,
     relabel,
 )
-from vdmec.ir.program import Program, Register
+from vdmec.ir.program import Program, Register, applications_of
+from vdmec.ir.state_names import merge_states, name_state
 from vdmec.ir.states import State, as_state, pairs_of
-from vdmec.ir.validity import check_node, check_program
+from vdmec.ir.validity import check_nesting, check_node, check_program
 
 T = TypeVar("T")
 
@@ -36,12 +42,24 @@ ControlsLike: TypeAlias = Mapping[int, int] | Iterable[int | tuple[int, int]]
 QubitsLike: TypeAlias = int | Iterable[int]
 
 
+@dataclass
+class _Step:
+    """What one call adds to a circuit. It is kept apart until nothing more can be refused."""
+
+    states: dict[str, State]
+    inlined: int
+    body: Body = ()
+    declared: list[str] = field(default_factory=list)
+    parts: list[Appended] = field(default_factory=list)
+    applications: list[Application] = field(default_factory=list)
+
+
 class Circuit:
     """Builds a program. Every method returns the circuit, so that calls can be chained.
 
     ``Circuit(2)`` has the register ``q[2]``, and ``Circuit(q=2, c=1)`` names its own. Qubits are
     numbered across the registers, in order. States are named ``rho``, ``rho1``, … as they are first
-    used, unless `declare` has named them.
+    used, unless `declare` has named them. A call that is refused changes nothing.
     """
 
     def __init__(self, qubits: int = 0, /, **registers: int) -> None:
@@ -50,12 +68,26 @@ class Circuit:
         check_program(self._head)
         self._labels = self._head.labels
         self._states: dict[str, State] = {}
+        self._declared: set[str] = set()
         self._body: list[Node] = []
+        self._keys = key_scopes.Keys()
         self._inlined = 0
+        self._results: list[Result] = []
+        self._parts: list[Appended] = []
+        self._applications: list[Application] = []
 
     def program(self) -> Program:
         """Return the program built so far."""
-        program = replace(self._head, body=tuple(self._body), states=dict(self._states))
+        program = replace(
+            self._head,
+            body=self._keys.resolved(tuple(self._body)),
+            states=dict(self._states),
+            applications=tuple(self._applications),
+        )
+        if self._parts:
+            program = with_results(
+                replace(program, means=(), ratios=()), self._parts, self._results
+            )
         check_program(program)
         return program
 
@@ -71,6 +103,7 @@ class Circuit:
                 raise InputError(f"This state is already named '{known}'.", "Declare it only once.")
         if self._states.setdefault(name, as_state(state)) is not state:
             raise InputError(f"A state is already named '{name}'.", "Choose another name.")
+        self._declared.add(name)
         return self
 
     def dme(
@@ -83,17 +116,16 @@ class Circuit:
     ) -> Self:
         """Apply exp(−iρ·time), or exp(−i·time·Z⊗ρ) with Z on `z_qubit`."""
         z = None if z_qubit is None else _whole(z_qubit)
-        return self._add(
-            DME(self._name(state), _real(time), _qubits(qubits), _controls(controls), z)
-        )
+        node = DME("", _real(time), _qubits(qubits), _controls(controls), z)
+        return self._use(state, node)
 
     def reflect(self, state: State, qubits: QubitsLike, controls: ControlsLike = ()) -> Self:
         """Apply 1 − 2|ψ⟩⟨ψ|, for a state that is promised pure."""
-        return self._add(Reflect(self._name(state), _qubits(qubits), _controls(controls)))
+        return self._use(state, Reflect("", _qubits(qubits), _controls(controls)))
 
     def prepare(self, state: State, qubits: QubitsLike) -> Self:
         """Discard what the qubits hold, and put a fresh copy of a state there."""
-        return self._add(Prepare(self._name(state), _qubits(qubits)))
+        return self._use(state, Prepare("", _qubits(qubits)))
 
     def reset(self, qubits: QubitsLike) -> Self:
         """Discard what the qubits hold, and put |0⟩ there."""
@@ -160,13 +192,24 @@ class Circuit:
         return self.gate("cz", (control, target))
 
     def append(self, other: Circuit | Program, qubits: QubitsLike | None = None) -> Self:
-        """Run another circuit's body here, on `qubits` or the first ones, with its own keys."""
-        self._body += self._inline(other, qubits)
+        """Run another circuit here, on `qubits` or the first ones.
+
+        An application brings its readout, its error and its promises with it.
+        """
+        with self._step() as step:
+            step.body = self._inline(step, other, qubits)
+            self._place(step)
         return self
 
     def repeat(self, count: int, other: Circuit | Program) -> Self:
         """Run another circuit's body `count` times, at no cost in memory."""
-        return self._add(Repeat(_whole(count), self._inline(other)))
+        with self._step() as step:
+            loop = Repeat(_whole(count), self._inline(step, other))
+            check_node(loop, self._labels, step.states)
+            step.body = (loop,)
+            if loop.count == 1:
+                self._place(step)
+        return self
 
     def choice(
         self,
@@ -178,26 +221,34 @@ class Circuit:
         """Add up circuits, given as pairs of a real weight and a circuit.
 
         By default a branch is drawn in proportion to the size of its weight. Choices with the same
-        `key` must have the same weights, and take the same branch.
+        `key` must have the same weights, and take the same branch, in inner circuits too. Only a
+        circuit that pairs a key up by itself draws it anew each time that it is used.
         """
-        terms = [
-            Branch(_real(weight), self._inline(other))
-            for weight, other in pairs_of(branches, "a weight and a circuit")
-        ]
-        if probabilities is not None:
-            if len(probabilities) != len(terms):
-                raise InputError("A choice needs one probability for each branch.")
-            terms = [replace(b, probability=_real(probabilities[k])) for k, b in enumerate(terms)]
-        return self._add(Choice(tuple(terms), key))
+        with self._step() as step:
+            terms = [
+                Branch(_real(weight), self._inline(step, other))
+                for weight, other in pairs_of(branches, "a weight and a circuit")
+            ]
+            if probabilities is not None:
+                given: Iterable[float] = _each(probabilities)
+                odds = [*map(_real, given)]
+                if len(odds) != len(terms):
+                    raise InputError("A choice needs one probability for each branch.")
+                terms = [replace(b, probability=p) for b, p in zip(terms, odds, strict=True)]
+            check_node(Choice(tuple(terms), key), self._labels, step.states)
+            step.body = (Choice(tuple(terms), None if key is None else key_scopes.tag(key)),)
+        return self
 
     def observe(self, name: str, observable: str) -> Self:
         """Add a result, such as ``"0.5 Z(q[0]) Z(q[1]) - X(q[0]) + 0.2"``."""
         self._head = self._head.observe(name, observable)
+        self._results.append(self._head.means[-1])
         return self
 
     def ratio(self, name: str, top: str, bottom: str) -> Self:
         """Add a result that is the ratio of two observables, given by their names."""
         self._head = self._head.ratio(name, top, bottom)
+        self._results.append(self._head.ratios[-1])
         return self
 
     def _add(self, node: Node) -> Self:
@@ -205,37 +256,74 @@ class Circuit:
         self._body.append(node)
         return self
 
-    def _name(self, state: State, wish: str = "rho") -> str:
-        """Return a state's name here. Two states that look alike are still two, and bind apart."""
-        for name, known in self._states.items():
-            if known is state:
-                return name
-        names = (f"{wish}{number or ''}" for number in range(len(self._states) + 1))
-        name = next(name for name in names if name not in self._states)
-        self._states[name] = as_state(state)
-        return name
+    def _use(self, state: State, node: DME | Reflect | Prepare) -> Self:
+        with self._step() as step:
+            node = replace(node, state=name_state(step.states, state))
+            check_node(node, self._labels, step.states)
+            step.body = (node,)
+        return self
 
-    def _inline(self, other: Circuit | Program, qubits: QubitsLike | None = None) -> Body:
-        program = other.program() if isinstance(other, Circuit) else other
-        if not isinstance(program, Program):
+    @contextmanager
+    def _step(self) -> Iterator[_Step]:
+        """Yield a step to fill in, and keep it only if all of it is sound."""
+        step = _Step(dict(self._states), self._inlined)
+        yield step
+        check_nesting(step.body)
+        self._keys.add(step.body)
+        self._states, self._inlined = step.states, step.inlined
+        self._declared.update(step.declared)
+        self._body += step.body
+        self._parts += step.parts
+        self._applications += step.applications
+
+    def _place(self, step: _Step) -> None:
+        """Note that a step's applications run exactly once, as its own nodes."""
+        nodes = range(len(self._body), len(self._body) + len(step.body))
+        step.parts = [replace(part, nodes=nodes) for part in step.parts]
+
+    def _inline(
+        self, step: _Step, other: Circuit | Program, qubits: QubitsLike | None = None
+    ) -> Body:
+        """Return another circuit's body in this one's qubits, names and keys."""
+        if isinstance(other, Circuit):
+            program, declared = other.program(), other._declared
+            body = other._keys.joined(tuple(other._body))
+        elif isinstance(other, Program):
+            program, declared = other, set()
+            body = key_scopes.tagged(program.body, is_application=is_application(program))
+        else:
             raise InputError(f"Expected a Circuit or a Program, not a {type(other).__name__}.")
         width = len(program.labels)
         wires = tuple(range(width)) if qubits is None else _qubits(qubits)
         if len(wires) != width:
             raise InputError(f"A circuit of {width} qubits cannot run on {len(wires)}.")
         check_node(Reset(wires), self._labels, {})
-        names = {name: self._name(state, name) for name, state in program.states.items()}
-        self._inlined += 1
+
+        names = merge_states(step.states, program.states, declared)
+        for name in sorted(declared):
+            if names[name] == name:
+                step.declared.append(name)
+            elif name in step.states:
+                warnings.warn(
+                    f"Another state is already named '{name}', so the inner circuit's is bound as "
+                    f"'{names[name]}'. Declare it under a name of its own.",
+                    VdmecWarning,
+                    stacklevel=3,
+                )
+        step.inlined += 1
+        step.parts += appended(program, wires)
+        step.applications += (
+            replace(each, states={role: names[name] for role, name in each.states.items()})
+            for each in applications_of(program)
+        )
 
         def rename(node: Node) -> Body:
-            match node:
-                case Prepare() | DME() | Reflect():
-                    return (replace(node, state=names[node.state]),)
-                case Choice(key=str(key)):
-                    return (replace(node, key=f"{self._inlined}/{key}"),)
+            if isinstance(node, Prepare | DME | Reflect):
+                return (replace(node, state=names[node.state]),)
             return (node,)
 
-        return map_nodes(relabel(program.body, wires.__getitem__), rename)
+        moved = map_nodes(relabel(body, wires.__getitem__), rename)
+        return key_scopes.inlined(moved, step.inlined)
 
 
 def _each(values: T | Iterable[T]) -> Iterable[T]:

@@ -1,5 +1,6 @@
 """Keyed choices, rewritten as plain ones for whatever counts, draws or evaluates them."""
 
+import re
 from collections import Counter
 from dataclasses import replace
 
@@ -9,6 +10,8 @@ from vdmec.limits import MAX_NODES
 
 #: Keys that may be open at once, which is how deep their plain choices come to be nested.
 _MAX_OPEN_KEYS = 100
+#: How the emulator's keys begin, before the number of the round.
+ROUND = "round"
 
 
 def untie(body: Body, *, keep_order: bool = True) -> Body:
@@ -18,7 +21,7 @@ def untie(body: Body, *, keep_order: bool = True) -> Body:
     is one `Repeat(1, …)` object, shared by the branches, so walk the result with a cache by `id`.
     Without `keep_order` it is left outside instead, which is right only for counting.
     """
-    return _Untier(keep_order).untie(anchor(body), 0)
+    return _Untier(keep_order, body).untie(anchor(body), 0)
 
 
 def anchor(body: Body, outer: frozenset[str] = frozenset()) -> Body:
@@ -34,6 +37,28 @@ def anchor(body: Body, outer: frozenset[str] = frozenset()) -> Body:
     anchors = (map_bodies(_first(body, key), lambda _: ()) for key in spread)
     inside = outer.union(direct, spread)
     return (*anchors, *(map_bodies(node, lambda inner: anchor(inner, inside)) for node in body))
+
+
+def is_round(key: str) -> bool:
+    """Whether a key is like those of the emulator's rounds, perhaps from an inner circuit."""
+    return re.fullmatch(rf"(\d+/)*{ROUND}\d+", key) is not None
+
+
+def _past_the_limit(body: Body) -> InputError:
+    """Return the error for too many keys, in terms of rounds if the emulator made them."""
+    keys = _keys(body)
+    rounds = sum(map(is_round, keys))
+    if rounds > len(keys) / 2:
+        return InputError(
+            f"The emulator's {rounds:,} rounds are too many to simulate or compile: the limit is "
+            f"about {_MAX_OPEN_KEYS}, or fewer with very many pairs.",
+            "Allow a larger error, or give fewer rounds. 'resources' can still count them.",
+        )
+    return InputError(
+        f"Keyed choices overlap past the limit: {_MAX_OPEN_KEYS} keys open at once, or "
+        f"{MAX_NODES:,} nodes for all their combinations.",
+        "Use fewer keys at a time.",
+    )
 
 
 def _first(body: Body, key: str) -> Choice:
@@ -56,8 +81,9 @@ def _take(body: Body, key: str, branch: int) -> Body:
 
 
 class _Untier:
-    def __init__(self, keep_order: bool) -> None:
+    def __init__(self, keep_order: bool, whole: Body) -> None:
         self.keep_order = keep_order
+        self.whole = whole
         self.work = 0
 
     def untie(self, body: Body, depth: int) -> Body:
@@ -66,11 +92,7 @@ class _Untier:
             return body
         self.work += len(body)
         if depth > _MAX_OPEN_KEYS or self.work > MAX_NODES:
-            raise InputError(
-                f"Keyed choices overlap past the limit: {_MAX_OPEN_KEYS} keys open at once, or "
-                f"{MAX_NODES:,} nodes for all their combinations.",
-                "Use fewer keys at a time.",
-            )
+            raise _past_the_limit(self.whole)
         uses = [_keys((node,)) for node in body]
         holders: dict[str, list[int]] = {}
         for index, keys in enumerate(uses):

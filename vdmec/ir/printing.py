@@ -41,6 +41,9 @@ def format_program(program: Program) -> str:
         use = "times and over" if readout.normalise else "times"
         factor = format_observable(readout.factor, labels)
         lines.append(f"readout {use} {factor}, within {readout.error:.3g}")
+    for call in program.applications:
+        given = [*call.states.values(), *(f"{k}={v}" for k, v in call.arguments.items())]
+        lines.append(f"application {call.name}({', '.join(given)})")
     lines += (
         f"observe {m.name} = {format_observable(m.observable, labels)}" for m in program.means
     )
@@ -113,5 +116,5 @@ def _state_lines(title: str, state: State, indent: str = "") -> Iterator[str]:
     yield " ".join([f"{indent}{title}[{state.size}]", *(mark for mark in marks if marks[mark])])
     labels = [f"a{k}" for k in range(state.size)] + [f"e{k}" for k in range(state.env)]
     yield from _body_lines(state.body or (), labels, indent + "  ")
-    for probability, part in state.parts:
+    for probability, part in state.parts or state.pending:
         yield from _state_lines(f"{probability:.6g} of state", part, indent + "  ")

@@ -4,22 +4,25 @@ from __future__ import annotations
 
 import json
 import re
-import warnings
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Literal
 
 from vdmec.documents import STRICT, to_versioned
-from vdmec.errors import InputError, VdmecWarning, suggest
+from vdmec.errors import InputError, suggest
 from vdmec.files import PathLike, write_atomically
+from vdmec.ir.applications import OWN_REGISTERS, Application
+from vdmec.ir.binding import bind_states, find_state
 from vdmec.ir.nodes import Body, Node, Qubits, map_nodes
 from vdmec.ir.observables import Mean, Observable, Ratio, Readout, Term, parse_observable
 from vdmec.ir.printing import format_program
-from vdmec.ir.states import State, as_state, check_purity
+from vdmec.ir.states import State, is_pending
 
 #: The result under which an application's readout factor has its own mean reported.
 NORMALISER = "readout.norm"
+#: Format 2 adds `applications` and a state's `pending`. A program with neither is written as 1.
+NEWEST_FORMAT = 2
 
 
 @dataclass(frozen=True, slots=True)
@@ -56,6 +59,7 @@ class Program:
     means: tuple[Mean, ...] = ()
     ratios: tuple[Ratio, ...] = ()
     readout: Readout | None = None
+    applications: tuple[Application, ...] = ()
     __pydantic_config__ = STRICT
 
     def observe(self, name: str, observable: str) -> Program:
@@ -72,30 +76,14 @@ class Program:
         return replace(self, ratios=(*self.ratios, Ratio(name, top, bottom)))
 
     def bind(self, states: Mapping[str, State]) -> Program:
-        """Bind or replace states by name. One that was promised pure keeps that promise."""
-        bound = {name: self._fit(name, as_state(state)) for name, state in states.items()}
-        return replace(self, states=self.states | bound)
+        """Bind or replace states by name, and check again what was promised of them.
 
-    def _fit(self, name: str, state: State) -> State:
-        old = self.find_state(name)
-        if state.size != old.size:
-            raise InputError(
-                f"The state '{name}' has {old.size} qubits, and the one given has {state.size}.",
-                "Give a state of that size; ':env=K' discards the last K qubits of a file.",
-            )
-        if not old.is_opaque and any(
-            each.error for each in (*self.means, *self.ratios, self.readout) if each
-        ):
-            warnings.warn(
-                f"This application's error was worked out with the old '{name}', and its promises "
-                "are not checked for the new one. Build it again to be sure of its bias bound.",
-                VdmecWarning,
-                stacklevel=4,
-            )
-        if old.pure and not state.pure:
-            state = replace(state, pure=True)
-            check_purity(state)
-        return state
+        A part of a mixture that is still opaque goes by ``NAME.K``, with K counted from 0.
+        """
+        from vdmec.apps.rechecking import recheck
+
+        bound = replace(self, states=bind_states(self.states, states))
+        return recheck(self, bound)
 
     def save(self, path: PathLike) -> None:
         """Write the program as JSON, which `vdmec.load` and every command read."""
@@ -103,7 +91,9 @@ class Program:
 
     def to_json(self) -> str:
         """Return the program's JSON form."""
-        return json.dumps(to_versioned(self, defaults=False), allow_nan=False) + "\n"
+        is_new = self.applications or any(map(is_pending, self.states.values()))
+        document = to_versioned(self, defaults=False, version=NEWEST_FORMAT if is_new else 1)
+        return json.dumps(document, allow_nan=False) + "\n"
 
     @cached_property
     def labels(self) -> tuple[str, ...]:
@@ -126,10 +116,8 @@ class Program:
         return qubit
 
     def find_state(self, name: str) -> State:
-        """Return the state with a name."""
-        if name not in self.states:
-            raise InputError(f"No state is named '{name}'.", suggest(name, self.states))
-        return self.states[name]
+        """Return the state with a name, or the part of a mixture."""
+        return find_state(self.states, name)
 
     def map_nodes(self, rewrite: Callable[[Node], Iterable[Node]]) -> Program:
         """Replace each node of the body by what `rewrite` returns for it, from the inside out."""
@@ -137,6 +125,21 @@ class Program:
 
     def __str__(self) -> str:
         return format_program(self)
+
+
+def applications_of(program: Program) -> tuple[Application, ...]:
+    """Return the applications that a program records, or in format 1, that its shape shows."""
+    if program.applications or not rests_on_promises(program):
+        return program.applications
+    from vdmec.apps.recognising import recognise
+
+    return recognise(program)
+
+
+def rests_on_promises(program: Program) -> bool:
+    """Whether a program claims an approximation error or a floor, as only applications do."""
+    claims = (*program.means, *program.ratios, program.readout)
+    return any(each.error or getattr(each, "floor", None) for each in claims if each)
 
 
 def qubits_of(program: Program, wanted: Callable[[Register], bool]) -> Qubits:
@@ -171,10 +174,15 @@ def with_default_results(program: Program) -> Program:
     """Give a program with no result Z of every qubit; an application's, of its data register."""
     if program.means:
         return program
-    is_application = program.readout is not None
-    data = qubits_of(program, lambda r: r.name == "q" if is_application else r.role == "data")
-    means = [Mean(program.labels[q], Observable((Term(1.0, ((q, "Z"),)),))) for q in data]
-    if not is_application:
+    own = OWN_REGISTERS if program.readout else ()
+    read = program.readout.factor.qubits if program.readout else set()
+    data = qubits_of(program, lambda r: r.role == "data" and r.name not in own)
+    means = [
+        Mean(program.labels[q], Observable((Term(1.0, ((q, "Z"),)),)))
+        for q in data
+        if q not in read
+    ]
+    if program.readout is None:
         return replace(program, means=tuple(means))
     for mean in means:
         program = add_observable(program, mean.name, mean.observable)

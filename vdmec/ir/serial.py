@@ -2,13 +2,13 @@
 
 from vdmec.documents import from_versioned, parse_json
 from vdmec.errors import InputError
-from vdmec.ir.program import Program
+from vdmec.ir.program import NEWEST_FORMAT, Program
 from vdmec.ir.validity import check_program
 
 
 def program_from_json(text: str, place: str = "<json>") -> Program:
     """Read what `Program.to_json` wrote, or name the field that is damaged."""
-    program = from_versioned(Program, parse_json(text, place), place)
+    program = from_versioned(Program, parse_json(text, place), place, newest=NEWEST_FORMAT)
     try:
         check_program(program)
     except InputError as error:

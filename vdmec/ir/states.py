@@ -36,6 +36,7 @@ class State:
         body: Gates on `size` + `env` qubits that make a copy from |0…0⟩, if it has them.
         env: How many of those qubits, the last ones, are discarded.
         parts: For a mixture that is drawn anew for each copy, its probabilities and states.
+        pending: The same for a mixture that becomes one circuit, while a part is still opaque.
     """
 
     size: int
@@ -43,6 +44,7 @@ class State:
     body: Body | None = None
     env: int = 0
     parts: tuple[tuple[float, State], ...] = ()
+    pending: tuple[tuple[float, State], ...] = ()
     __pydantic_config__ = STRICT
 
     @classmethod
@@ -93,7 +95,8 @@ class State:
         """Mix states of one size, given as pairs of a probability and a state.
 
         The mixture becomes one purified circuit. If `sampled`, each copy is instead one of the
-        states, drawn at compile time, which takes fewer gates but more circuits.
+        states, drawn at compile time, which takes fewer gates but more circuits. An opaque
+        part is bound later as ``NAME.K``, where K counts the parts from 0.
         """
         mixed = tuple(
             (p, as_state(state)) for p, state in pairs_of(parts, "a probability and a state")
@@ -101,7 +104,7 @@ class State:
         check_mixture(mixed)
         total = sum(probability for probability, _ in mixed)
         mixed = tuple((float(p / total), state) for p, state in mixed if p > 0)
-        return cls(mixed[0][1].size, parts=mixed) if sampled else _purify(mixed)
+        return cls(mixed[0][1].size, parts=mixed) if sampled else purify(mixed)
 
     @classmethod
     def opaque(cls, size: int, *, pure: bool = False) -> State:
@@ -113,6 +116,16 @@ class State:
     def is_opaque(self) -> bool:
         """Whether there is no way yet to make a copy."""
         return self.body is None and not self.parts
+
+
+def is_bound(state: State) -> bool:
+    """Whether a copy can be made: neither the state nor any of its parts is opaque."""
+    return not state.is_opaque and all(is_bound(part) for _, part in state.parts)
+
+
+def is_pending(state: State) -> bool:
+    """Whether a state, or a part of it, is a mixture that waits to be purified."""
+    return bool(state.pending) or any(is_pending(part) for _, part in state.parts)
 
 
 def as_state(state: object) -> State:
@@ -196,7 +209,7 @@ def check_only_gates(body: Body) -> None:
 
 def check_purity(state: State) -> None:
     """Refuse a promise of purity that the state's source contradicts."""
-    if not state.pure or state.is_opaque or (state.body is not None and not state.env):
+    if not state.pure or not is_bound(state) or (state.body is not None and not state.env):
         return
     if _width(state) > _CHECKED_QUBITS:
         return
@@ -235,14 +248,14 @@ def density_matrix(state: State) -> Matrix:
     return root @ root.conj().T
 
 
-def _purify(parts: Sequence[tuple[float, State]]) -> State:
+def purify(parts: Sequence[tuple[float, State]]) -> State:
     """Prepare each part under the control of a selector register, which is then discarded."""
     from vdmec.ir.synthesis import vector_gates
 
-    states = [_purify(state.parts) if state.parts else state for _, state in parts]
+    if not all(is_bound(state) for _, state in parts):
+        return State(parts[0][1].size, pending=tuple(parts))
+    states = [purify(state.parts) if state.parts else state for _, state in parts]
     size, env = states[0].size, max(state.env for state in states)
-    if any(state.is_opaque for state in states):
-        return State(size)
     selector = range(size + env, size + env + (len(states) - 1).bit_length())
     amplitudes = np.zeros(2 ** len(selector), dtype=np.complex128)
     amplitudes[: len(parts)] = np.sqrt([probability for probability, _ in parts])

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 
 from vdmec.errors import InputError, suggest
+from vdmec.ir.binding import names_to_bind
 from vdmec.ir.gates import GATES
 from vdmec.ir.nodes import (
     DME,
@@ -23,7 +24,14 @@ from vdmec.ir.nodes import (
 )
 from vdmec.ir.observables import Observable
 from vdmec.ir.program import Program
-from vdmec.ir.states import State, check_mixture, check_only_gates, check_purity, check_size
+from vdmec.ir.states import (
+    State,
+    check_mixture,
+    check_only_gates,
+    check_purity,
+    check_size,
+    is_bound,
+)
 from vdmec.limits import MAX_NESTING, MAX_QUBITS, MAX_REPEAT
 
 _LARGEST = 1e50
@@ -34,9 +42,11 @@ def check_program(program: Program) -> None:
     _check_registers(program)
     for name, state in program.states.items():
         _check_state(state, f"states.{name}")
+    check_nesting(program.body)
     _check_body(program.body, program.labels, program.states, "body")
-    _check_keys(program.body)
+    check_keys(walk(program.body))
     _check_results(program)
+    _check_applications(program)
 
 
 def check_source(program: Program) -> None:
@@ -63,15 +73,12 @@ def _rounds(body: Body) -> int:
 
 def check_bound(program: Program) -> None:
     """Refuse a program that uses a state with no way to make a copy."""
-
-    def unbound(state: State) -> bool:
-        return state.is_opaque or any(unbound(part) for _, part in state.parts)
-
-    for node in walk(program.body):
-        if isinstance(node, Prepare | DME | Reflect) and unbound(program.states[node.state]):
+    used = (node.state for node in walk(program.body) if isinstance(node, Prepare | DME | Reflect))
+    for state in dict.fromkeys(used):
+        for name in names_to_bind(state, program.states[state]):
             raise InputError(
-                f"The state '{node.state}' is opaque and unbound, so no copy of it can be made.",
-                f"Bind it with --state {node.state}=FILE, or only count with 'resources'.",
+                f"The state '{name}' is opaque and unbound, so no copy of it can be made.",
+                f"Bind it with --state {name}=FILE, or only count with 'resources'.",
             )
 
 
@@ -165,11 +172,16 @@ def _at(field: str, error: InputError) -> InputError:
     return InputError(f"Field '{field}': {error.cause}", error.hint)
 
 
-def _check_body(
-    body: Body, labels: Sequence[str], states: Mapping[str, State], field: str, depth: int = 0
-) -> None:
+def check_nesting(body: Body, depth: int = 0) -> None:
+    """Refuse loops and choices that lie too deep in one another."""
     if depth > MAX_NESTING:
         raise InputError(f"Loops and choices are nested past the limit of {MAX_NESTING} levels.")
+    for node in body:
+        for inner in bodies(node):
+            check_nesting(inner, depth + 1)
+
+
+def _check_body(body: Body, labels: Sequence[str], states: Mapping[str, State], field: str) -> None:
     for index, node in enumerate(body):
         try:
             check_node(node, labels, states)
@@ -177,7 +189,7 @@ def _check_body(
             raise _at(f"{field}[{index}]", error) from None
         for branch, inner in enumerate(bodies(node)):
             part = f".branches[{branch}]" if isinstance(node, Choice) else ""
-            _check_body(inner, labels, states, f"{field}[{index}]{part}.body", depth + 1)
+            _check_body(inner, labels, states, f"{field}[{index}]{part}.body")
 
 
 def _check_registers(program: Program) -> None:
@@ -198,24 +210,29 @@ def _check_registers(program: Program) -> None:
 
 
 def _check_state(state: State, field: str) -> None:
-    for index, (_, part) in enumerate(state.parts):
-        _check_state(part, f"{field}.parts[{index}]")
+    parts = state.parts or state.pending
+    for index, (_, part) in enumerate(parts):
+        _check_state(part, f"{field}.{'parts' if state.parts else 'pending'}[{index}]")
     try:
         check_size(state.size, state.env)
         check_only_gates(state.body or ())
-        if state.parts:
-            check_mixture(state.parts)
-            if state.body is not None or state.size != state.parts[0][1].size:
+        if parts:
+            check_mixture(parts)
+            if state.body is not None or state.size != parts[0][1].size:
                 raise InputError("A mixture has the size of its parts, and no body of its own.")
+        if state.pending and (state.parts or all(is_bound(part) for _, part in parts)):
+            raise InputError("A mixture that is 'pending' has an opaque part, and no 'parts'.")
+        check_nesting(state.body or ())
         _check_body(state.body or (), [str(k) for k in range(state.size + state.env)], {}, "body")
         check_purity(state)
     except InputError as error:
         raise _at(field, error) from None
 
 
-def _check_keys(body: Body) -> None:
+def check_keys(nodes: Iterable[Node]) -> None:
+    """Refuse choices that share a key and not their weights."""
     shapes: dict[str, list[tuple[float, float | None]]] = {}
-    for node in walk(body):
+    for node in nodes:
         if isinstance(node, Choice) and node.key is not None:
             shape = [(branch.weight, branch.probability) for branch in node.branches]
             if shapes.setdefault(node.key, shape) != shape:
@@ -248,3 +265,15 @@ def _check_results(program: Program) -> None:
         raise InputError("Field 'error' of a result or of the readout is negative.")
     if any(each.floor is not None and each.floor <= 0 for each in program.ratios + readouts):
         raise InputError("Field 'floor' of a ratio or of the readout is not positive.")
+
+
+def _check_applications(program: Program) -> None:
+    for index, each in enumerate(program.applications):
+        field = f"applications[{index}]"
+        for name in each.states.values():
+            if name not in program.states:
+                raise InputError(f"Field '{field}.states': no state is named '{name}'.")
+        if len({program.states[name].size for name in each.states.values()}) != 1:
+            raise InputError(f"Field '{field}.states': it must name states, all of one size.")
+        if each.error < 0:
+            raise InputError(f"Field '{field}.error' is negative.")

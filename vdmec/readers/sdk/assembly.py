@@ -11,6 +11,7 @@ import numpy as np
 from vdmec.errors import InputError, suggest
 from vdmec.ir.nodes import Body, Gate, Qubits, Reset, Swap, operands
 from vdmec.ir.program import Program
+from vdmec.ir.state_names import name_state
 from vdmec.ir.states import State
 from vdmec.ir.validity import check_node
 from vdmec.readers.qasm import read_qasm
@@ -90,13 +91,8 @@ class Assembly:
         return self._circuit.take(start)
 
     def name_state(self, state: State) -> str:
-        """Name states ``rho``, ``rho1``, … Two opaque states that look alike are still two."""
-        for name, known in self._states.items():
-            if known is state or (not state.is_opaque and known == state):
-                return name
-        name = f"rho{len(self._states) or ''}"
-        self._states[name] = state
-        return name
+        """Name states ``rho``, ``rho1``, …, as `Circuit` does."""
+        return name_state(self._states, state)
 
     def program(self, renaming: Body = ()) -> Program:
         """Return the finished program, after swaps that only rename its wires, measured or not."""

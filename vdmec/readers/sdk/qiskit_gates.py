@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import uuid
+import weakref
 from typing import Any
 
 from qiskit.circuit import ControlledGate, Gate, Parameter, ParameterExpression, QuantumCircuit
@@ -14,6 +15,9 @@ from vdmec.readers.sdk.assembly import real
 
 #: How the name of a parameter begins that stands where Qiskit has decomposed one of these gates.
 PLACEHOLDER = "only_vdmec_can_compile_"
+
+#: The state that each array was read as, by the array's `id`, for as long as that state is in use.
+_READ: weakref.WeakValueDictionary[int, State] = weakref.WeakValueDictionary()
 
 
 class _Node(Gate):  # type: ignore[misc]
@@ -121,5 +125,14 @@ class ReflectGate(_Node):
         return isinstance(other, ReflectGate) and other.state is self.state
 
 
-def _as_state(state: Any) -> State:
-    return state if isinstance(state, State) else State.from_matrix(state)
+def _as_state(source: Any) -> State:
+    """Return a gate's state. One array in several gates is one state, as one `State` is."""
+    if isinstance(source, State):
+        return source
+    state = State.from_matrix(source)
+    if (known := _READ.get(id(source))) is not None and known == state:
+        return known
+    _READ[id(source)] = state
+    # The array is kept alive beside its state, so that no other can come to have its `id`.
+    weakref.finalize(state, id, source)
+    return state
