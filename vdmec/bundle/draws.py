@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from vdmec.bundle.manifest import CircuitEntry, Manifest
-from vdmec.bundle.terms import Terms, scaled
+from vdmec.bundle.terms import Terms, norm, scaled
 from vdmec.ir.gates import Reals
 from vdmec.passes.sampling import LEAST_DRAWS
 
@@ -74,7 +74,7 @@ def _as_seen(members: dict[int, CircuitEntry], total: int) -> Draws:
         {name: scaled(terms, 1 / entry.draws) for name, terms in entry.terms.items()}
         for entry in drawn
     ]
-    heaviest = max(each_draw, key=lambda terms: sum(map(_norm, terms.values())), default={})
+    heaviest = max(each_draw, key=lambda terms: sum(map(norm, terms.values())), default={})
     return Draws(*_drawn(members), total, heaviest, largest=1.0, mean=1.0, spread=0.0)
 
 
@@ -83,15 +83,11 @@ def _drawn(members: dict[int, CircuitEntry]) -> tuple[list[int], Reals]:
     return list(counts), np.array(list(counts.values()), dtype=np.float64)
 
 
-def _norm(terms: Terms) -> float:
-    return sum(abs(term.weight) for term in terms)
-
-
 def _floor_excess(manifest: Manifest, seen: Sequence[Draws]) -> float:
     """Return the draw floor over the most that it would be, had no draw a heavier weight."""
 
     def floors(name: str) -> list[float]:
-        return [d.total * _norm(d.terms.get(name, ())) / math.sqrt(d.least_planned) for d in seen]
+        return [d.total * norm(d.terms.get(name, ())) / math.sqrt(d.least_planned) for d in seen]
 
     means = (math.hypot(*floors(name)) for name in manifest.observables)
     # Where a ratio's bottom has a promised floor, the plan is for the ratio itself.

@@ -44,6 +44,11 @@ def squared_jump(terms: Iterable[BitTerm]) -> float:
     return sum(each * each for each in ranges)
 
 
+def norm(terms: Iterable[BitTerm]) -> float:
+    """Sum the sizes of the terms' weights."""
+    return sum(abs(term.weight) for term in terms)
+
+
 def reach(terms: Terms) -> float:
     """Bound the size of the terms' sum at any outcome. On a few bits, the bound is reached."""
     used = sorted({bit for term in terms for bit in (*term.bits, *term.zero)})

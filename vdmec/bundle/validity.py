@@ -31,7 +31,9 @@ def damaged(name: str, fault: str, place: str) -> InputError:
 
 
 def _result_faults(manifest: Manifest) -> _Faults:
-    yield from _negative("", manifest, "overhead", "precision", "draw_floor", "enough_circuits")
+    yield from _negative("", manifest, "overhead", "precision", "draw_floor")
+    if not 0 <= (manifest.enough_circuits or 0) <= MAX_COUNT:
+        yield "enough_circuits", f"it must be from 0 to {MAX_COUNT:,}"
     for index, setting in enumerate(manifest.settings):
         yield from _negative(f"settings[{index}].", setting, "largest", "rms", "mean")
     if not manifest.observables:

@@ -1,11 +1,10 @@
 """The exact mean of a bundle's files."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
 from vdmec.bundle.bundle import Bundle
 from vdmec.bundle.manifest import BitTerm, Manifest
+from vdmec.bundle.terms import norm
 from vdmec.ir.gates import Reals
 from vdmec.simulator.rounding import rounding_error
 from vdmec.simulator.sampler import Progress, Sampler
@@ -40,15 +39,10 @@ def _term_mean(term: BitTerm, outcomes: FileOutcomes) -> float:
     return mean
 
 
-def _reach(terms: Sequence[BitTerm]) -> float:
-    """Return the most that one circuit's terms can add to an observable."""
-    return sum(abs(term.weight) for term in terms)
-
-
 def files_rounding(manifest: Manifest, name: str) -> float:
     """Allow for rounding in `circuit_means`, and in the angles that the files spell out."""
     return sum(
-        rounding_error(entry.one_qubit_gates + entry.two_qubit_gates, _reach(entry.terms[name]))
+        rounding_error(entry.one_qubit_gates + entry.two_qubit_gates, norm(entry.terms[name]))
         for entry in manifest.circuits
         if name in entry.terms
     )
