@@ -1,5 +1,6 @@
 """States' names, refused calls, and binding to mixtures."""
 
+import copy
 import json
 import math
 
@@ -164,3 +165,30 @@ def test_a_mixture_that_waits_for_a_part_is_counted_as_opaque_and_saved_as_forma
     opaque = Circuit(1).dme(State.opaque(1), 1, 0)
     assert vdmec.resources(waiting).two_qubit_gates == vdmec.resources(opaque).two_qubit_gates
     assert [json.loads(each.program().to_json())["format"] for each in (waiting, opaque)] == [2, 1]
+
+
+QISKIT_USES = {
+    "copied deeply": lambda gate, inner: copy.deepcopy(inner).to_gate().control(1),
+    "controlled": lambda gate, inner: gate.control(1, ctrl_state=0),
+    "inverted": lambda gate, inner: inner.to_gate().inverse().control(1),
+    "raised": lambda gate, inner: gate.control(1).power(2),
+    "annotated": lambda gate, inner: inner.to_gate().control(1, annotated=True),
+}
+
+
+@pytest.mark.parametrize("use", QISKIT_USES.values(), ids=QISKIT_USES)
+def test_a_state_keeps_its_one_name_through_qiskits_copies(use):
+    gate, inner, circuit = DMEGate(RHO, 0.3), QuantumCircuit(1), QuantumCircuit(2)
+    inner.append(gate, [0])
+    circuit.append(gate, [0])
+    circuit.append(use(gate, inner), [0, 1])
+    assert list(vdmec.load(copy.deepcopy(circuit)).states) == ["rho"]
+
+
+@pytest.mark.parametrize("duplicate", [copy.copy, copy.deepcopy])
+def test_a_copy_of_a_circuit_grows_apart_and_knows_the_same_states(duplicate):
+    first = Circuit(1).dme(RHO, 1, 0)
+    second = duplicate(first).dme(RHO, 1, 0).choice(FLIP, key="k")
+    first.choice([(1, Circuit(1))], key="k")
+    assert [len(each.program().body) for each in (first, second)] == [2, 3]
+    assert list(second.program().states) == ["rho"]

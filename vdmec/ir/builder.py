@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import operator
 import warnings
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -93,6 +94,15 @@ class Circuit:
 
     def __str__(self) -> str:
         return str(self.program())
+
+    def __copy__(self) -> Self:
+        """Return a circuit that grows apart, and still knows each state by its identity."""
+        twin = object.__new__(type(self))
+        vars(twin).update({name: copy.copy(value) for name, value in vars(self).items()})
+        return twin
+
+    def __deepcopy__(self, memo: object) -> Self:
+        return self.__copy__()
 
     def declare(self, name: str, state: State) -> Self:
         """Name a state, so that it can be bound or replaced by that name."""

@@ -46,6 +46,11 @@ class Keys:
         #: For each name and each of its tags: one of its choices, and how many there are.
         self._uses: dict[str, dict[str, tuple[Choice, int]]] = {}
 
+    def __copy__(self) -> "Keys":
+        twin = Keys()
+        twin._uses |= self._uses
+        return twin
+
     def add(self, body: Body) -> None:
         """Note more choices. If they are tied to others of other weights, refuse and note none."""
         changed: dict[str, dict[str, tuple[Choice, int]]] = {}
