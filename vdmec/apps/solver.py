@@ -23,6 +23,7 @@ from vdmec.apps.arguments import (
 )
 from vdmec.apps.circuits import assemble, data, product
 from vdmec.apps.phases import reflection_angles
+from vdmec.arrays.synthesis import MAX_MATRIX_QUBITS, unitary_gates
 from vdmec.errors import InputError
 from vdmec.files import PathLike
 from vdmec.ir.gates import Matrix, Reals
@@ -30,7 +31,6 @@ from vdmec.ir.modifiers import controlled
 from vdmec.ir.nodes import DME, Body, Gate, Node, Prepare, Reflect, Reset, Swap
 from vdmec.ir.observables import Readout
 from vdmec.ir.program import Program
-from vdmec.ir.synthesis import MAX_MATRIX_QUBITS, unitary_gates
 from vdmec.limits import MAX_NODES
 from vdmec.readers.arrays import read_array
 

@@ -250,7 +250,7 @@ def density_matrix(state: State) -> Matrix:
 
 def purify(parts: Sequence[tuple[float, State]]) -> State:
     """Prepare each part under the control of a selector register, which is then discarded."""
-    from vdmec.ir.synthesis import vector_gates
+    from vdmec.arrays.synthesis import vector_gates
 
     if not all(is_bound(state) for _, state in parts):
         return State(parts[0][1].size, pending=tuple(parts))

@@ -5,9 +5,9 @@ from typing import TypeAlias
 
 import numpy as np
 
+from vdmec.arrays.synthesis import count_qubits
 from vdmec.errors import InputError
 from vdmec.ir.gates import Matrix
-from vdmec.ir.synthesis import count_qubits
 
 Warn: TypeAlias = Callable[[str], None]
 

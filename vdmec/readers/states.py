@@ -9,12 +9,12 @@ from typing import Any
 
 import numpy as np
 
+from vdmec.arrays.synthesis import density_gates, vector_gates
 from vdmec.errors import InputError, VdmecWarning, suggest
 from vdmec.files import PathLike, blaming
 from vdmec.ir.gates import Matrix
 from vdmec.ir.nodes import Body, Gate, Node, Qubits, Swap, map_nodes, operands, relabel
 from vdmec.ir.states import State, check_size, state_from_gates
-from vdmec.ir.synthesis import density_gates, vector_gates
 from vdmec.readers import densities
 from vdmec.readers.loading import is_path, read_file, read_source
 from vdmec.readers.measurements import Loaded

@@ -115,7 +115,7 @@ def _nearest_unitary(matrix: Matrix) -> Matrix:
 
 def matrix_gates(matrix: Matrix, qubits: Qubits, meter: Meter) -> Body:
     """Return gates for a unitary on these qubits, the first being the most significant."""
-    from vdmec.ir.synthesis import unitary_gates
+    from vdmec.arrays.synthesis import unitary_gates
 
     meter.spend(100 * matrix.size)
     return relabel(unitary_gates(_nearest_unitary(matrix)), qubits.__getitem__)

@@ -9,9 +9,7 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from vdmec.errors import InputError
-from vdmec.ir.gates import Matrix, euler_angles
-from vdmec.ir.isometries import (
+from vdmec.arrays.isometries import (
     NOISE,
     Step,
     count_cx,
@@ -21,6 +19,8 @@ from vdmec.ir.isometries import (
     open_ry_steps,
     rz_steps,
 )
+from vdmec.errors import InputError
+from vdmec.ir.gates import Matrix, euler_angles
 from vdmec.ir.nodes import Body, Gate, Qubits
 
 #: Qubits of a matrix that is turned into gates. A vector may have twice as many.

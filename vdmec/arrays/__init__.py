@@ -1,0 +1,1 @@
+"""Arrays as gates: circuits for a given vector, density matrix or unitary."""
