@@ -17,15 +17,15 @@ import numpy as np
 
 import vdmec
 from benchmarks.printing import print_table
-from vdmec.api.options import Options
 from vdmec.bundle.bundle import Bundle
 from vdmec.bundle.draw_error import Z95
 from vdmec.bundle.estimates import Estimates
 from vdmec.bundle.estimator import estimate_counts
 from vdmec.ir.builder import Circuit
+from vdmec.pipeline.options import Options
 from vdmec.simulator.sampler import Sampler, draw_counts
 from vdmec.simulator.shots import FileOutcomes
-from vdmec.targets.parsing import read_circuit
+from vdmec.targets.formats.parsing import read_circuit
 
 #: Every row must cover the least share of its seeds, and an ordinary one no more than the most.
 LEAST, MOST = 0.92, 0.99

@@ -1,1 +1,1 @@
-"""The compiler's passes: pure functions on the IR."""
+"""The compiler's passes: pure functions from a program to a program."""

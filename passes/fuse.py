@@ -10,7 +10,7 @@ from vdmec.ir.keys import anchor
 from vdmec.ir.nodes import DME, Body, Gate, Node, Reflect, Repeat, bodies, map_bodies, operands
 from vdmec.ir.program import Program
 from vdmec.ir.states import State
-from vdmec.passes.weights import size
+from vdmec.passes.analysis.weights import size
 
 #: Multiples of π add up to a whole turn only to this accuracy.
 _WHOLE_TURN = 2e-15

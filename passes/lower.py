@@ -19,9 +19,9 @@ from vdmec.ir.nodes import (
     map_nodes,
 )
 from vdmec.ir.program import Program, qubits_of
-from vdmec.methods.forms import solve
 from vdmec.methods.schemes import Factor, Run, Runs, Scheme, Virtual
-from vdmec.passes.scratch import Scratch
+from vdmec.methods.table import solve
+from vdmec.passes.expansions.scratch import Scratch
 
 
 def lower(program: Program) -> Program:

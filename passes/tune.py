@@ -5,7 +5,8 @@ from dataclasses import replace
 
 from vdmec.ir.nodes import Choice, Node, walk
 from vdmec.ir.program import Program
-from vdmec.passes.count import Counter, Resource
+from vdmec.passes.analysis.costs import COPIES
+from vdmec.passes.analysis.counter import Counter
 
 
 def tune(program: Program, counter: Counter) -> Program:
@@ -13,16 +14,16 @@ def tune(program: Program, counter: Counter) -> Program:
     tunable = [node for node in walk(program.body) if isinstance(node, Choice) and node.by_cost]
     if not tunable:
         return program
-    whole = counter.count(program.body)[Resource.COPIES].mean
+    whole = counter.count(program.body)[COPIES].mean
 
     def rewrite(node: Node) -> tuple[Node]:
         if not (isinstance(node, Choice) and node.by_cost):
             return (node,)
         # Every shot pays for the copies outside the choice, and for at least one.
-        outside = max(whole - counter.count((node,))[Resource.COPIES].mean, 1)
+        outside = max(whole - counter.count((node,))[COPIES].mean, 1)
         branches = [(b, counter.count(b.body)) for b in node.branches if b.weight]
         odds = [
-            abs(branch.weight) * tally.overhead / math.sqrt(outside + tally[Resource.COPIES].mean)
+            abs(branch.weight) * tally.overhead / math.sqrt(outside + tally[COPIES].mean)
             for branch, tally in branches
         ]
         pairs = zip(branches, odds, strict=True)

@@ -12,7 +12,7 @@ from vdmec.documents import parse_json
 from vdmec.errors import InputError
 from vdmec.limits import MAX_QUBITS
 from vdmec.targets.table import USUAL, find_row, match_row
-from vdmec.targets.target import NATIVE_GATES, Target
+from vdmec.targets.target import Target
 
 #: A document has no ARN, so its device is told by what its description says. First match wins.
 _DESCRIPTIONS = {
@@ -102,7 +102,7 @@ def target_from_document(text: str, place: str, name: str | None = None) -> Targ
         return replace(target, qubits=qubits)
     if document["paradigm"]["connectivity"]["fullyConnected"].flag():
         return _with_typical_errors(replace(target, qubits=qubits, edges=(), sites=()), document)
-    if target.gate_set != "cz":
+    if not target.edges:
         document["paradigm"]["connectivity"]["fullyConnected"].refuse("true for trapped ions")
     return _with_lattice(target, document)
 
@@ -143,7 +143,7 @@ def _family(document: _Field) -> Target:
         return find_row("sv1")
     names = {gate.text().lower() for gate in native}
     for row in map(find_row, ("ionq", "rigetti")):
-        if names >= set(NATIVE_GATES[row.gate_set]):
+        if names >= set(row.gates.names):
             return row
     return native.refuse("gpi, gpi2 and zz, or rx, rz and cz; vdmec emits no other native gates")
 
@@ -197,7 +197,7 @@ def _with_typical_errors(target: Target, document: _Field) -> Target:
 
 def _with_lattice(target: Target, document: _Field) -> Target:
     """Add the live edges and each qubit's errors. An edge with no calibration counts as dead."""
-    from vdmec.targets.chip import connected_qubits
+    from vdmec.targets.routing.chip import connected_qubits
 
     graph = document["paradigm"]["connectivity"]["connectivityGraph"]
     wired = {

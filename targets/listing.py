@@ -6,8 +6,10 @@ from typing import Any
 
 from vdmec.display import Table, Tabular
 from vdmec.documents import to_plain
-from vdmec.targets.table import USUAL
-from vdmec.targets.target import NATIVE_GATES, Target
+from vdmec.files import PathLike
+from vdmec.targets.lookup import find_target
+from vdmec.targets.table import TARGETS, USUAL
+from vdmec.targets.target import Target
 
 
 @dataclass(frozen=True, repr=False)
@@ -30,7 +32,7 @@ class Targets(Tabular):
 
     def to_dict(self) -> dict[str, Any]:
         """Return what `vdmec targets --json` prints."""
-        rows = [{**to_plain(row), "native_gates": list(NATIVE_GATES[row.gate_set])} for row in self]
+        rows = [{**to_plain(row), "native_gates": list(row.gates.names)} for row in self]
         return {"targets": rows}
 
     def tables(self) -> list[Table]:
@@ -47,6 +49,11 @@ class Targets(Tabular):
         return [Table(columns=columns, rows=rows, notes=notes)]
 
 
+def list_targets(name: str | None = None, *, device: PathLike | None = None) -> Targets:
+    """List every target, or describe the one that a name or a capability document gives."""
+    return Targets(TARGETS if name is None and device is None else (find_target(name, device),))
+
+
 def _details(target: Target) -> Table:
     sets = "-"
     if target.set_circuits:
@@ -56,7 +63,7 @@ def _details(target: Target) -> Table:
         ("figures as of", target.as_of),
         ("usable qubits", _count(target.qubits)),
         ("connections", f"{len(target.edges)} live edges" if target.edges else "all pairs"),
-        ("native gates", ", ".join(NATIVE_GATES[target.gate_set])),
+        ("native gates", ", ".join(target.gates.names)),
         ("own format", target.language),
         ("reset", "yes" if target.reset else "no: each copy takes fresh qubits"),
         ("gates a circuit", _count(target.max_gates)),

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from vdmec.errors import BudgetError
-from vdmec.targets.actions import MAX_ACTION_BYTES
+from vdmec.targets.formats.braket_actions import MAX_ACTION_BYTES
 from vdmec.targets.target import Target
 
 #: Far more than any budget pays for, and few enough for a journal.

@@ -4,16 +4,10 @@ from __future__ import annotations
 
 import re
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 from vdmec.errors import InputError, suggest
-from vdmec.files import PathLike, read_text
-from vdmec.limits import MAX_DOCUMENT_BYTES
 from vdmec.targets import cepheus
 from vdmec.targets.target import Target
-
-if TYPE_CHECKING:
-    from vdmec.targets.listing import Targets
 
 _FORTE = Target(
     name="ionq-forte-enterprise-1",
@@ -128,22 +122,6 @@ USUAL = {
     "rigetti": "rigetti-cepheus-1",
 }
 _SHORT = {"cepheus": "rigetti-cepheus-1", "h2-1": "quantinuum-h2", "h2-2": "quantinuum-h2"}
-
-
-def find_target(name: str | None = None, device: PathLike | None = None) -> Target:
-    """Return a row of the table, or what a Braket capability document says of its device."""
-    if device is None:
-        return find_row("generic" if name is None else name)
-    from vdmec.targets.capabilities import target_from_document
-
-    return target_from_document(read_text(device, MAX_DOCUMENT_BYTES), str(device), name)
-
-
-def list_targets(name: str | None = None, *, device: PathLike | None = None) -> Targets:
-    """List every target, or describe the one that a name or a capability document gives."""
-    from vdmec.targets.listing import Targets
-
-    return Targets(TARGETS if name is None and device is None else (find_target(name, device),))
 
 
 def find_row(name: str) -> Target:

@@ -7,19 +7,10 @@ from typing import Literal, TypeAlias
 
 from vdmec.documents import STRICT
 from vdmec.ir.nodes import Gate
+from vdmec.targets.gate_sets import GATE_SETS
+from vdmec.targets.synthesis.gate_set import GateSet
 
 Language: TypeAlias = Literal["qasm3", "braket", "tket"]
-GateSet: TypeAlias = Literal["cx", "cx-zyz", "gpi", "zz", "tk2", "cz"]
-
-#: What each gate set holds, by the names that its vendor uses.
-NATIVE_GATES: dict[GateSet, tuple[str, ...]] = {
-    "cx": ("cx", "one-qubit gates"),
-    "cx-zyz": ("cnot", "one-qubit gates"),
-    "gpi": ("gpi", "gpi2", "zz"),
-    "zz": ("PhasedX", "Rz", "ZZPhase"),
-    "tk2": ("PhasedX", "Rz", "TK2"),
-    "cz": ("rx", "rz", "cz"),
-}
 
 
 @dataclass(frozen=True)
@@ -31,7 +22,7 @@ class Target:
     Attributes:
         name: What `--target` calls it.
         vendor: Who makes it.
-        gate_set: Its native gates, a key of `NATIVE_GATES`.
+        gate_set: Its native gates, a key of `GATE_SETS`.
         language: Its own format.
         as_of: When its figures were true.
         qubits: How many qubits one circuit can use.
@@ -60,7 +51,7 @@ class Target:
 
     name: str
     vendor: str
-    gate_set: GateSet
+    gate_set: str
     language: Language
     as_of: str
     qubits: int | None = None
@@ -85,10 +76,19 @@ class Target:
     angle_error: tuple[float, float] | None = None
     __pydantic_config__ = STRICT
 
+    def __post_init__(self) -> None:
+        if self.gate_set not in GATE_SETS:
+            raise ValueError(f"its gate_set must be one of {', '.join(GATE_SETS)}")
+
+    @property
+    def gates(self) -> GateSet:
+        """The row of its gate set."""
+        return GATE_SETS[self.gate_set]
+
     @property
     def verbatim(self) -> bool:
         """Whether its Braket files hold their gates in a verbatim box."""
-        return self.gate_set in ("gpi", "cz")
+        return self.gates.verbatim
 
     def error_of(self, gate: Gate) -> float:
         """Return the listed error of a native gate on the device's qubits."""
@@ -110,6 +110,16 @@ class Target:
         """Return the readout error of a qubit: its own, or else the typical one."""
         own = (readout for site, _, readout in self.sites if site == qubit)
         return next(own, self.readout_error or 0.0)
+
+    def fidelity(self, pulses: float, two_qubit: float, measured: float) -> float | None:
+        """Return the product of the typical fidelities of a circuit's gates and measurements."""
+        if self.two_qubit_error is None:
+            return None
+        return (
+            math.pow(1 - (self.one_qubit_error or 0.0), pulses)
+            * math.pow(1 - self.two_qubit_error, two_qubit)
+            * math.pow(1 - (self.readout_error or 0.0), measured)
+        )
 
     @functools.cached_property
     def _gate_errors(self) -> dict[tuple[int, ...], float]:

@@ -12,8 +12,8 @@ import pytest
 
 import vdmec
 from tests.reference import ROOT
-from vdmec.api.options import Options
 from vdmec.cli.entry import vdmec as root
+from vdmec.pipeline.options import Options
 
 PINNED = Path(__file__).with_name("surface.txt")
 #: Members that the stages call on each other, and that the manual leaves out.

@@ -9,9 +9,9 @@ if TYPE_CHECKING:
     from vdmec import apps
     from vdmec.api.cancel import cancel
     from vdmec.api.collect import collect
-    from vdmec.api.compiling import compile
-    from vdmec.api.counting import resources
-    from vdmec.api.estimating import estimate
+    from vdmec.api.compile import compile
+    from vdmec.api.estimate import estimate
+    from vdmec.api.resources import resources
     from vdmec.api.run import run
     from vdmec.api.status import status
     from vdmec.api.submit import submit
@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from vdmec.ir.states import State
     from vdmec.readers.loading import load
     from vdmec.readers.sdk.qiskit_gates import DMEGate, ReflectGate
-    from vdmec.targets.table import list_targets
+    from vdmec.targets.listing import list_targets
 
 __all__ = [
     "BudgetError",
@@ -60,11 +60,11 @@ _HOMES = {
     "State": "ir.states",
     "cancel": "api.cancel",
     "collect": "api.collect",
-    "compile": "api.compiling",
-    "estimate": "api.estimating",
-    "list_targets": "targets.table",
+    "compile": "api.compile",
+    "estimate": "api.estimate",
+    "list_targets": "targets.listing",
     "load": "readers.loading",
-    "resources": "api.counting",
+    "resources": "api.resources",
     "run": "api.run",
     "status": "api.status",
     "submit": "api.submit",

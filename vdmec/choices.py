@@ -2,9 +2,7 @@
 
 import math
 
-METHODS = ("auto", "signed-lmr", "fitted-lmr", "vdme", "lmr")
 GADGETS = ("auto", "parity", "two-ancilla")
-OBJECTIVES = ("work", "copies")
 FORMATS = ("qasm3", "braket", "tket")
 
 EPSILON = 1e-3

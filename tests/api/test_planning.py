@@ -6,7 +6,7 @@ import pytest
 
 import vdmec
 from vdmec import BudgetError, Circuit, State
-from vdmec.choices import METHODS
+from vdmec.methods.table import METHODS
 
 RHO, PSI = State.opaque(1), State.opaque(1, pure=True)
 E, ROOT_E = math.e, math.sqrt(math.e)
@@ -64,7 +64,9 @@ def test_auto_is_never_worse_than_the_best_single_method(seed, minimize):
     for _ in range(3):
         controls, z_qubit = [1][: rng.integers(2)], [2, None][rng.integers(2)]
         circuit.dme([RHO, PSI][rng.integers(2)], rng.normal(), 0, controls, z_qubit).h(0)
-    costs = [vdmec.resources(circuit, method=method, minimize=minimize) for method in METHODS]
+    costs = [
+        vdmec.resources(circuit, method=method, minimize=minimize) for method in ("auto", *METHODS)
+    ]
     auto, *singles = [cost.work if minimize == "work" else cost.copies.mean for cost in costs]
     assert auto <= min(singles) * (1 + 1e-9)
     assert all(cost.overhead <= ROOT_E and cost.bias_bound <= 1e-3 for cost in costs)

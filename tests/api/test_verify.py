@@ -55,7 +55,7 @@ def test_a_wrong_gate_in_the_lowering_fails(monkeypatch):
         program = gadgets.gadgets(*arguments)
         return replace(program, body=(*program.body, Gate("rz", (0,), (0.02,))))
 
-    monkeypatch.setattr("vdmec.api.lowered.gadgets", spoilt)
+    monkeypatch.setattr("vdmec.pipeline.stages.gadgets", spoilt)
     verdict = vdmec.verify(evolution(1.0))
     assert not verdict
     assert "FAILED" in str(verdict)

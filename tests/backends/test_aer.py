@@ -12,7 +12,7 @@ from vdmec.ir.gates import GATES
 from vdmec.ir.nodes import Gate
 from vdmec.simulator.noise import listed_noise
 from vdmec.simulator.sampler import Sampler
-from vdmec.targets.table import find_target
+from vdmec.targets.lookup import find_target
 
 
 def assert_same_chances(flat, noise):

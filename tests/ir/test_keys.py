@@ -8,8 +8,8 @@ from vdmec.errors import InputError
 from vdmec.ir.keys import untie
 from vdmec.ir.nodes import Branch, Choice, Gate, Repeat, bodies, walk
 from vdmec.ir.program import Program, Register
+from vdmec.passes.analysis.weights import size, trace
 from vdmec.passes.fuse import fuse
-from vdmec.passes.weights import size, trace
 
 WEIGHTS = {"a": (0.8, -0.5), "b": (0.3, 0.9), "c": (1.5, 0.2), None: (0.6, 0.7)}
 turns = st.builds(lambda a: Gate("u", (0,), (a, 2 * a, 1.0)), st.integers(1, 9).map(float))

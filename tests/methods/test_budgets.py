@@ -6,9 +6,15 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from vdmec.methods import fitted, pure, signed
-from vdmec.methods.forms import FORMS, solve
+from vdmec.methods import fitted, pure, signed, table
 from vdmec.methods.search import fewest
+
+FORMS = {name: form for method in table.METHODS.values() for name, form in method.forms.items()}
+
+
+def solve(form, *budgets):
+    fallback = FORMS[form].fallback
+    return table.solve(form, *budgets) or (fallback and solve(fallback, *budgets))
 
 
 def powers(low, high):
@@ -67,4 +73,4 @@ def test_a_faulty_solver_never_yields_a_false_bound(monkeypatch, fault):
     monkeypatch.setattr("scipy.optimize.linprog", linprog)
     assert pure.three_sweeps(1.0, 1e-3, 0.5) is None
     assert pure.one_sweep(1.0, 1e-3, 0.5) == signed.any_state(1.0, 1e-3, 0.5, exact=True)
-    assert fitted.any_state(1.0, 1e-3, 0.5) == signed.any_state(1.0, 1e-3, 0.5)
+    assert fitted.any_state(1.0, 1e-3, 0.5) is None

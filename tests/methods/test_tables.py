@@ -7,7 +7,7 @@ import pytest
 from scipy.special import lambertw
 
 from vdmec.methods import pure, vdme
-from vdmec.methods.forms import solve
+from vdmec.methods.table import solve
 
 LOG_E, LOG_ROOT_E = 1.0, 0.5
 

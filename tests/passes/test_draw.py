@@ -9,9 +9,9 @@ from hypothesis import strategies as st
 from scipy.stats import binom, chisquare
 
 from vdmec.ir.nodes import Branch, Choice, Gate, Repeat
-from vdmec.passes.paths import paths
-from vdmec.passes.sampling import apportion
-from vdmec.passes.spread import histogram, weight_above
+from vdmec.passes.analysis.spread import histogram, weight_above
+from vdmec.passes.sampling.paths import paths
+from vdmec.passes.sampling.shot_plan import apportion
 
 X, Y, Z, H = (Gate(name, (0,)) for name in "xyzh")
 COIN = Choice((Branch(0.9, (X,)), Branch(-0.2, (Y, Y))))

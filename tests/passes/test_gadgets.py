@@ -9,8 +9,8 @@ from vdmec.ir.matrices import unitary
 from vdmec.ir.nodes import Gate, PartialSwap, Swap
 from vdmec.ir.program import Program, Register
 from vdmec.passes.gadgets import gadgets
-from vdmec.targets.costs import estimate_gates
-from vdmec.targets.table import find_target
+from vdmec.targets.lookup import find_target
+from vdmec.targets.synthesis.estimates import estimate_gates
 
 
 def expand(node, width, gadget="parity"):
@@ -60,7 +60,7 @@ def test_a_controlled_swap_equals_its_matrix(controls, z_qubit):
 @pytest.mark.parametrize("n", [1, 2, 4, 9])
 def test_gadgets_take_no_more_cx_than_the_best_known(n):
     def cx(node, gadget="parity"):
-        return estimate_gates(find_target(), expand(node, 2 * n + 1, gadget).body)[1]
+        return estimate_gates(expand(node, 2 * n + 1, gadget).body, find_target().gates)[1]
 
     left, right, control = tuple(range(1, n + 1)), tuple(range(n + 1, 2 * n + 1)), ((0, 1),)
     assert cx(PartialSwap(0.3, left, right)) == (3 if n == 1 else 8 * n - 2)

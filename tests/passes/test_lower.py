@@ -10,19 +10,21 @@ from hypothesis import strategies as st
 
 from tests.passes.channels import distance, entangled
 from tests.simulator.oracle import random_state
-from vdmec.api.lowering import lower_request
-from vdmec.api.options import read_request
-from vdmec.choices import METHODS
 from vdmec.ir.nodes import DME, Branch, Choice, Gate, Plan, Reflect, Repeat
 from vdmec.ir.serial import program_from_json
 from vdmec.ir.states import State
 from vdmec.ir.validity import check_program
-from vdmec.methods.forms import FORMS
+from vdmec.methods.table import METHODS, solve
+from vdmec.passes.fuse import Approximation
 from vdmec.passes.gadgets import gadgets
 from vdmec.passes.lower import lower, scheme_of
-from vdmec.passes.recipes import recipes
+from vdmec.pipeline.options import read_request
+from vdmec.pipeline.plan_search import best_plan
+from vdmec.pipeline.stages import GADGETS, STAGES
 
 seeds = st.integers(0, 2**32)
+FORMS = [form for method in METHODS.values() for form in method.forms]
+OPTIONS = ["auto", *METHODS]
 ROUNDING = 1e-11
 
 
@@ -49,6 +51,9 @@ def test_each_form_is_within_its_bound_on_an_entangled_input(form, size, control
     planned = replace(
         node, plan=Plan(form, 1e-2 if form == "lmr" else 1e-3, 1.0 if sweeps else 0.5)
     )
+    method = next(each for each in METHODS.values() if form in each.forms)
+    if not solve(form, node.time, planned.plan.epsilon, planned.plan.log_overhead):
+        planned = replace(planned, plan=replace(planned.plan, form=method.forms[form].fallback))
     states = {"rho": random_state(rng, size, 0 if pure else size)}
     program = entangled(rng, width, (planned,), states)
     bound = scheme_of(planned).error
@@ -56,14 +61,14 @@ def test_each_form_is_within_its_bound_on_an_entangled_input(form, size, control
     assert bound <= (1e-11 if pure else planned.plan.epsilon)
 
 
-@pytest.mark.parametrize("method", METHODS[1:])
+@pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize("two_sided", [False, True])
 @pytest.mark.parametrize("controls", [0, 1, 2])
 def test_each_recipe_equals_its_node(method, two_sided, controls):
     rng = np.random.default_rng([controls, two_sided])
     node, width = random_node(rng, 1, controls, two_sided)
     program = entangled(rng, width, (node,), {"rho": random_state(rng, 1, 0)})
-    for recipe in recipes(node, method, pure=True, minimize="copies"):
+    for recipe in METHODS[method].recipes(node, True, True):
         assert distance(program, replace(program, body=program.body[:-1] + recipe)) < ROUNDING
 
 
@@ -86,13 +91,14 @@ def many_nodes(rng, pure):
     return entangled(rng, 3, body, {"rho": rho, "psi": random_state(rng, 1, 0)})
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", OPTIONS)
 @pytest.mark.parametrize("pure", [False, True])
 def test_many_nodes_share_one_error_and_one_overhead(method, pure):
-    program = many_nodes(np.random.default_rng([pure, METHODS.index(method)]), pure)
-    lowered = lower_request(read_request(program, {"method": method, "epsilon": 1e-2}))
+    program = many_nodes(np.random.default_rng([pure, OPTIONS.index(method)]), pure)
+    plan = best_plan(read_request(program, {"method": method, "epsilon": 1e-2}))
+    lowered = plan.after(GADGETS)
     own = 1.2 * math.sqrt(1.2**2 / 0.3 + 0.4**2 / 0.7)
-    assert own * (1 - 1e-12) <= lowered.tally.overhead <= own * math.sqrt(math.e)
+    assert own * (1 - 1e-12) <= plan.tally.overhead <= own * math.sqrt(math.e)
     assert distance(program, lowered.program) <= lowered.error + 1e-10
     assert lowered.error <= (0 if pure and method != "lmr" else 1e-2)
     signs = [register for register in lowered.program.registers if register.role == "sign"]
@@ -101,10 +107,12 @@ def test_many_nodes_share_one_error_and_one_overhead(method, pure):
 
 
 @pytest.mark.parametrize("method", ["vdme", "auto"])
-def test_every_stage_is_valid_and_round_trips_through_json(method):
+def test_the_ir_is_valid_after_every_stage_and_round_trips_through_json(method):
     program = many_nodes(np.random.default_rng(1), pure=False)
-    lowered = lower_request(read_request(program, {"method": method}))
-    for stage in (program, lowered.planned, lowered.swaps, lowered.program):
+    plan = best_plan(read_request(program, {"method": method, "circuits": 20}))
+    programs = [each.program for each in map(plan.after, STAGES) if isinstance(each, Approximation)]
+    assert len(programs) == STAGES.index(GADGETS) + 1
+    for stage in (program, *programs):
         check_program(stage)
         assert program_from_json(stage.to_json()) == stage
 
@@ -112,4 +120,4 @@ def test_every_stage_is_valid_and_round_trips_through_json(method):
 def test_lowering_never_reads_a_states_matrix(monkeypatch):
     request = read_request(many_nodes(np.random.default_rng(2), pure=False), {})
     monkeypatch.setattr("vdmec.ir.states.statevector", None)
-    assert lower_request(request).program.body
+    assert best_plan(request).after(GADGETS).program.body

@@ -5,7 +5,7 @@ import pytest
 from vdmec.ir.nodes import Branch, Choice, Prepare, Repeat
 from vdmec.ir.program import Program, Register
 from vdmec.ir.states import State
-from vdmec.passes.count import Counter
+from vdmec.passes.analysis.counter import Counter
 from vdmec.passes.tune import tune
 
 COPY = Prepare("rho", (0,))

@@ -13,6 +13,7 @@ from rich.console import Console
 import vdmec
 from tests.report.programs import EVOLVE, is_rounded, node, run
 from vdmec import State
+from vdmec.pipeline.stages import STAGES
 
 
 def screen(report):
@@ -93,7 +94,7 @@ def test_passes_are_shown_in_order_and_leave_the_json_alone():
     json.loads(done.stdout)
     _, *parts = re.split(r"== after (\w+) ==", done.stderr)
     stages = dict(zip(parts[::2], parts[1::2], strict=True))
-    assert list(stages) == ["read", "fuse", "plan", "lower", "gadgets", "measure", "draw"]
+    assert list(stages) == ["read", *(stage.name for stage in STAGES)]
     assert "dme(rho, 1) q[0]  # signed-lmr" in stages["plan"]
     assert "partial_swap" in stages["lower"]
     assert "partial_swap" not in stages["gadgets"]

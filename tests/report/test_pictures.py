@@ -7,10 +7,10 @@ from matplotlib.figure import Figure
 import vdmec
 from tests.report.programs import EVOLVE, RHO, node
 from vdmec import Circuit, State
-from vdmec.api.lowering import lower_request
-from vdmec.api.options import read_request
-from vdmec.report.costs import Spread
+from vdmec.pipeline.options import read_request
+from vdmec.pipeline.plan_search import best_plan
 from vdmec.report.drawing import draw_circuit
+from vdmec.report.figures import Spread
 from vdmec.report.plots import spread_svg, to_picture
 
 
@@ -65,7 +65,7 @@ def test_a_spread_of_any_width_is_drawn(copies):
 
 
 def drawn(circuit, **options):
-    return draw_circuit(lower_request(read_request(circuit, options)).swaps)
+    return draw_circuit(best_plan(read_request(circuit, options)).lowering.swaps)
 
 
 def test_a_short_circuit_is_drawn_whole():

@@ -7,7 +7,7 @@ from qiskit.quantum_info import PTM, Kraus, average_gate_fidelity
 
 from benchmarks.device import BROKEN, Recipe, hidden_device, places
 from vdmec.ir.nodes import Gate
-from vdmec.targets.table import find_target
+from vdmec.targets.lookup import find_target
 
 NATIVE = {
     "ionq": (("gpi", (0.4,)), ("rzz", (1.2,))),

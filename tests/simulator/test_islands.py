@@ -21,7 +21,7 @@ from vdmec.simulator.island_outcomes import ExactBackend
 from vdmec.simulator.islands import islands
 from vdmec.simulator.noise import Noise, listed_noise
 from vdmec.simulator.sampler import Sampler
-from vdmec.targets.table import find_target
+from vdmec.targets.lookup import find_target
 
 ANGLES = (0.5, 1.0, 2.0)
 

@@ -19,7 +19,7 @@ from vdmec.simulator.circuit_steps import CircuitSteps
 from vdmec.simulator.island_outcomes import ExactBackend
 from vdmec.simulator.noise import Noise, listed_noise
 from vdmec.simulator.sampler import Sampler, draw_counts
-from vdmec.targets.table import find_target
+from vdmec.targets.lookup import find_target
 
 
 def exact_by_shots(noise):

@@ -1,15 +1,16 @@
 """Circuits for the tests of the targets, and their outcomes by plain linear algebra."""
 
 import math
+from types import SimpleNamespace
 
 import numpy as np
 
 from vdmec.ir.gates import GATES
 from vdmec.ir.matrices import statevector
 from vdmec.ir.nodes import Gate, relabel
-from vdmec.passes.wired import Block, Call, Loop, Wired
-from vdmec.targets.emitter import Emitter
-from vdmec.targets.table import find_target
+from vdmec.passes.sampling.wired import Block, Call, Loop, Wired
+from vdmec.targets.lookup import find_target
+from vdmec.targets.native import Emitter
 
 NAMES = [name for name, row in GATES.items() if row.qubits]
 AWKWARD = [0.0, math.pi / 4, math.pi / 2, -math.pi / 2, math.pi, -math.pi, 7.0, 1e-5, -1e-9]
@@ -72,6 +73,22 @@ def probabilities(gates, measured):
     return marginal(vector, [used.index(qubit) for qubit in measured])
 
 
+def native(target, language, wired):
+    """Return a circuit's figures as a manifest gives them, and a function for its chunks."""
+    emitter = Emitter(find_target(target), language)
+    circuit = emitter.native(wired)
+    qubits, counts, _ = emitter.size(circuit)
+    return SimpleNamespace(
+        measured=circuit.measured,
+        qubits=qubits,
+        one_qubit_gates=counts.one_qubit,
+        two_qubit_gates=counts.two_qubit,
+        resets=counts.resets,
+        depth=emitter.depth(circuit),
+        chunks=lambda: emitter.text(circuit),
+    )
+
+
 def emit(target, language, wired):
-    emitted = Emitter(find_target(target), language).emit(wired)
+    emitted = native(target, language, wired)
     return emitted, b"".join(emitted.chunks()).decode()

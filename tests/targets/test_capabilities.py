@@ -4,12 +4,11 @@ import json
 import pytest
 
 from tests.reference import SHARED, needs_shared
-from tests.targets.circuits import line_of_copies
+from tests.targets.circuits import emit, line_of_copies
 from vdmec.errors import InputError
 from vdmec.targets.capabilities import target_from_document
-from vdmec.targets.emitter import Emitter
-from vdmec.targets.parsing import read_circuit
-from vdmec.targets.table import find_target
+from vdmec.targets.formats.parsing import read_circuit
+from vdmec.targets.lookup import find_target
 
 ACTION = {"braket.ir.openqasm.program": {}}
 SERVICE = {"shotsRange": [10, 900], "deviceCost": {"price": 0.5, "unit": "shot"}}
@@ -88,7 +87,7 @@ def test_only_wired_calibrated_live_edges_count():
     assert (target.qubits, target.as_of, target.measurement_error(1)) == (3, "2027-01-02", 0.1)
     assert (target.min_shots, target.max_shots, target.shot_price) == (10, 900, 0.5)
     assert (target.set_circuits, target.set_shots) == (7, 800)
-    text = b"".join(Emitter(target, "braket").emit(line_of_copies(1)).chunks()).decode()
+    text = emit(target, "braket", line_of_copies(1))[1]
     assert {q for op in read_circuit(text, "braket", "file").ops for q in op.qubits} == {0, 1, 2}
 
 

@@ -11,6 +11,7 @@ from tests.reference import ROOT
 from tests.targets import libraries
 from tests.targets.circuits import (
     emit,
+    native,
     one_block,
     probabilities,
     random_circuit,
@@ -19,10 +20,11 @@ from tests.targets.circuits import (
 )
 from vdmec.errors import BudgetError, InputError
 from vdmec.ir.nodes import Gate, Reset
-from vdmec.passes.wired import Block, Call, Loop, Wired
-from vdmec.targets.emitter import SUFFIX, Emitter
-from vdmec.targets.parsing import read_circuit
-from vdmec.targets.table import find_target
+from vdmec.passes.sampling.wired import Block, Call, Loop, Wired
+from vdmec.targets.formats.dialects import SUFFIX
+from vdmec.targets.formats.parsing import read_circuit
+from vdmec.targets.lookup import find_target
+from vdmec.targets.native import Emitter
 
 TARGETS = ["generic", "sv1", "ionq", "quantinuum", "h2-tk2", "rigetti"]
 BELL = Block(2, (Gate("h", (0,)), Gate("cx", (0, 1))))
@@ -119,14 +121,14 @@ def test_counts_and_depth_of_nested_loops_equal_those_of_the_file(width):
 
 def test_a_trillion_rounds_are_counted_without_being_written():
     loop = Loop(10**6, (Loop(10**6, (Call(BELL, (0, 1)),)),))
-    emitted = Emitter(find_target(), "qasm3").emit(Wired(2, (loop,), (0,)))
+    emitted = native("generic", "qasm3", Wired(2, (loop,), (0,)))
     assert claimed(emitted) == (10**12, 10**12, 0, 2 * 10**12)
 
 
 @pytest.mark.parametrize("language", ["qasm3", "tket"])
 def test_a_long_file_is_written_in_flat_memory_and_can_be_written_twice(language):
     loop = Loop(10, (Loop(100_001, (Call(BELL, (0, 1)),)), Reset((0,))))
-    emitted = Emitter(find_target(), language).emit(Wired(2, (loop,), (0,)))
+    emitted = native("generic", language, Wired(2, (loop,), (0,)))
     tracemalloc.start()
     lines = [sum(chunk.count(b"\n") for chunk in emitted.chunks()) for _ in range(2)]
     _, peak = tracemalloc.get_traced_memory()
@@ -139,7 +141,7 @@ def test_a_long_file_is_written_in_flat_memory_and_can_be_written_twice(language
 def test_block_gates_is_what_a_call_of_the_block_emits(target):
     block = Block(3, random_gates(np.random.default_rng(0), 3, 40))
     emitter = Emitter(find_target(target), "tket")
-    text = b"".join(emitter.emit(Wired(3, (Call(block, (2, 0, 1)),), (0,))).chunks()).decode()
+    text = emit(target, "tket", Wired(3, (Call(block, (2, 0, 1)),), (0,)))[1]
     assert emitter.block_gates(block) == len(libraries.read(text, "tket").ops)
 
 

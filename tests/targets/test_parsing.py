@@ -7,8 +7,8 @@ from tests.targets import libraries
 from tests.targets.circuits import emit
 from vdmec.errors import InputError
 from vdmec.ir.nodes import Gate, Reset
-from vdmec.passes.wired import Block, Call, Loop, Wired
-from vdmec.targets.parsing import read_circuit
+from vdmec.passes.sampling.wired import Block, Call, Loop, Wired
+from vdmec.targets.formats.parsing import read_circuit
 
 RY, CX = Gate("ry", (0,), (math.pi / 4,)), Gate("cx", (0, 1))
 WIRED = Wired(2, (Loop(2, (Call(Block(2, (RY, CX)), (0, 1)),)),), (1, 0))

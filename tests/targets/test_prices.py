@@ -5,8 +5,8 @@ import pytest
 
 import vdmec
 from tests.reference import ROOT
+from vdmec.targets.lookup import find_target
 from vdmec.targets.prices import Order, billed_operations, job_price
-from vdmec.targets.table import find_target
 
 EVOLVE = ROOT / "examples" / "evolve.qasm"
 

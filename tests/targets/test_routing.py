@@ -13,10 +13,9 @@ from tests.targets.circuits import (
 )
 from vdmec.errors import BudgetError
 from vdmec.ir.nodes import Gate
-from vdmec.passes.wired import Block, Call, Loop, Wired
-from vdmec.targets.emitter import Emitter
-from vdmec.targets.parsing import read_circuit
-from vdmec.targets.table import find_target
+from vdmec.passes.sampling.wired import Block, Call, Loop, Wired
+from vdmec.targets.formats.parsing import read_circuit
+from vdmec.targets.lookup import find_target
 
 RIGETTI = find_target("rigetti")
 
@@ -27,7 +26,7 @@ def chip(edges, sites=()):
 
 
 def routed(target, wired):
-    text = b"".join(Emitter(target, "braket").emit(wired).chunks()).decode()
+    text = emit(target, "braket", wired)[1]
     flat = read_circuit(text, "braket", "file")
     edges = {tuple(sorted(op.qubits)) for op in flat.ops if op.name == "cz"}
     assert edges <= {edge[:2] for edge in target.edges}

@@ -5,10 +5,10 @@ from tests.targets import libraries
 from tests.targets.circuits import emit, probabilities, random_circuit, unrolled
 from vdmec.ir.gates import GATES
 from vdmec.ir.nodes import Gate, Reset
-from vdmec.targets import sdk
-from vdmec.targets.parsing import Flat, read_circuit
-from vdmec.targets.spelling import SPELLING
-from vdmec.targets.table import find_target
+from vdmec.targets.formats import sdk
+from vdmec.targets.formats.parsing import Flat, read_circuit
+from vdmec.targets.formats.spelling import SPELLING
+from vdmec.targets.lookup import find_target
 
 READERS = {
     "qasm3": lambda *given: libraries.read(sdk.to_qasm3(*given), "qasm3"),

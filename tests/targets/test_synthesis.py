@@ -7,7 +7,8 @@ from tests.targets.circuits import AWKWARD, NAMES, random_gates
 from vdmec.ir.gates import GATES
 from vdmec.ir.matrices import unitary
 from vdmec.ir.nodes import Gate
-from vdmec.targets.synthesis import synthesise
+from vdmec.targets.gate_sets import GATE_SETS
+from vdmec.targets.synthesis import blocks
 
 NATIVE = {
     "cx": {"cx", "u", "x", "y", "z", "h", "s", "sdg", "t", "tdg", "rx", "ry", "rz"},
@@ -18,6 +19,10 @@ NATIVE = {
     "cz": {"rx", "rz", "cz"},
 }
 CX, XC = Gate("cx", (0, 1)), Gate("cx", (1, 0))
+
+
+def synthesise(gates, name):
+    return blocks.synthesise(gates, GATE_SETS[name])
 
 
 def assert_equal_up_to_phase(gates, native, width):
@@ -45,7 +50,7 @@ def two_qubit_gates(gates, gate_set):
     return sum(len(gate.qubits) == 2 for gate in synthesise(gates, gate_set))
 
 
-@pytest.mark.parametrize("gate_set", NATIVE)
+@pytest.mark.parametrize("gate_set", GATE_SETS)
 def test_every_row_at_awkward_angles_keeps_its_unitary(gate_set):
     for name in NAMES:
         row = GATES[name]
@@ -57,7 +62,7 @@ def test_every_row_at_awkward_angles_keeps_its_unitary(gate_set):
                 assert_allowed(gate, gate_set)
 
 
-@pytest.mark.parametrize("gate_set", NATIVE)
+@pytest.mark.parametrize("gate_set", GATE_SETS)
 @pytest.mark.parametrize("width", [2, 3])
 def test_random_blocks_keep_their_unitary_in_allowed_gates(gate_set, width):
     rng = np.random.default_rng(width)

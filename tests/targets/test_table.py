@@ -7,8 +7,10 @@ from click.testing import CliRunner
 from vdmec.cli.targets import targets as command
 from vdmec.documents import from_plain, to_plain
 from vdmec.errors import InputError
-from vdmec.targets.chip import connected_qubits
-from vdmec.targets.table import TARGETS, find_target, list_targets
+from vdmec.targets.listing import list_targets
+from vdmec.targets.lookup import find_target
+from vdmec.targets.routing.chip import connected_qubits
+from vdmec.targets.table import TARGETS
 from vdmec.targets.target import Target
 
 

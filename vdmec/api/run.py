@@ -5,17 +5,17 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any, Literal, Unpack, get_args
 
-from vdmec.api.compiling import compile
-from vdmec.api.options import Options, read_seed
+from vdmec.api.compile import compile
 from vdmec.api.sources import find_bundle
 from vdmec.bundle.bundle import Bundle, estimate_bundle
 from vdmec.bundle.counts import Counts, write_counts
 from vdmec.bundle.estimates import Estimates
 from vdmec.errors import InputError, suggest
 from vdmec.files import PathLike
+from vdmec.pipeline.options import Options, read_seed
 from vdmec.simulator.noise import Noise, check_drift, listed_noise
 from vdmec.simulator.sampler import Progress, Sampler
-from vdmec.targets.table import find_target
+from vdmec.targets.lookup import find_target
 
 Backend = Literal["exact", "aer", "braket-local"]
 

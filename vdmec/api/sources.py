@@ -5,10 +5,10 @@ from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import Any
 
-from vdmec.api.options import check_known
 from vdmec.bundle.bundle import Bundle, as_bundle
 from vdmec.bundle.contents import MANIFEST
 from vdmec.errors import InputError
+from vdmec.pipeline.options import check_known
 
 
 def find_bundle(

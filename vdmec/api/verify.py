@@ -4,13 +4,14 @@ import math
 from collections.abc import Callable
 from typing import Any, Unpack
 
-from vdmec.api.lowering import lower_request
-from vdmec.api.options import Options, read_request
 from vdmec.api.sources import find_bundle
 from vdmec.bundle.bundle import Bundle
 from vdmec.bundle.draw_error import draw_allowance
 from vdmec.errors import InputError
-from vdmec.passes.weights import size, trace
+from vdmec.passes.analysis.weights import size, trace
+from vdmec.pipeline.options import Options, read_request
+from vdmec.pipeline.plan_search import best_plan
+from vdmec.pipeline.stages import GADGETS
 from vdmec.simulator.bundle_means import circuit_means, files_rounding
 from vdmec.simulator.program_means import evaluate
 from vdmec.simulator.rounding import program_rounding
@@ -35,7 +36,7 @@ def verify(
     own_trace, own_weight = trace(program.body), size(program.body)
     rounding = program_rounding(program, own_weight)
     ideal = evaluate(program, trace=own_trace)
-    lowered = lower_request(request)
+    lowered = best_plan(request).after(GADGETS)
     rounding += program_rounding(lowered.program, own_weight)
     values = evaluate(lowered.program, trace=own_trace)
     bounds = {

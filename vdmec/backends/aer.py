@@ -28,7 +28,7 @@ from vdmec.limits import MAX_CIRCUIT_WORK, MAX_SHOT_QUBITS
 from vdmec.simulator.densities import MAX_DENSE_QUBITS, TooLargeError
 from vdmec.simulator.noise import ErrorChannel, Noise
 from vdmec.simulator.shots import Outcomes
-from vdmec.targets.parsing import Flat
+from vdmec.targets.formats.parsing import Flat
 
 #: Aer's time for each instruction, beside its arithmetic, in multiplications.
 _INSTRUCTION_WORK = 1000

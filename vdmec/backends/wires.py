@@ -7,7 +7,7 @@ from typing import NamedTuple
 from vdmec.ir.nodes import Gate, Qubits, Reset
 from vdmec.simulator.circuit_steps import with_early_resets
 from vdmec.simulator.noise import Noise
-from vdmec.targets.parsing import Flat
+from vdmec.targets.formats.parsing import Flat
 
 #: With no more wires than this, every gate is kept, in the written order.
 _FEW_WIRES = 7

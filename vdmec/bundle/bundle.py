@@ -31,7 +31,7 @@ from vdmec.limits import MAX_DOCUMENT_BYTES
 from vdmec.targets.target import Target
 
 if TYPE_CHECKING:
-    from vdmec.targets.parsing import Flat
+    from vdmec.targets.formats.parsing import Flat
 
 T = TypeVar("T")
 
@@ -157,7 +157,7 @@ class Bundle(Tabular):
     @cached_property
     def target(self) -> Target:
         """The target, as it was described at compile time."""
-        from vdmec.targets.table import find_target
+        from vdmec.targets.lookup import find_target
 
         if not self.manifest.device:
             return find_target(self.manifest.target)
@@ -177,7 +177,7 @@ class Bundle(Tabular):
 
     def circuit(self, index: int) -> Flat:
         """Return the operations in the file of one circuit."""
-        from vdmec.targets.parsing import read_circuit
+        from vdmec.targets.formats.parsing import read_circuit
 
         entry = self.circuits[index]
         place = self._place(entry.file)
@@ -196,7 +196,7 @@ class Bundle(Tabular):
 
     def to_qasm3(self) -> list[str]:
         """Return the circuits as OpenQASM 3, in the order of `circuits`."""
-        from vdmec.targets import sdk
+        from vdmec.targets.formats import sdk
 
         if self.manifest.language == "qasm3":
             return [self.text(index) for index in range(len(self.circuits))]
@@ -204,7 +204,7 @@ class Bundle(Tabular):
 
     def to_braket(self) -> list[Any]:
         """Return the circuits as Braket's, in the order of `circuits`."""
-        from vdmec.targets import sdk
+        from vdmec.targets.formats import sdk
 
         return self._convert(sdk.to_braket)
 
@@ -212,7 +212,7 @@ class Bundle(Tabular):
         """Return the circuits as pytket's, in the order of `circuits`."""
         from pytket import Qubit
 
-        from vdmec.targets import sdk
+        from vdmec.targets.formats import sdk
 
         circuits = self._convert(sdk.to_tket)
         if self.target.language == "tket":
@@ -227,7 +227,7 @@ class Bundle(Tabular):
 
         Their metadata names their bundle and file, so `estimate` takes results in any order.
         """
-        from vdmec.targets import sdk
+        from vdmec.targets.formats import sdk
 
         circuits = self._convert(sdk.to_qiskit)
         for circuit, entry in zip(circuits, self.circuits, strict=True):

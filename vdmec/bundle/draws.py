@@ -9,7 +9,7 @@ import numpy as np
 from vdmec.bundle.manifest import CircuitEntry, Manifest
 from vdmec.bundle.terms import Terms, norm, scaled
 from vdmec.ir.gates import Reals
-from vdmec.passes.sampling import LEAST_DRAWS
+from vdmec.passes.sampling.shot_plan import LEAST_DRAWS
 
 
 @dataclass(frozen=True, slots=True)

@@ -11,8 +11,7 @@ from vdmec.bundle.jobs import order_of
 from vdmec.bundle.manifest import CircuitEntry, Manifest
 from vdmec.display import Table
 from vdmec.limits import MAX_MANIFEST_TERMS
-from vdmec.targets import costs
-from vdmec.targets.actions import size_of
+from vdmec.targets.formats.braket_actions import size_of
 from vdmec.targets.prices import Order, job_price, least_shots_message
 from vdmec.targets.target import Target
 
@@ -43,7 +42,7 @@ def summarise(manifest: Manifest, target: Target, text: Callable[[int], str]) ->
 
     def fidelity(e: CircuitEntry) -> float | None:
         pulses = e.one_qubit_gates - e.virtual_gates
-        each = costs.fidelity(target, pulses, e.two_qubit_gates, len(e.measured))
+        each = target.fidelity(pulses, e.two_qubit_gates, len(e.measured))
         return None if each is None else each * e.shots / shots
 
     return {

@@ -24,8 +24,8 @@ def _application(name: str, example: str, summary: str, *options: Callable[[Any]
 
     def command(output: str, as_json: bool, observable: tuple[str, ...], **flags: Any) -> None:
         from vdmec import apps
-        from vdmec.api.options import named_values
         from vdmec.apps.saving import Built, check_destination
+        from vdmec.pipeline.options import named_values
 
         check_destination(output)
         given = {flag: value for flag, value in flags.items() if value is not None}

@@ -20,10 +20,8 @@ def compile(
     program: str, output: str, force: bool, show_passes: bool, as_json: bool, **flags: Any
 ) -> None:
     """Write a bundle: circuits, their shots, and the weights that combine their counts."""
-    from vdmec.api import compiling
+    from vdmec.api.compile import compile
 
     passes = passes_stream(show_passes, as_json)
-    bundle = compiling.compile(
-        program, output=output, force=force, show_passes=passes, **given(flags)
-    )
+    bundle = compile(program, output=output, force=force, show_passes=passes, **given(flags))
     show(bundle, as_json)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import importlib
 from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, Any, TypeVar, cast
 
@@ -10,9 +11,22 @@ import click
 from vdmec import choices
 
 if TYPE_CHECKING:
-    from vdmec.api.options import Options
+    from vdmec.pipeline.options import Options
 
 Command = TypeVar("Command", bound=Callable[..., Any])
+
+
+class _Rows(click.Choice[str]):
+    """The names in one of the compiler's tables, which is imported only when they are needed."""
+
+    case_sensitive = True
+
+    def __init__(self, module: str, table: str, *first: str) -> None:
+        self._module, self._table, self._first = module, table, first
+
+    @property
+    def choices(self) -> tuple[str, ...]:  # type: ignore[override]
+        return (*self._first, *getattr(importlib.import_module(self._module), self._table))
 
 
 def _together(*options: Callable[[Any], Any]) -> Callable[[Command], Command]:
@@ -44,7 +58,9 @@ program_options = _together(
         f"[default: {choices.OVERHEAD:.4f}]",
     ),
     click.option(
-        "--method", type=click.Choice(choices.METHODS), help="How to lower.  [default: auto]"
+        "--method",
+        type=_Rows("vdmec.methods.table", "METHODS", "auto"),
+        help="How to lower.  [default: auto]",
     ),
     click.option(
         "--gadget",
@@ -53,14 +69,16 @@ program_options = _together(
     ),
     click.option(
         "--minimize",
-        type=click.Choice(choices.OBJECTIVES),
-        help="What methods are compared by.  [default: work]",
+        type=_Rows("vdmec.pipeline.objectives", "OBJECTIVES"),
+        help="What methods are compared by; price is in dollars or HQC.  [default: work]",
     ),
     click.option(
         "--state",
         multiple=True,
-        metavar="NAME=FILE[:env=K][:pure]",
-        help="Bind or replace a state. By default the file's extra qubits are discarded.",
+        metavar="NAME=FILE[:env=K][:pure][:measured][:nearest]",
+        help="Bind or replace a state. 'env' discards the last K qubits, 'measured' takes those "
+        "that a circuit measures, in the order of their bits, and 'nearest' takes the state "
+        "nearest to tomography data.",
     ),
     click.option(
         "--observable", multiple=True, metavar="'NAME = SUM'", help="Add a result: 'z = Z(q[0])'."

@@ -32,8 +32,8 @@ from vdmec.cli.output import json_option, passes_stream, show, show_passes_optio
 @json_option
 def resources(program: str, show_passes: bool, as_json: bool, **flags: Any) -> None:
     """Show what a program costs, by each method."""
-    from vdmec.api import counting
+    from vdmec.api.resources import resources
 
     extras = {name: flags.pop(name) for name in ("html", "plot", "sweep", "csv")}
     passes = passes_stream(show_passes, as_json)
-    show(counting.resources(program, show_passes=passes, **extras, **given(flags)), as_json)
+    show(resources(program, show_passes=passes, **extras, **given(flags)), as_json)

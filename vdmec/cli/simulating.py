@@ -87,6 +87,6 @@ def run(
 @json_option
 def estimate(bundle: str, counts: str | None, as_json: bool) -> None:
     """Turn counts from anywhere into estimates."""
-    from vdmec.api import estimating
+    from vdmec.api.estimate import estimate
 
-    show(estimating.estimate(bundle, counts), as_json)
+    show(estimate(bundle, counts), as_json)

@@ -11,6 +11,6 @@ from vdmec.cli.output import json_option, show
 @json_option
 def targets(name: str | None, device: str | None, as_json: bool) -> None:
     """List the devices and simulators to compile for, or describe one."""
-    from vdmec.targets.table import list_targets
+    from vdmec.targets.listing import list_targets
 
     show(list_targets(name, device=device), as_json)

@@ -1,7 +1,8 @@
 """Fitted LMR: signed LMR with runs of several lengths, chosen for the least work.
 
 Signed LMR makes every run as long as the longest. Here most of the weight goes to shorter ones,
-and the polynomial in ad is fitted over its whole spectrum, not expanded about zero.
+and the polynomial in ad is fitted over its whole spectrum, not expanded about zero. Where that
+gains nothing, these forms give None, and the planner falls back on signed LMR.
 """
 
 import functools
@@ -37,7 +38,7 @@ def any_state(time: float, epsilon: float, log_cap: float) -> Runs | None:
     # The terms past _DEGREE are at most 2(T/2)^k/k! each, and their norms at most 2^k.
     beyond = 8 * min(abs(time), 9.0) ** (_DEGREE + 1) / math.factorial(_DEGREE + 1)
     if not _worth_fitting(baseline) or epsilon < max(_LEAST_ERROR, 10 * beyond) or abs(time) > 8:
-        return baseline
+        return None
     assert baseline is not None
     copies, angles = _candidates(time, baseline)
     survive = np.append(np.cos(angles) ** (2 * copies), 0)
@@ -65,7 +66,7 @@ def pure_state(time: float, epsilon: float, log_cap: float) -> Runs | None:
     """Return the exact mix with the least work that needs no more copies than signed LMR."""
     baseline = pure.one_sweep(time, epsilon, log_cap)
     if baseline is None or not _worth_fitting(baseline):
-        return baseline
+        return None
     copies, angles = _candidates(time, baseline)
     rows = pure.conditions(np.append(pure.amplitude(angles, copies), 0))
     wanted = pure.conditions(np.exp([-1j * time]))[:, 0]
@@ -137,10 +138,10 @@ def _least_work(
     return Runs(tuple(runs), float(weights[count - 1]), error(weights[:count]))
 
 
-def _better(fitted: Runs | None, baseline: Runs, epsilon: float, log_cap: float) -> Runs:
+def _better(fitted: Runs | None, baseline: Runs, epsilon: float, log_cap: float) -> Runs | None:
     def work(scheme: Runs) -> float:
         return math.exp(scheme.log_overhead) * sum(run.size * run.copies for run in scheme.runs)
 
     if fitted is None or not (fitted.error <= epsilon and fitted.log_overhead <= log_cap):
-        return baseline
-    return fitted if work(fitted) < (1 - _LEAST_GAIN) * work(baseline) else baseline
+        return None
+    return fitted if work(fitted) < (1 - _LEAST_GAIN) * work(baseline) else None

@@ -16,7 +16,7 @@ from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
-from vdmec.report.costs import PUBLISHED, SWEPT, Cost, OverBudget, Spread, Sweep
+from vdmec.report.figures import PUBLISHED, SWEPT, Figures, OverBudget, Spread, Sweep
 from vdmec.report.resources import Resources
 from vdmec.report.wording import amount
 
@@ -116,9 +116,9 @@ def _curves(axes: Axes, report: Resources, sweep: Sweep, title: str) -> None:
         _plain_ticks(axes.xaxis, *axes.get_xlim())
 
 
-def _height(cost: Cost | OverBudget, title: str) -> float:
+def _height(cost: Figures | OverBudget, title: str) -> float:
     """Return a figure, or NaN where a logarithmic axis has no place for it."""
-    return (SWEPT[title](cost) if isinstance(cost, Cost) else 0) or math.nan
+    return (SWEPT[title](cost) if isinstance(cost, Figures) else 0) or math.nan
 
 
 def _limits(curves: dict[str, list[float]]) -> tuple[float, float]:

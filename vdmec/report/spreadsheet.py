@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from vdmec.documents import to_plain
-from vdmec.report.costs import Cost, Costs
+from vdmec.report.figures import Comparison, Figures
 from vdmec.report.resources import Resources
 
 #: A spreadsheet reads text that starts with one of these, even after spaces, as a formula.
@@ -17,7 +17,9 @@ _FORMULA_MARKS = ("=", "+", "-", "@", "＝", "＋", "－", "＠")
 def to_csv(report: Resources) -> bytes:
     """Return a row for each method: at each value of the sweep, if there is one."""
     rows = list(_rows(report))
-    figures = _flat(to_plain({f.name: getattr(report, f.name) for f in dataclasses.fields(Cost)}))
+    figures = _flat(
+        to_plain({f.name: getattr(report, f.name) for f in dataclasses.fields(Figures)})
+    )
     columns = dict.fromkeys(["program", "epsilon", "overhead_cap", "name", *figures, "over_budget"])
     text = io.StringIO()
     writer = csv.DictWriter(text, list(columns), quoting=csv.QUOTE_NONNUMERIC)
@@ -27,7 +29,7 @@ def to_csv(report: Resources) -> bytes:
 
 
 def _rows(report: Resources) -> Iterator[dict[str, Any]]:
-    tables: list[tuple[dict[str, float], Costs]] = [(report.budgets, report.methods)]
+    tables: list[tuple[dict[str, float], Comparison]] = [(report.budgets, report.methods)]
     if sweep := report.sweep:
         tables = [(report.budgets | {sweep.parameter: p.value}, p.methods) for p in sweep.points]
     for budgets, methods in tables:
@@ -45,10 +47,10 @@ def _flat(figures: dict[str, Any]) -> dict[str, Any]:
     """Give the mean, the least and the most of a range a column each."""
     flat: dict[str, Any] = {}
     for name, value in figures.items():
-        is_range = isinstance(value, dict)
-        flat |= (
-            {f"{name}_{key}": each for key, each in value.items()} if is_range else {name: value}
-        )
+        if isinstance(value, dict):
+            flat |= {f"{name}_{key}": each for key, each in _flat(value).items()}
+        else:
+            flat[name] = value
     return flat
 
 

@@ -5,14 +5,10 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import PurePath
-from typing import TYPE_CHECKING
 
 from vdmec.display import Table, some
-from vdmec.report.costs import PUBLISHED, SWEPT, Cost, Costs, OverBudget, Sweep
+from vdmec.report.figures import PUBLISHED, SWEPT, Comparison, Figures, OverBudget, Report, Sweep
 from vdmec.report.wording import abridged, amount, counted, factor, money, tidy
-
-if TYPE_CHECKING:
-    from vdmec.report.resources import Resources
 
 #: The resources of one shot, by their headings.
 _SIZES = {
@@ -24,7 +20,7 @@ _SIZES = {
     "resets": "resets",
     "depth": "depth",
 }
-_CELLS: dict[str, Callable[[Cost], str]] = {
+_CELLS: dict[str, Callable[[Figures], str]] = {
     "method": lambda cost: cost.method,
     "copies": lambda cost: amount(cost.copies.mean),
     "2q gates": lambda cost: amount(cost.two_qubit_gates.mean),
@@ -45,7 +41,7 @@ _NAMES, _RESULT_LINES = 4, 4
 _NODE_LETTERS = 48
 
 
-def screen(report: Resources) -> list[Table]:
+def screen(report: Report) -> list[Table]:
     """Return the tables that fit a terminal of 80 columns."""
     head = summary(report)
     biases = [("", line) for line in _bias_lines(report)]
@@ -61,7 +57,7 @@ def screen(report: Resources) -> list[Table]:
     return [table for table in tables if table.rows or table.notes]
 
 
-def summary(report: Resources) -> Table:
+def summary(report: Report) -> Table:
     """Return the method chosen, and what the whole run takes."""
     times = amount(report.overhead * report.overhead)
     circuits = f"{'about ' if report.draw_floor else ''}{counted(report.circuits, 'circuit')}"
@@ -94,17 +90,17 @@ def summary(report: Resources) -> Table:
     return Table(f"{name} {verb} {report.target} ({report.format})", rows=rows)
 
 
-def one_shot(cost: Cost) -> Table:
+def one_shot(cost: Figures) -> Table:
     """Return the mean, the least and the most of each resource in a shot."""
-    ranges = [getattr(cost, name) for name in _SIZES.values()]
+    ranges = {title: getattr(cost, name) for title, name in _SIZES.items()} | cost.other_costs
     rows = [
-        (label, *(amount(getattr(each, key)) for each in ranges))
+        (label, *(amount(getattr(each, key)) for each in ranges.values()))
         for label, key in (("mean", "mean"), ("least", "min"), ("most", "max"))
     ]
-    return Table(columns=("one shot", *_SIZES), rows=rows)
+    return Table(columns=("one shot", *ranges), rows=rows)
 
 
-def methods(report: Resources, *more: str) -> Table:
+def methods(report: Report, *more: str) -> Table:
     """Return the methods side by side, with the one chosen marked, and with `more` columns."""
     if not report.nodes:
         return Table()
@@ -116,16 +112,16 @@ def methods(report: Resources, *more: str) -> Table:
     return replace(table, notes=[key, *table.notes])
 
 
-def devices(report: Resources) -> Table:
+def devices(report: Report) -> Table:
     """Return every target, with whether the program fits it and why not."""
     costs = report.devices or {}
     columns = ("fits", "method", "qubits", "2q gates", "depth", "shots", "price", "fidelity")
     table = _side_by_side("target", costs, report.target, columns)
-    misfits = [cost.misfit for cost in costs.values() if isinstance(cost, Cost) and cost.misfit]
+    misfits = [cost.misfit for cost in costs.values() if isinstance(cost, Figures) and cost.misfit]
     return replace(table, notes=[*misfits, *table.notes])
 
 
-def _side_by_side(heading: str, costs: Costs, chosen: str, columns: tuple[str, ...]) -> Table:
+def _side_by_side(heading: str, costs: Comparison, chosen: str, columns: tuple[str, ...]) -> Table:
     rows, notes = [], []
     for name, cost in costs.items():
         if isinstance(cost, OverBudget):
@@ -137,11 +133,11 @@ def _side_by_side(heading: str, costs: Costs, chosen: str, columns: tuple[str, .
     return Table(columns=(heading, *columns), rows=rows, notes=notes)
 
 
-def _any_misfit(costs: Costs) -> bool:
-    return any(isinstance(cost, Cost) and cost.misfit for cost in costs.values())
+def _any_misfit(costs: Comparison) -> bool:
+    return any(isinstance(cost, Figures) and cost.misfit for cost in costs.values())
 
 
-def nodes(report: Resources) -> Table:
+def nodes(report: Report) -> Table:
     """Return the nodes that cost most."""
     rows = [
         (
@@ -155,7 +151,7 @@ def nodes(report: Resources) -> Table:
     return Table(columns=("costliest nodes", "form", "runs", "copies", "2q", "share"), rows=rows)
 
 
-def results(report: Resources) -> Table:
+def results(report: Report) -> Table:
     """Return each result's bias bound."""
     rows = [(name, _bound(bound)) for name, bound in report.results.items()]
     return Table(columns=("result", "bias bound"), rows=rows)
@@ -165,7 +161,7 @@ def _bound(bound: float | None) -> str:
     return "known after the run" if bound is None else amount(bound)
 
 
-def _bias_lines(report: Resources) -> list[str]:
+def _bias_lines(report: Report) -> list[str]:
     """Gather the results that have the same bound, from the largest."""
     groups: dict[str, list[str]] = {}
     for name, bound in sorted(report.results.items(), key=lambda pair: -(pair[1] or 0)):
@@ -180,11 +176,11 @@ def sweep(swept: Sweep) -> list[Table]:
     """Return a table for each figure that a sweep shows, with a column for each method."""
     names = swept.methods
 
-    def table(title: str, figure: Callable[[Cost], float]) -> Table:
+    def table(title: str, figure: Callable[[Figures], float]) -> Table:
         rows = []
         for point in swept.points:
             costs = [point.methods[name] for name in names]
-            cells = [amount(figure(c)) if isinstance(c, Cost) else "over budget" for c in costs]
+            cells = [amount(figure(c)) if isinstance(c, Figures) else "over budget" for c in costs]
             rows.append((tidy(f"{point.value:.10g}"), *cells))
         return Table(f"{title}, against --{swept.parameter}", (swept.parameter, *names), rows)
 

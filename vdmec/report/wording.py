@@ -1,6 +1,6 @@
 """How a report writes its numbers."""
 
-from vdmec.report.costs import Cost
+from vdmec.report.figures import Figures
 
 
 def amount(value: float, in_full_below: float = 1e6) -> str:
@@ -26,7 +26,7 @@ def counted(count: int, noun: str) -> str:
     return f"{amount(count, 1e15)} {noun}{'' if count == 1 else 's'}"
 
 
-def money(cost: Cost) -> str:
+def money(cost: Figures) -> str:
     """Write a price, or why there is none."""
     if cost.price is None:
         return "too big" if cost.misfit else "–"

@@ -18,7 +18,7 @@ from vdmec.simulator.islands import numbered
 from vdmec.simulator.liveness import most_alive, on_demand, with_discards
 from vdmec.simulator.noise import Noise
 from vdmec.simulator.steps import REMEMBERED, Step
-from vdmec.targets.parsing import Flat
+from vdmec.targets.formats.parsing import Flat
 
 #: With no more qubits alive than this, the written order is good enough.
 _FEW_QUBITS = 6

@@ -20,7 +20,7 @@ from vdmec.simulator.noise import Noise
 from vdmec.simulator.shots import Outcomes
 from vdmec.simulator.steps import Step, Wiring, in_rounds, mixing
 from vdmec.simulator.trajectories import draw_shots, pure_chances
-from vdmec.targets.parsing import Flat
+from vdmec.targets.formats.parsing import Flat
 
 #: With no more qubits alive than this, the engine is always quick.
 _FEW_QUBITS = 8

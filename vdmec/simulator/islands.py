@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from vdmec.ir.nodes import Gate, Reset
 from vdmec.simulator.noise import Noise
-from vdmec.targets.parsing import Flat
+from vdmec.targets.formats.parsing import Flat
 
 
 @dataclass(frozen=True)

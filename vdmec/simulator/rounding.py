@@ -8,7 +8,7 @@ from vdmec.ir.keys import untie
 from vdmec.ir.nodes import DME, Body, Choice, Prepare, Reflect, Repeat
 from vdmec.ir.program import Program
 from vdmec.ir.states import State
-from vdmec.passes.weights import size
+from vdmec.passes.analysis.weights import size
 
 #: The error of one operation, and that of the first and last steps, in units of the last place.
 _EACH, _ONCE = 4, 2000

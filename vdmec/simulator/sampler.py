@@ -13,7 +13,7 @@ from vdmec.simulator.island_outcomes import ExactBackend
 from vdmec.simulator.islands import Island, islands
 from vdmec.simulator.noise import Noise
 from vdmec.simulator.shots import FileOutcomes, Outcomes, generators, tally
-from vdmec.targets.parsing import Flat
+from vdmec.targets.formats.parsing import Flat
 
 #: Simulates one island, of which so many shots are wanted. For None it must give the chances.
 Simulate: TypeAlias = Callable[[Flat, int | None], Outcomes]

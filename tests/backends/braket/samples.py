@@ -6,7 +6,7 @@ import math
 from tests.bundle.samples import PROGRAM, entry, manifest, term
 from vdmec.bundle.bundle import Bundle
 from vdmec.documents import to_plain
-from vdmec.targets.table import find_target
+from vdmec.targets.lookup import find_target
 
 ARNS = {name: find_target(name).arn for name in ("ionq", "rigetti", "sv1")}
 SET = "braket.ir.openqasm.program_set"

@@ -12,7 +12,7 @@ import vdmec
 from tests.backends.braket import samples
 from tests.cli import calling
 from tests.reference import SHARED, needs_shared
-from vdmec.targets.table import find_target
+from vdmec.targets.lookup import find_target
 
 RHO = np.array([[0.85, 0.2], [0.2, 0.15]])
 Y = np.array([[0, -1j], [1j, 0]])

@@ -11,7 +11,7 @@ from vdmec.backends.braket import local
 from vdmec.bundle.bundle import Bundle
 from vdmec.bundle.estimator import estimate_counts
 from vdmec.errors import InputError
-from vdmec.targets.spelling import DEFINITIONS
+from vdmec.targets.formats.spelling import DEFINITIONS
 
 
 def of_gates(gates, measured, width=3, **figures):

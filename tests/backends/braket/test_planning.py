@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 from tests.backends.braket.samples import source
 from vdmec.backends.braket.outstanding import plan
 from vdmec.errors import BudgetError
-from vdmec.targets.actions import action, size_of
-from vdmec.targets.table import find_target
+from vdmec.targets.formats.braket_actions import action, size_of
+from vdmec.targets.lookup import find_target
 
 IONQ, RIGETTI, SV1 = map(find_target, ("ionq", "rigetti", "sv1"))
 

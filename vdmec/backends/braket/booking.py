@@ -7,7 +7,7 @@ from dataclasses import replace
 from vdmec.backends.braket import service as aws
 from vdmec.backends.braket.journal import Journal, Ledger, Receipt, Task
 from vdmec.errors import TaskError
-from vdmec.targets.actions import action
+from vdmec.targets.formats.braket_actions import action
 
 
 def book(

@@ -6,10 +6,10 @@ from collections.abc import Collection, Iterator
 from vdmec.bundle.bundle import Bundle
 from vdmec.errors import InputError, TaskError
 from vdmec.ir.nodes import Gate
-from vdmec.targets.actions import MAX_ACTION_BYTES, size_of
-from vdmec.targets.parsing import Flat
-from vdmec.targets.spelling import SPELLING
-from vdmec.targets.target import NATIVE_GATES, Target
+from vdmec.targets.formats.braket_actions import MAX_ACTION_BYTES, size_of
+from vdmec.targets.formats.parsing import Flat
+from vdmec.targets.formats.spelling import SPELLING
+from vdmec.targets.target import Target
 
 
 def device_of(bundle: Bundle) -> str:
@@ -110,7 +110,7 @@ def _faults(flat: Flat, listed: tuple[int, ...], target: Target) -> Iterator[str
         yield f"uses qubit {min(absent)}, which the device does not offer"
     for op in flat.distinct:
         name = SPELLING["braket"][op.name] if isinstance(op, Gate) else "reset"
-        if name == "reset" or (target.verbatim and name not in NATIVE_GATES[target.gate_set]):
+        if name == "reset" or (target.verbatim and name not in target.gates.names):
             yield f"uses '{name}', which is not native to the device"
         if edges and len(op.qubits) == 2 and (pair := tuple(sorted(op.qubits))) not in edges:
             yield f"uses the edge {pair[0]}-{pair[1]}, which is dead or absent on the device"

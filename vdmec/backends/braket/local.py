@@ -16,8 +16,8 @@ from vdmec.limits import MAX_VECTOR_QUBITS
 from vdmec.simulator.islands import islands
 from vdmec.simulator.sampler import KnownChances, Progress, draw_counts
 from vdmec.simulator.shots import FileOutcomes
-from vdmec.targets.dialects import Dialect, as_gates, without_can
-from vdmec.targets.parsing import Flat
+from vdmec.targets.formats.dialects import Dialect, as_gates, without_can
+from vdmec.targets.formats.parsing import Flat
 
 _MEASUREMENT = re.compile(r"\bc\s*\[\s*\d+\s*\]\s*=\s*measure\s*([^;]+);")
 _STATEMENT = re.compile(r"[^;\n]*;")

@@ -1,0 +1,1 @@
+"""One fold over loops and choices, and the costs, weights and limits that use it."""

@@ -1,0 +1,60 @@
+"""The wires and gates that circuits take, to hold against a device's limits."""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Callable, Iterable
+
+from vdmec.ir.nodes import Body, Prepare, Qubits, Repeat, Reset, operands
+from vdmec.ir.program import Program, qubits_of
+from vdmec.passes.analysis.fold import Fold
+from vdmec.passes.analysis.spread import weight_above
+
+
+class Amount:
+    """Something that adds up along a circuit: a `base`, and each run of nodes' `own` part."""
+
+    def __init__(self, base: int, own: Callable[[Body], int]) -> None:
+        self._base = base
+        self._own = own
+        self._most: Fold[int] = Fold(lambda run: [own(run)], sum, operator.mul, lambda _, n: max(n))
+
+    def of(self, circuit: Repeat) -> int:
+        """Return the amount in a drawn circuit."""
+        return self._base + self._most.of((circuit,))
+
+    def weight_above(self, body: Body, most: int) -> float:
+        """Return the absolute weight of a body's circuits whose amount is over `most`."""
+        return weight_above(body, self._own, most - self._base)
+
+
+def own_copies(body: Body) -> int:
+    """Return the copies that a run of nodes prepares."""
+    return sum(isinstance(n, Prepare) or (isinstance(n, Reset) and n.copy) for n in body)
+
+
+def used_qubits(program: Program, measured: Iterable[int]) -> Qubits:
+    """Return the qubits that some circuit of a program touches or measures."""
+    touched = {qubit for node in program.body for qubit in operands(node)}
+    return tuple(sorted(touched.union(measured)))
+
+
+def first_wires(program: Program, used: Qubits) -> int:
+    """Return how many wires a circuit with no reuse takes, beside one for each reset."""
+    # Scratch qubits are reset before they are first used, and so may some of the user's be.
+    starts_reset = set(qubits_of(program, lambda register: register.role == "scratch"))
+    touched: set[int] = set()
+    for node in program.body:
+        if isinstance(node, Reset | Prepare):
+            starts_reset.update(set(node.qubits) - touched)
+        touched.update(operands(node))
+    return len(set(used) - starts_reset)
+
+
+def fresh_wires(program: Program, measured: Iterable[int]) -> Amount:
+    """Return the wires of a gate-level program's circuits, where none is reused."""
+
+    def resets(body: Body) -> int:
+        return sum(len(node.qubits) for node in body if isinstance(node, Reset))
+
+    return Amount(first_wires(program, used_qubits(program, measured)), resets)

@@ -1,0 +1,205 @@
+"""The mean, the least and the most of each cost, in closed form over loops and choices."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from vdmec.ir.gates import Reals
+from vdmec.ir.keys import untie
+from vdmec.ir.nodes import (
+    Body,
+    Choice,
+    Gate,
+    Node,
+    PartialSwap,
+    Prepare,
+    Reset,
+    Swap,
+    operands,
+    walk,
+)
+from vdmec.ir.program import Program
+from vdmec.passes.analysis.costs import COSTS, TWO_QUBIT_GATES, Cost, NativeGates
+from vdmec.passes.analysis.fold import Fold
+from vdmec.passes.analysis.weights import draw_odds, power
+from vdmec.passes.expansions.controls import Toffoli
+from vdmec.passes.expansions.levels import Expander
+from vdmec.passes.expansions.scratch import Scratch
+
+#: From gates on one or two qubits to the target's native one-qubit and two-qubit gates.
+GateCounter = Callable[[Sequence[Gate]], tuple[int, int]]
+
+
+@dataclass(frozen=True, slots=True)
+class Range:
+    """The mean, the least and the most of something, over the circuits that a shot may run."""
+
+    mean: float
+    min: int
+    max: int
+
+
+@dataclass(frozen=True, slots=True)
+class Tally:
+    """A body's overhead, and the range of each cost by its name."""
+
+    overhead: float
+    ranges: Mapping[str, Range]
+
+    def __getitem__(self, cost: Cost) -> Range:
+        return self.ranges[cost.name]
+
+    @property
+    def work(self) -> float:
+        """overhead² × mean two-qubit gates: what a given precision costs on a device."""
+        return self.overhead * self.overhead * self[TWO_QUBIT_GATES].mean
+
+
+class _Part(NamedTuple):
+    """A part's overhead, and a table with a row for each cost: its mean, least and most."""
+
+    overhead: float
+    table: Reals
+
+
+class Counter:
+    """Counts lowered bodies of one program. Each shape of gadget is expanded once."""
+
+    def __init__(self, program: Program, gadget: str, count_gates: GateCounter) -> None:
+        self._costs = tuple(COSTS.values())
+        self._overlapping = [row for row, cost in enumerate(self._costs) if cost.overlaps]
+        self._count_gates = count_gates
+        # The bodies counted have scratch qubits of their own, so the gadgets' lie far beyond.
+        self._expander = Expander(program.states, gadget, Scratch(program, gap=10**9))
+        # One-qubit gates merge into a layer beside each two-qubit gate, so only those add depth.
+        one, two = count_gates([Gate("cx", (1, k % 2 * 2)) for k in range(100)])
+        self._layers = 1 + max(1, round(one / two / 2))
+        self._nothing = np.zeros((len(self._costs), 3))
+        self._shapes: dict[Hashable, Reals] = {}
+
+    def count(self, body: Body) -> Tally:
+        """Count a body that has no `DME` or `Reflect` left."""
+        overhead, table = self._fold(self._run).of(untie(body, keep_order=False))
+        ranges = {
+            cost.name: Range(min(max(mean, least), most), round(least), round(most))
+            for cost, (mean, least, most) in zip(self._costs, table.tolist(), strict=True)
+        }
+        return Tally(overhead, ranges)
+
+    def _fold(self, run: Callable[[Body], Reals]) -> Fold[_Part]:
+        return Fold(lambda nodes: [_Part(1.0, run(nodes))], self._chain, _repeat, _choice)
+
+    def _chain(self, parts: Sequence[_Part]) -> _Part:
+        if len(parts) == 1:
+            return parts[0]
+        overhead, table = 1.0, self._nothing.copy()
+        for part in parts:
+            overhead *= part.overhead
+            table += part.table
+        return _Part(overhead, table)
+
+    def _run(self, nodes: Body) -> Reals:
+        """Add up nodes that have no loop or choice among them."""
+        tables = [self._node(node) for node in nodes]
+        total: Reals = sum(tables, self._nothing)
+        if sum(isinstance(node, Gate) for node in nodes) > 1:
+            for row in self._overlapping:
+                total[row] -= _overlap(nodes, (table[row, 0] for table in tables))
+        return total
+
+    def _node(self, node: Node) -> Reals:
+        assert isinstance(node, Gate | Reset | Prepare | PartialSwap | Swap), "lower, then count"
+        if (key := shape(node)) not in self._shapes:
+            parts = self._expander.once(node)
+            if parts is not None:
+                inside = self._fold(self._gadget).of(parts).table
+            else:
+                inside = self._native([node]) if isinstance(node, Gate) else self._nothing
+            self._shapes[key] = self._own(node) + inside
+        return self._shapes[key]
+
+    def _gadget(self, parts: Body) -> Reals:
+        """Add up what a node expands to."""
+        plain = tuple(each for part in parts for each in self._expander.fully(part))
+        table = sum(map(self._own, self._between(parts)), self._run(plain))
+        if gates := [each for each in plain if isinstance(each, Gate)]:
+            # A target merges and routes a gadget's gates, so the whole differs from its parts.
+            change = self._native(gates) - sum(self._node(g) - self._own(g) for g in gates)
+            change[self._overlapping] = 0
+            table = table + change
+        return table
+
+    def _between(self, parts: Body) -> Iterator[Node]:
+        """Yield the nodes that are met on the way from some parts to their plain gates."""
+        for part in parts:
+            if (inner := self._expander.once(part)) is not None:
+                yield part
+                yield from self._between(inner)
+
+    def _own(self, node: Node) -> Reals:
+        return _fixed(cost.of_node(node) for cost in self._costs)
+
+    def _native(self, gates: Sequence[Gate]) -> Reals:
+        one, two = self._count_gates(gates)
+        native = NativeGates(one, two, two * self._layers)
+        return _fixed(cost.of_native(native) for cost in self._costs)
+
+
+def _fixed(amounts: Iterable[float]) -> Reals:
+    return np.array([[amount] * 3 for amount in amounts], dtype=np.float64)
+
+
+def _repeat(once: _Part, count: int) -> _Part:
+    return _Part(power(once.overhead, count), once.table * float(count))
+
+
+def _choice(choice: Choice, branches: Sequence[_Part]) -> _Part:
+    odds, overhead = draw_odds(choice, [branch.overhead for branch in branches])
+    tables = np.array([branch.table for branch in branches])
+    drawn = tables[[branch.weight != 0 for branch in choice.branches]]
+    table = drawn.max(axis=0)
+    table[:, 0], table[:, 1] = odds @ tables[:, :, 0], drawn[:, :, 1].min(axis=0)
+    return _Part(overhead, table)
+
+
+def _overlap(nodes: Body, lengths: Iterable[float]) -> float:
+    """Return the time saved where gates run at once. Anything larger waits for all of them."""
+    busy: defaultdict[int, float] = defaultdict(float)
+    end = saved = 0.0
+    for node, length in zip(nodes, lengths, strict=True):
+        if isinstance(node, Gate) and (qubits := operands(node)):
+            start = max(busy[qubit] for qubit in qubits)
+            busy.update(dict.fromkeys(qubits, start + length))
+            saved += min(length, end - start)
+            end = max(end, start + length)
+        else:
+            busy.clear()
+            end = 0.0
+    return saved
+
+
+def shape(node: Node) -> Hashable:
+    """Return all that the cost of a lowered node depends on. Its qubits and angles do not count."""
+    match node:
+        case Gate():
+            assert not isinstance(node, Toffoli), "a gadget's Toffoli is counted in its gadget"
+            return ("gate", node.name, *[value for _, value in node.controls])
+        case PartialSwap() | Swap():
+            values = [value for _, value in node.controls]
+            return (node.kind, len(node.left), node.z_qubit is None, *values)
+        case Prepare():
+            return node.state
+        case Reset():
+            return len(node.qubits)
+    return None
+
+
+def one_of_each(program: Program) -> Program:
+    """Return a lowered program cut down to one node of each shape: enough to see its ancillas."""
+    examples = {key: node for node in walk(program.body) if (key := shape(node)) is not None}
+    return replace(program, body=tuple(examples.values()))

@@ -1,0 +1,1 @@
+"""The circuits that gadgets are made of."""

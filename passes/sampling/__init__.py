@@ -1,0 +1,1 @@
+"""From a program with choices to weighted circuits on wires."""

@@ -1,0 +1,1 @@
+"""Putting a circuit on a device whose qubits are not all connected."""

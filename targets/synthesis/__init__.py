@@ -1,0 +1,1 @@
+"""From gates on one or two qubits to a gate set's own."""

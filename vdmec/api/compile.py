@@ -1,0 +1,41 @@
+"""`compile`: from a program to a bundle."""
+
+from typing import Any, TextIO, Unpack
+
+from vdmec.bundle.bundle import Bundle
+from vdmec.bundle.storage import check_destination
+from vdmec.files import PathLike
+from vdmec.ir.validity import check_bound
+from vdmec.pipeline.options import Options, read_request
+from vdmec.pipeline.plan_search import best_plan
+from vdmec.pipeline.show_passes import print_passes
+from vdmec.pipeline.stages import TEXT
+
+
+def compile(
+    program: Any,
+    *,
+    output: PathLike | None = None,
+    force: bool = False,
+    show_passes: bool | TextIO = False,
+    **options: Unpack[Options],
+) -> Bundle:
+    """Compile a program to a bundle of circuits, with their shots and weights.
+
+    Args:
+        program: Anything that `vdmec.load` reads.
+        output: A folder to save the bundle in.
+        force: Whether to replace a bundle that is already there.
+        show_passes: Whether to print the IR after each pass, or a stream to print it to.
+        **options: The command's options, by their names.
+    """
+    if output is not None:
+        check_destination(output, force)
+    request = read_request(program, options)
+    check_bound(request.program)
+    compilation = best_plan(request)
+    print_passes(compilation, show_passes)
+    bundle = compilation.after(TEXT)
+    if output is not None:
+        bundle.save(output, force=force)
+    return bundle

@@ -1,0 +1,66 @@
+"""The ways in which each method can make a node out of the forms that it has."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import TypeAlias
+
+from vdmec.ir.nodes import DME, Body, Gate, Plan
+
+#: From a node, whether its state is pure, and whether copies are dearer than gates, to bodies that
+#: equal the node. Their own nodes each name a form, and have no budget yet.
+Recipes: TypeAlias = Callable[[DME, bool, bool], list[Body]]
+
+
+def whole(any_state: str, pure_state: str) -> Recipes:
+    """Return the recipe of forms that take every kind of node as it is."""
+    return lambda node, pure, _: [(_by(pure_state if pure else any_state, node),)]
+
+
+def side_by_side(form: str) -> Recipes:
+    """Return the recipe of a form that takes controls, but no two-sided node."""
+    return lambda node, *_: [tuple(_by(form, side) for side in _one_sided(node))]
+
+
+def signed_runs(any_state: str, pure_state: str) -> Recipes:
+    """Return the recipes of forms for one-sided nodes, which signed LMR's other forms complete."""
+
+    def recipes(node: DME, pure: bool, spare_copies: bool) -> list[Body]:
+        forms = [pure_state if pure else any_state]
+        if pure and spare_copies:
+            forms.append("signed-lmr/three-sweeps")
+        two_sided = "signed-lmr/pure-two-sided" if pure else "signed-lmr/two-sided"
+        found: list[Body] = []
+        if node.z_qubit is not None:
+            found.append((_by(two_sided, node),))
+        if node.z_qubit is None or pure:
+            found += (tuple(_by(form, side) for side in _one_sided(node)) for form in forms)
+        if len(node.controls) == 1:
+            found.append(_without_control(node, forms[0], two_sided))
+        return found
+
+    return recipes
+
+
+def _by(form: str, node: DME) -> DME:
+    return replace(node, plan=Plan(form, 0.0, 0.0))
+
+
+def _one_sided(node: DME) -> tuple[DME, ...]:
+    """Write a two-sided node as negctrl(T) and ctrl(−T)."""
+    if (z := node.z_qubit) is None:
+        return (node,)
+    return tuple(
+        DME(node.state, time, node.qubits, (*node.controls, (z, value)))
+        for value, time in enumerate((node.time, -node.time))
+    )
+
+
+def _without_control(node: DME, plain: str, two_sided: str) -> Body:
+    """Write a control's projector as (1 ± Z)/2, which leaves two nodes on one qubit fewer."""
+    ((control, value),), half = node.controls, node.time / 2
+    first = DME(node.state, half, node.qubits, (), node.z_qubit)
+    second = _by(two_sided, DME(node.state, -half if value else half, node.qubits, (), control))
+    if node.z_qubit is None:
+        return (_by(plain, first), second)
+    product = Gate("cx", (node.z_qubit, control))
+    return (_by(two_sided, first), product, second, product)

@@ -1,0 +1,99 @@
+"""The table of methods. Adding a method is adding a row."""
+
+import functools
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+
+from vdmec.methods import fitted, lmr, pure, recipes, signed, vdme
+from vdmec.methods.recipes import Recipes
+from vdmec.methods.schemes import Scheme
+
+
+@dataclass(frozen=True)
+class Form:
+    """One way to make one kind of node.
+
+    Attributes:
+        solve: From a time, an error and a log-overhead to a scheme inside both, if there is one.
+        fallback: The form to take where this one has no scheme.
+        physical: Whether its overhead is always 1.
+    """
+
+    solve: Callable[[float, float, float], Scheme | None]
+    fallback: str | None = None
+    physical: bool = False
+
+
+@dataclass(frozen=True)
+class Method:
+    """A way to lower nodes.
+
+    Attributes:
+        name: What `--method` calls it.
+        forms: Its own forms, by names that no other method uses.
+        recipes: The ways in which it makes a node out of forms, its own or another method's.
+        exact: Whether it has no error on a pure state.
+        most_nodes: It is too slow for more distinct nodes than these. Its forms' fallbacks are not.
+    """
+
+    name: str
+    forms: Mapping[str, Form]
+    recipes: Recipes
+    exact: bool = True
+    most_nodes: int | None = None
+
+
+#: Among equals, `auto` takes the first.
+METHODS: dict[str, Method] = {
+    method.name: method
+    for method in (
+        Method(
+            "signed-lmr",
+            {
+                "signed-lmr": Form(signed.any_state),
+                "signed-lmr/two-sided": Form(signed.two_sided),
+                "signed-lmr/pure": Form(pure.one_sweep),
+                "signed-lmr/pure-two-sided": Form(functools.partial(signed.two_sided, exact=True)),
+                "signed-lmr/three-sweeps": Form(pure.three_sweeps),
+            },
+            recipes.signed_runs("signed-lmr", "signed-lmr/pure"),
+        ),
+        Method(
+            "fitted-lmr",
+            {
+                "fitted-lmr": Form(fitted.any_state, fallback="signed-lmr"),
+                "fitted-lmr/pure": Form(fitted.pure_state, fallback="signed-lmr/pure"),
+            },
+            recipes.signed_runs("fitted-lmr", "fitted-lmr/pure"),
+            most_nodes=100,
+        ),
+        Method(
+            "vdme",
+            {"vdme": Form(vdme.any_state), "vdme/pure": Form(vdme.pure_state)},
+            recipes.whole("vdme", "vdme/pure"),
+        ),
+        Method(
+            "lmr",
+            {"lmr": Form(lmr.conventional, physical=True)},
+            recipes.side_by_side("lmr"),
+            exact=False,
+        ),
+    )
+}
+
+
+def owner(form: str) -> Method:
+    """Return the method that a form belongs to."""
+    return next(method for method in METHODS.values() if form in method.forms)
+
+
+def solve(form: str, time: float, epsilon: float, log_cap: float) -> Scheme | None:
+    """Return a form's scheme for a time, or None if it has none inside both budgets."""
+    return _solve(owner(form).forms[form], time, epsilon, log_cap)
+
+
+@functools.lru_cache(maxsize=2**16)
+def _solve(form: Form, time: float, epsilon: float, log_cap: float) -> Scheme | None:
+    if epsilon < 1e-100 or (log_cap <= 0 and not form.physical):
+        return None
+    return form.solve(time, epsilon, log_cap)

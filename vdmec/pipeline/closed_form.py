@@ -1,0 +1,114 @@
+"""What is known of a lowered program before any of its circuits is made."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+from vdmec import choices
+from vdmec.ir.keys import untie
+from vdmec.ir.nodes import Body
+from vdmec.ir.program import Program
+from vdmec.passes.analysis.amounts import first_wires, used_qubits
+from vdmec.passes.analysis.costs import ONE_QUBIT_GATES, RESETS, TWO_QUBIT_GATES
+from vdmec.passes.analysis.counter import Range, Tally, one_of_each
+from vdmec.passes.gadgets import gadgets
+from vdmec.passes.sampling.paths import Paths, paths
+from vdmec.passes.sampling.settings import Setting, measure
+from vdmec.passes.sampling.shot_plan import Sampling, Wishes, plan_sampling
+from vdmec.pipeline.request import Request
+from vdmec.targets.native import Emitter
+
+#: Where circuits are free, up to this many for each setting are all listed exactly.
+_LIST_ALL = 512
+#: The same where each circuit pays a fee.
+_LIST_ALL_PAID = 32
+#: However many circuits are allowed, those beyond this many are drawn.
+_LONGEST_LIST = 10_000
+
+
+@dataclass(frozen=True)
+class Lowering:
+    """A request, lowered.
+
+    Attributes:
+        request: What was asked for.
+        swaps: The program in copies, partial swaps and swaps.
+        error: A bound on its diamond-norm distance from the request's.
+        tally: What one shot takes.
+        emitter: The target's emitter.
+        in_gates: Gives the program at the level of gates, which most figures can do without.
+    """
+
+    request: Request
+    swaps: Program
+    error: float
+    tally: Tally
+    emitter: Emitter
+    in_gates: Callable[[], Program]
+
+    @cached_property
+    def body(self) -> Body:
+        """The gate-level body, with no keyed choice left."""
+        return untie(self.in_gates().body)
+
+    @cached_property
+    def settings(self) -> tuple[Setting, ...]:
+        """The measurement settings."""
+        return measure(self.swaps)
+
+    @property
+    def measured(self) -> set[int]:
+        """The qubits that any setting measures."""
+        return {qubit for setting in self.settings for qubit in setting.qubits}
+
+    @cached_property
+    def qubits(self) -> Range:
+        """The width of a circuit, before routing and before anything is cut."""
+        used = used_qubits(self.swaps, self.measured)
+        added = gadgets(one_of_each(self.swaps), self.request.gadget).registers
+        ancillas = added[len(self.swaps.registers) :]
+        if self.emitter.reuse:
+            width = len(used) + len(ancillas)
+            return Range(width, width, width)
+        base = first_wires(self.swaps, used) + sum(each.role == "clean" for each in ancillas)
+        resets = self.tally[RESETS]
+        return Range(base + resets.mean, base + resets.min, base + resets.max)
+
+    @cached_property
+    def gates(self) -> Range:
+        """An estimate of the native gates of a circuit."""
+        one, two = self.tally[ONE_QUBIT_GATES], self.tally[TWO_QUBIT_GATES]
+        return Range(one.mean + two.mean, one.min + two.min, one.max + two.max)
+
+    @cached_property
+    def odds(self) -> Paths:
+        """The odds of its circuits, without the circuits."""
+        # Only a mixture that is drawn for each copy gains choices on the way to gates.
+        sampled = any(state.parts for state in self.swaps.states.values())
+        body = untie((self.in_gates() if sampled else self.swaps).body, keep_order=False)
+        return paths(body, self.longest_list, odds_only=True)
+
+    @property
+    def longest_list(self) -> int:
+        """The most circuits that a setting may list with their exact weights."""
+        return min(self.request.circuits or choices.CIRCUITS, _LONGEST_LIST)
+
+    def sampling(self, paths: Paths, cut: float) -> Sampling:
+        """Return the circuits and shots of each setting, given the weight that is `cut`."""
+        request = self.request
+        paid = bool(request.target.task_price)
+        list_all = _LIST_ALL_PAID if paid else _LIST_ALL
+        # An exact lowering stays exact, whatever its circuits cost.
+        not_worth_a_fee = request.epsilon / 1000 if paid and self.error else 0.0
+        light = max(self.error / 100, not_worth_a_fee, 1e-15)
+        wishes = Wishes(
+            precision=request.precision,
+            shots=request.shots,
+            circuits=request.circuits or choices.CIRCUITS,
+            list_all=min(request.circuits or list_all, choices.CIRCUITS),
+            negligible=min(request.epsilon - self.error - cut, light),
+            paid=paid,
+        )
+        return plan_sampling(self.swaps, self.settings, paths, wishes)

@@ -1,0 +1,184 @@
+"""The options that the commands share, checked and gathered into a request."""
+
+from __future__ import annotations
+
+import contextlib
+import functools
+import math
+import numbers
+import secrets
+import warnings
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from typing import TYPE_CHECKING, Any, TypedDict, cast
+
+from vdmec import choices
+from vdmec.errors import InputError, VdmecWarning, suggest
+from vdmec.files import PathLike
+from vdmec.ir.program import Program, with_default_results
+from vdmec.ir.states import State
+from vdmec.ir.validity import check_source
+from vdmec.methods.table import METHODS
+from vdmec.pipeline.objectives import OBJECTIVES
+from vdmec.pipeline.request import AUTO, Request
+from vdmec.readers.loading import load
+from vdmec.readers.states import state_from_spec
+from vdmec.targets.lookup import find_target
+
+if TYPE_CHECKING:
+    from vdmec.targets.target import Language, Target
+
+_MOST_SHOTS = 10**18
+_MOST_CIRCUITS = 1_000_000
+
+
+class Options(TypedDict, total=False):
+    """The keyword arguments of `resources`, `verify`, `compile` and `run`. None is the default.
+
+    Attributes:
+        epsilon: The diamond-norm error of the whole program.
+        overhead: The cap on the factor that lowering multiplies outcomes by.
+        method: `auto`, `signed-lmr`, `fitted-lmr`, `vdme` or `lmr`.
+        gadget: `auto`, `parity` or `two-ancilla`.
+        minimize: What `auto` compares methods by: `work`, `copies` or `price`.
+        state: States to bind or replace, by name: each a `State`, or a file as `--state` takes it.
+        observable: Results to add, by name.
+        input: Values for the program's inputs, by name.
+        target: The name of a target.
+        device: A Braket capability document.
+        format: `qasm3`, `braket` or `tket`.
+        shots: All shots together.
+        precision: The standard error to reach.
+        circuits: The most circuits for one measurement setting.
+        seed: The same seed gives the same bytes.
+    """
+
+    epsilon: float | None
+    overhead: float | None
+    method: str | None
+    gadget: str | None
+    minimize: str | None
+    state: Mapping[str, State | PathLike] | Iterable[str] | None
+    observable: Mapping[str, str] | Iterable[str] | None
+    input: Mapping[str, Any] | Iterable[str] | None
+    target: str | Target | None
+    device: PathLike | None
+    format: str | None
+    shots: int | None
+    precision: float | None
+    circuits: int | None
+    seed: int | None
+
+
+def read_request(source: Any, options: Options) -> Request:
+    """Check the options, and read the program that they apply to."""
+    check_known(options)
+    given: dict[str, Any] = {name: value for name, value in options.items() if value is not None}
+    if "shots" in given and "precision" in given:
+        raise InputError("--shots and --precision each set the other.", "Give one of them.")
+    target = find_target(given.get("target"), given.get("device"))
+    gadget = _one_of(given, "gadget", choices.GADGETS)
+    request = functools.partial(
+        Request,
+        target=target,
+        language=cast("Language", _one_of(given, "format", choices.FORMATS) or target.language),
+        epsilon=_real(given, "epsilon", choices.EPSILON, "at least 0 and under 2", 0, 2),
+        overhead=_real(given, "overhead", choices.OVERHEAD, "at least 1 and under 1e100", 1, 1e100),
+        method=_one_of(given, "method", (AUTO, *METHODS)) or AUTO,
+        # The parity gadget takes fewer gates and fewer qubits for every node.
+        gadget="parity" if gadget in (None, "auto") else str(gadget),
+        minimize=OBJECTIVES.get(_one_of(given, "minimize", OBJECTIVES) or ""),
+        shots=_whole(given, "shots", 1, _MOST_SHOTS),
+        precision=_real(given, "precision", choices.PRECISION, "at least 1e-30", 1e-30, math.inf),
+        circuits=_whole(given, "circuits", 1, _MOST_CIRCUITS),
+        seed=read_seed(options),
+    )
+    with _noting_warnings() as noted:
+        program = _read_program(source, given)
+    return request(program=program, warnings=tuple(dict.fromkeys(noted)))
+
+
+@contextlib.contextmanager
+def _noting_warnings() -> Iterator[list[str]]:
+    """Yield a list that ends up with the text of vdmec's warnings. All are still given."""
+    noted: list[str] = []
+    try:
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", VdmecWarning)
+            yield noted
+    finally:
+        for each in caught:
+            if issubclass(each.category, VdmecWarning):
+                noted.append(str(each.message))
+            warnings.warn_explicit(each.message, each.category, each.filename, each.lineno)
+
+
+def check_known(options: Mapping[str, object]) -> None:
+    """Refuse a keyword that is not an option."""
+    known = Options.__annotations__
+    for name in options.keys() - known.keys():
+        raise InputError(f"Unknown option '{name}'.", suggest(name, known))
+
+
+def read_seed(options: Options) -> int:
+    """Return the seed that was given, or a new one."""
+    seed = _whole(options, "seed", 0, 2**64 - 1)
+    return secrets.randbits(32) if seed is None else seed
+
+
+def _read_program(source: Any, given: Mapping[str, Any]) -> Program:
+    program = load(source, input=named_values("input", given.get("input", ())) or None)
+    for name, state in named_values("state", given.get("state", ())).items():
+        if not isinstance(state, State):
+            if not isinstance(state, str) and not hasattr(state, "__fspath__"):
+                raise InputError(
+                    f"The state '{name}' is given as a {type(state).__name__}.",
+                    "Give a file, or a State from State.from_matrix or State.from_circuit.",
+                )
+            state = state_from_spec(str(state), size=program.find_state(name).size)
+        program = program.bind({name: state})
+    for name, observable in named_values("observable", given.get("observable", ())).items():
+        program = program.observe(name, observable)
+    check_source(program)
+    return with_default_results(program)
+
+
+def named_values(option: str, given: Mapping[str, Any] | Iterable[str]) -> dict[str, Any]:
+    """Take a mapping as it is, and split each text of the form NAME=VALUE."""
+    if isinstance(given, Mapping):
+        return dict(given)
+    values: dict[str, Any] = {}
+    for text in given if isinstance(given, Iterable) and not isinstance(given, str) else [given]:
+        name, equals, value = (part.strip() for part in str(text).partition("="))
+        if not (name and equals and value) or (option == "state" and name.endswith(":env")):
+            raise InputError(f"--{option} takes NAME=VALUE, and '{text}' is not of that form.")
+        if name in values:
+            raise InputError(f"--{option} gives '{name}' twice.", "Keep one.")
+        values[name] = value
+    return values
+
+
+def _one_of(given: Mapping[str, Any], name: str, allowed: Collection[str]) -> str | None:
+    value = given.get(name)
+    if value is not None and not (isinstance(value, str) and value in allowed):
+        raise InputError(f"Unknown --{name} '{value}'.", suggest(str(value), allowed))
+    return value
+
+
+def _real(
+    given: Mapping[str, Any], name: str, default: float, wanted: str, least: float, under: float
+) -> float:
+    value = given.get(name, default)
+    if not isinstance(value, numbers.Real) or not least <= cast(float, value) < min(under, 1e300):
+        raise InputError(f"--{name} must be a number that is {wanted}, not {value!r}.")
+    return float(value)
+
+
+def _whole(given: Mapping[str, Any], name: str, least: int, most: int) -> int | None:
+    value = given.get(name)
+    if value is None:
+        return None
+    if not isinstance(value, numbers.Real) or not least <= cast(int, value) <= most or value % 1:
+        raise InputError(
+            f"--{name} must be a whole number from {least} to {most:,}, not {value!r}."
+        )
+    return int(cast(int, value))

@@ -1,0 +1,132 @@
+"""The search among plans, for the cheapest that meets its budgets and fits its target."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from vdmec.errors import BudgetError
+from vdmec.methods.table import METHODS
+from vdmec.passes.analysis.costs import COPIES
+from vdmec.passes.analysis.weights import size
+from vdmec.pipeline.forecast import forecast
+from vdmec.pipeline.objectives import FEWEST_COPIES, WORK, Objective
+from vdmec.pipeline.request import AUTO, Request
+from vdmec.pipeline.stages import PLAN, Compilation, OverBudgetError
+
+#: The options that are tried, in turn, for a program that does not fit.
+_EASIER: tuple[dict[str, float], ...] = (
+    *({"overhead": cap} for cap in (2.0, 3.0, 5.0, 10.0)),
+    {"epsilon": 0.01},
+    *({"epsilon": 0.01, "overhead": cap} for cap in (3.0, 10.0)),
+    {"epsilon": 0.1, "overhead": 30},
+)
+
+
+class Plans:
+    """One request's plans, by each method and objective. Each is made at most once."""
+
+    def __init__(self, request: Request) -> None:
+        if not 1e-100 < size(request.program.body) < 1e100:
+            raise BudgetError(
+                "The program's own weights multiply to a size beyond 1e±100.", "Rescale them."
+            )
+        self.request = request
+        self._start = Compilation(request)
+        self.nodes = self._start.nodes
+        self._done: dict[tuple[str, Objective], Compilation | None] = {}
+
+    def by(self, method: str, objective: Objective) -> Compilation | None:
+        """Plan by one method, or with `auto` by each node's best. None if over budget."""
+        if (method, objective) not in self._done:
+            compilation = self._start.varied(method=method, minimize=objective)
+            try:
+                compilation.after(PLAN)
+                self._done[method, objective] = compilation
+            except OverBudgetError:
+                self._done[method, objective] = None
+        return self._done[method, objective]
+
+    def ranked(self, method: str, objective: Objective = WORK) -> list[Compilation]:
+        """Return the plans that a method allows, from the cheapest."""
+        methods = [method]
+        if method == AUTO:
+            methods = [*METHODS, AUTO][: None if len(self.nodes) > 1 else -1 if self.nodes else 1]
+        return sorted(filter(None, (self.by(each, objective) for each in methods)), key=_cost)
+
+    def best(self, method: str | None = None) -> Compilation:
+        """Return the cheapest plan that fits the target or, if none does, the narrowest."""
+        method, asked, tried = method or self.request.method, self.request.minimize, []
+        # Unless the user has said otherwise, fewer copies are worth more gates if they fit.
+        for objective in [asked] if asked else [WORK, FEWEST_COPIES]:
+            for compilation in self.ranked(method, objective):
+                if compilation.fit.misfit is None:
+                    return compilation
+                tried.append(compilation)
+        if not tried:
+            raise BudgetError(*self.over_budget(method))
+        return min(tried, key=lambda compilation: compilation.lowering.qubits.max)
+
+    def over_budget(self, method: str) -> tuple[str, str]:
+        """Return why a method has no plan, and which budget to relax."""
+        request = self.request
+        subject = "No method" if method == AUTO else f"No plan by {method}"
+        cause = (
+            f"{subject} stays within the error {request.epsilon:g} and the overhead "
+            f"{request.overhead:.10g}."
+        )
+        relaxed = {
+            "Raise --epsilon.": replace(request, epsilon=1.0),
+            "Raise --overhead.": replace(request, overhead=max(request.overhead, 10)),
+            "Raise --epsilon and --overhead.": replace(request, epsilon=1.0, overhead=1e3),
+        }
+        for hint, easier in relaxed.items():
+            if Plans(easier).ranked(method):
+                return cause, hint
+        return cause, (
+            "No --epsilon or --overhead is enough: the times are too long for double precision."
+        )
+
+    def way_to_fit(self) -> str:
+        """Return the options that would make the program fit, found by trying them."""
+        request = self.request
+        opened = replace(request, method=AUTO, gadget="parity", minimize=None)
+        changed = [
+            f"--{n} auto" for n in ("method", "gadget") if vars(request)[n] != vars(opened)[n]
+        ]
+        if request.minimize and not request.minimize.spare_copies:
+            changed.append(f"--minimize {FEWEST_COPIES.name}")
+        others = "another --target"
+        if request.target.reset and not self._start.emitter.reuse:
+            others = f"--format qasm3 or tket, which reuse qubits, or {others}"
+        for easier in ({}, *_EASIER) if self.nodes else ():
+            raised = {name: v for name, v in easier.items() if v > vars(request)[name]}
+            plans = Plans(replace(opened, **raised))  # type: ignore[arg-type]
+            if plans.ranked(AUTO) and plans.best().fit.misfit is None:
+                flags = [*changed, *(f"--{name} {value:g}" for name, value in raised.items())]
+                return f"It fits with {' '.join(flags)}. Or choose {others}."
+        return (
+            "No --overhead, --epsilon or --minimize that is of use makes it fit. "
+            f"Make the program smaller, or choose {others}."
+        )
+
+
+def _cost(compilation: Compilation) -> list[float]:
+    """Return what a whole plan costs by its objective, and then what breaks a tie."""
+    objective, tally = compilation.request.objective, compilation.tally
+    price = objective.price(tally, compilation.emitter)
+    costs = [tally.overhead * tally.overhead * price, tally[COPIES].mean]
+    if not objective.counts_shots:
+        costs = [price, tally.work]
+    if objective.billed:
+        costs.insert(0, forecast(compilation.lowering, compilation.fit).price or 0.0)
+    # Rounding must not decide between equals: the first listed is the plainest.
+    return [float(f"{cost:.9e}") for cost in costs]
+
+
+def best_plan(request: Request) -> Compilation:
+    """Return the cheapest plan that meets the budgets and fits the target, or say why not."""
+    plans = Plans(request)
+    best = plans.best()
+    if best.fit.misfit is not None:
+        raise BudgetError(best.fit.misfit, plans.way_to_fit())
+    return best

@@ -1,0 +1,199 @@
+"""The compiler: its stages in order, and one request on its way through them.
+
+    program → fuse, plan, lower, tune, gadgets      a program with choices, at the level of gates
+            → measure, draw, allocate               weighted circuits on wires
+            → native                                the same in the target's gates
+            → shots, text                           a bundle
+
+Each stage takes what the one before it gave. A `Compilation` runs them only as far as it is asked,
+so that plans can be compared, and counted, without a circuit being made.
+"""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any, Generic, TypeVar, cast
+
+from vdmec.bundle.bundle import Bundle
+from vdmec.ir.nodes import DME, Repeat, walk
+from vdmec.ir.program import Program
+from vdmec.methods.table import owner
+from vdmec.passes.analysis.amounts import used_qubits
+from vdmec.passes.analysis.counter import Counter, Tally
+from vdmec.passes.fuse import Approximation, fuse
+from vdmec.passes.gadgets import gadgets
+from vdmec.passes.lower import lower
+from vdmec.passes.plan_methods import Preference, plan
+from vdmec.passes.sampling.allocate import Allocator, Blocks
+from vdmec.passes.sampling.settings import Setting, measure
+from vdmec.passes.sampling.wired import Wired
+from vdmec.passes.tune import tune
+from vdmec.pipeline.bundling import write_bundle
+from vdmec.pipeline.closed_form import Lowering
+from vdmec.pipeline.device_limits import Fit, check_fit
+from vdmec.pipeline.draw_circuits import draw_circuits
+from vdmec.pipeline.job import Job
+from vdmec.pipeline.request import AUTO, Request
+from vdmec.pipeline.share_shots import share_shots
+from vdmec.targets.native import Emitter
+
+T = TypeVar("T")
+
+#: The exact forms for pure states are left with rounding alone. Under this, it counts as none.
+_EXACT = 1e-12
+
+
+class OverBudgetError(Exception):
+    """No plan by the methods asked for stays inside the error and the overhead."""
+
+
+@dataclass(frozen=True, eq=False)
+class Stage(Generic[T]):
+    """One step of the compiler, from the last step's result and the compilation to its own."""
+
+    name: str
+    run: Callable[[Any, Compilation], T]
+
+
+def _fuse(program: Program, _: Compilation) -> Approximation:
+    return fuse(program)
+
+
+def _plan(fused: Approximation, c: Compilation) -> Approximation:
+    request, objective = c.request, c.request.objective
+    pure = all(fused.program.states[node.state].pure for node in c.nodes)
+    # With `auto`, one exact method is enough, and an inexact one would not meet so small an error.
+    exact = pure and any(method.exact for method in request.methods)
+    epsilon = max(request.epsilon, _EXACT) if exact else request.epsilon
+    rank = functools.partial(objective.rank, emitter=c.emitter)
+    preference = Preference(request.methods, rank, objective.spare_copies)
+    left = epsilon - fused.error
+    planned = left >= 0 and plan(fused.program, left, request.overhead, preference, c.counter)
+    if not planned:
+        raise OverBudgetError
+    error = min(planned.error + fused.error, epsilon)
+    return Approximation(planned.program, 0.0 if exact and error <= _EXACT else error)
+
+
+def _lower(planned: Approximation, _: Compilation) -> Approximation:
+    return replace(planned, program=lower(planned.program))
+
+
+def _tune(lowered: Approximation, c: Compilation) -> Approximation:
+    return replace(lowered, program=tune(lowered.program, c.counter))
+
+
+def _gadgets(tuned: Approximation, c: Compilation) -> Approximation:
+    return replace(tuned, program=gadgets(tuned.program, c.request.gadget))
+
+
+def _measure(gates: Approximation, _: Compilation) -> tuple[Setting, ...]:
+    return measure(gates.program)
+
+
+def _draw(settings: tuple[Setting, ...], c: Compilation) -> Job[Repeat]:
+    return draw_circuits(c.lowering, c.fit, settings)
+
+
+def _allocate(job: Job[Repeat], c: Compilation) -> Job[Wired]:
+    qubits = used_qubits(c.after(GADGETS).program, c.lowering.measured)
+    allocator = Allocator(c.blocks, qubits, c.emitter.reuse)
+    return job.map(lambda each: allocator.allocate(each.circuit, job.settings[each.setting]))
+
+
+def _native(job: Job[Wired], c: Compilation) -> Job[Wired]:
+    return job.map(lambda each: c.emitter.native(each.circuit))
+
+
+def _shots(job: Job[Wired], c: Compilation) -> Job[Wired]:
+    return share_shots(job, c.request, c.emitter)
+
+
+def _text(job: Job[Wired], c: Compilation) -> Bundle:
+    return write_bundle(job, c.lowering, c.method)
+
+
+STAGES: tuple[Stage[Any], ...] = (
+    FUSE := Stage("fuse", _fuse),
+    PLAN := Stage("plan", _plan),
+    LOWER := Stage("lower", _lower),
+    TUNE := Stage("tune", _tune),
+    GADGETS := Stage("gadgets", _gadgets),
+    MEASURE := Stage("measure", _measure),
+    DRAW := Stage("draw", _draw),
+    ALLOCATE := Stage("allocate", _allocate),
+    NATIVE := Stage("native", _native),
+    SHOTS := Stage("shots", _shots),
+    TEXT := Stage("text", _text),
+)
+
+
+class Compilation:
+    """One request on its way through the stages.
+
+    Attributes:
+        request: What was asked for.
+        emitter: The target's emitter.
+        counter: Counts lowered bodies in the target's gates.
+        blocks: The runs of gates that the emitter has seen.
+    """
+
+    def __init__(self, request: Request, like: Compilation | None = None) -> None:
+        self.request = request
+        self.emitter: Emitter = like.emitter if like else Emitter(request.target, request.language)
+        self.counter: Counter = (
+            like.counter
+            if like
+            else Counter(request.program, request.gadget, self.emitter.estimate_gates)
+        )
+        self.blocks: Blocks = like.blocks if like else Blocks()
+        self._results: list[Any] = [request.program, *([like.after(FUSE)] if like else [])]
+
+    def varied(self, **options: Any) -> Compilation:
+        """Start again with other options, for the same program, target, format and gadget."""
+        return Compilation(replace(self.request, **options), like=self)
+
+    def after(self, stage: Stage[T]) -> T:
+        """Return what a stage gives, and run those up to it that have not run yet."""
+        place = STAGES.index(stage) + 1
+        for each in STAGES[len(self._results) - 1 : place]:
+            self._results.append(each.run(self._results[-1], self))
+        return cast(T, self._results[place])
+
+    @functools.cached_property
+    def nodes(self) -> list[DME]:
+        """The nodes that there are to lower."""
+        return [node for node in walk(self.after(FUSE).program.body) if isinstance(node, DME)]
+
+    @functools.cached_property
+    def method(self) -> str:
+        """The method asked for or, if every node fell back on another, that one."""
+        plans = (node.plan for node in walk(self.after(PLAN).program.body) if isinstance(node, DME))
+        used = {owner(form).name for form in {plan.form for plan in plans if plan}}
+        is_as_asked = self.request.method in (*used, AUTO) or len(used) != 1
+        return self.request.method if is_as_asked else used.pop()
+
+    @functools.cached_property
+    def tally(self) -> Tally:
+        """What one shot takes."""
+        return self.counter.count(self.after(TUNE).program.body)
+
+    @functools.cached_property
+    def lowering(self) -> Lowering:
+        """What is known of the lowered program in closed form."""
+        tuned = self.after(TUNE)
+        return Lowering(
+            self.request,
+            tuned.program,
+            tuned.error,
+            self.tally,
+            self.emitter,
+            lambda: self.after(GADGETS).program,
+        )
+
+    @functools.cached_property
+    def fit(self) -> Fit:
+        """Whether the target holds the circuits."""
+        return check_fit(self.lowering, self.blocks)

@@ -1,0 +1,116 @@
+"""Where a lowering's cost and its bias go: to which nodes, and to which results."""
+
+from __future__ import annotations
+
+import functools
+import heapq
+import math
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+from vdmec.bundle.estimator import ratio_bias
+from vdmec.ir.keys import untie
+from vdmec.ir.nodes import DME, Body, Choice
+from vdmec.ir.observables import Ratio
+from vdmec.ir.printing import format_node
+from vdmec.ir.program import Program
+from vdmec.passes.analysis.costs import COPIES, TWO_QUBIT_GATES, Cost
+from vdmec.passes.analysis.counter import Counter, Tally
+from vdmec.passes.analysis.fold import Fold
+from vdmec.passes.analysis.weights import draw_odds, power
+from vdmec.passes.expansions.scratch import Scratch
+from vdmec.passes.lower import lower_body
+from vdmec.passes.tune import tune
+from vdmec.pipeline.stages import PLAN, Compilation
+from vdmec.report.figures import NodeCost
+
+_SHOWN = 5
+
+
+class _PlannedCounter(Counter):
+    """Counts a planned body as it will be once it is lowered."""
+
+    def __init__(self, plan: Compilation) -> None:
+        planned = plan.after(PLAN).program
+        super().__init__(planned, plan.request.gadget, plan.emitter.estimate_gates)
+        self._lowering = Scratch(planned)
+
+    def count(self, body: Body) -> Tally:
+        return super().count(lower_body(body, self._lowering))
+
+
+def costliest_nodes(plan: Compilation) -> tuple[NodeCost, ...]:
+    """Return the planned nodes with the most two-qubit gates in a shot. Equal nodes are one."""
+    counter, planned = _PlannedCounter(plan), plan.after(PLAN).program
+    tally = functools.cache(lambda node: counter.count((node,)))
+    runs = _runs(tally).of(untie(tune(planned, counter).body, keep_order=False)).times
+    whole = plan.tally[TWO_QUBIT_GATES].mean
+
+    def mean(node: DME, cost: Cost) -> float:
+        return runs[node] * tally(node)[cost].mean
+
+    dearest = heapq.nlargest(_SHOWN, runs, key=lambda node: mean(node, TWO_QUBIT_GATES))
+    return tuple(
+        NodeCost(
+            node=format_node(replace(node, plan=None), planned.labels),
+            form=node.plan.form if node.plan else "",
+            runs=runs[node],
+            copies=mean(node, COPIES),
+            two_qubit_gates=mean(node, TWO_QUBIT_GATES),
+            share=mean(node, TWO_QUBIT_GATES) / (whole or 1),
+        )
+        for node in dearest
+    )
+
+
+class _Runs(NamedTuple):
+    """How often each node runs in a body, and the body's overhead, which sets its odds."""
+
+    times: dict[DME, float]
+    overhead: float
+
+
+def _runs(tally: Callable[[DME], Tally]) -> Fold[_Runs]:
+    def leaves(run: Body) -> list[_Runs]:
+        return [_Runs({node: 1}, tally(node).overhead) for node in run if isinstance(node, DME)]
+
+    def chain(parts: Sequence[_Runs]) -> _Runs:
+        return _Runs(_mix((1, part) for part in parts), math.prod(p.overhead for p in parts))
+
+    def repeat(once: _Runs, count: int) -> _Runs:
+        return _Runs(_mix([(count, once)]), power(once.overhead, count))
+
+    def choice(node: Choice, branches: Sequence[_Runs]) -> _Runs:
+        odds, overhead = draw_odds(node, [branch.overhead for branch in branches])
+        return _Runs(_mix(zip(odds, branches, strict=True)), overhead)
+
+    return Fold(leaves, chain, repeat, choice)
+
+
+def _mix(parts: Iterable[tuple[float, _Runs]]) -> dict[DME, float]:
+    times: defaultdict[DME, float] = defaultdict(float)
+    for factor, part in parts:
+        for node, count in part.times.items():
+            times[node] += factor * count
+    return times
+
+
+def bias_bounds(program: Program, error: float) -> dict[str, float | None]:
+    """Return each result's bias bound, given the lowering's error.
+
+    A ratio has one before the run only if the size of its bottom is promised.
+    """
+    norms = {mean.name: mean.observable.norm for mean in program.means}
+    means = {mean.name: mean.bias_bound(error) for mean in program.means}
+
+    def of_ratio(ratio: Ratio) -> float | None:
+        if ratio.floor is None or not norms[ratio.bottom]:
+            return None
+        # A promised ratio is the mean of an observable, whose norm is the top's over the bottom's.
+        largest = norms[ratio.top] / norms[ratio.bottom] + ratio.error
+        bias = ratio_bias(largest, ratio.floor, means[ratio.top], means[ratio.bottom])
+        return bias + ratio.error if math.isfinite(bias) else None
+
+    return {**means, **{ratio.name: of_ratio(ratio) for ratio in program.ratios}}
