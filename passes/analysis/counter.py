@@ -85,23 +85,11 @@ class Counter:
     def count(self, body: Body) -> Tally:
         """Count a body that has no `DME` or `Reflect` left."""
         overhead, table = self._fold(self._run).of(untie(body, keep_order=False))
-        ranges = {
-            cost.name: Range(min(max(mean, least), most), round(least), round(most))
-            for cost, (mean, least, most) in zip(self._costs, table.tolist(), strict=True)
-        }
-        return Tally(overhead, ranges)
+        names = (cost.name for cost in self._costs)
+        return Tally(overhead, dict(zip(names, _ranges(table), strict=True)))
 
     def _fold(self, run: Callable[[Body], Reals]) -> Fold[_Part]:
-        return Fold(lambda nodes: [_Part(1.0, run(nodes))], self._chain, _repeat, _choice)
-
-    def _chain(self, parts: Sequence[_Part]) -> _Part:
-        if len(parts) == 1:
-            return parts[0]
-        overhead, table = 1.0, self._nothing.copy()
-        for part in parts:
-            overhead *= part.overhead
-            table += part.table
-        return _Part(overhead, table)
+        return _fold(run, len(self._costs))
 
     def _run(self, nodes: Body) -> Reals:
         """Add up nodes that have no loop or choice among them."""
@@ -148,6 +136,30 @@ class Counter:
         one, two = self._count_gates(gates)
         native = NativeGates(one, two, two * self._layers)
         return _fixed(cost.of_native(native) for cost in self._costs)
+
+
+def ranges_of(body: Body, amounts: Callable[[Body], Sequence[float]]) -> list[Range]:
+    """Return the range of each of the `amounts` that a run of nodes has, with no expansion."""
+    fold = _fold(lambda run: _fixed(amounts(run)), len(amounts(())))
+    return _ranges(fold.of(untie(body, keep_order=False)).table)
+
+
+def _ranges(table: Reals) -> list[Range]:
+    rows = table.tolist()
+    return [Range(min(max(mean, low), high), round(low), round(high)) for mean, low, high in rows]
+
+
+def _fold(run: Callable[[Body], Reals], rows: int) -> Fold[_Part]:
+    def chain(parts: Sequence[_Part]) -> _Part:
+        if len(parts) == 1:
+            return parts[0]
+        overhead, table = 1.0, np.zeros((rows, 3))
+        for part in parts:
+            overhead *= part.overhead
+            table += part.table
+        return _Part(overhead, table)
+
+    return Fold(lambda nodes: [_Part(1.0, run(nodes))], chain, _repeat, _choice)
 
 
 def _fixed(amounts: Iterable[float]) -> Reals:
