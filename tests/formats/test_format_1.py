@@ -79,6 +79,6 @@ def test_a_journal_opens_offline_and_nothing_is_booked_again(folder):
 )
 def test_a_newer_format_gets_a_message_that_says_to_upgrade(folder, name, opening):
     document = json.loads((folder / name).read_text())
-    (folder / name).write_text(json.dumps(document | {"format": 2, "new": True}))
-    with pytest.raises(InputError, match=rf"{name}: .*format 2.*\n.*Upgrade"):
+    (folder / name).write_text(json.dumps(document | {"format": 99, "new": True}))
+    with pytest.raises(InputError, match=rf"{name}: .*format 99.*\n.*Upgrade"):
         opening(folder)

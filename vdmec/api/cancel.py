@@ -1,22 +1,34 @@
 """`cancel`: withdraw a bundle's tasks from Amazon Braket."""
 
+from collections.abc import Callable
+
 from vdmec.backends.braket.arguments import folder_of
-from vdmec.backends.braket.checking import device_of
+from vdmec.backends.braket.device import compiled_device
 from vdmec.backends.braket.journal import locked
 from vdmec.backends.braket.summaries import Status, summarise
 from vdmec.bundle.bundle import Bundle, as_bundle
 from vdmec.files import PathLike
 
 
-def cancel(bundle: Bundle | PathLike) -> Status:
-    """Cancel a bundle's tasks that have not run yet, and return how all of them then stand."""
+def cancel(
+    bundle: Bundle | PathLike, *, progress: Callable[[int, int], None] | None = None
+) -> Status:
+    """Cancel a bundle's tasks that have not run yet, and return how all of them then stand.
+
+    Braket takes two cancellations a second, so the dearest tasks go first.
+
+    Args:
+        bundle: A bundle, or its folder.
+        progress: Called with the tasks dealt with so far, and their number.
+
+    Raises:
+        TaskError: Some could not be cancelled. The message says what they will cost.
+    """
     bundle = as_bundle(bundle)
     with locked(folder_of(bundle), bundle.manifest) as ledger:
         if ledger.is_settled():
             return summarise(ledger, {})
-        from vdmec.backends.braket import tracking
+        from vdmec.backends.braket import cancelling, tracking
 
-        service = tracking.connect(ledger, device_of(bundle))
-        tracking.confirm(ledger, service)
-        tracking.cancel(ledger, service)
-        return summarise(ledger, tracking.describe(ledger, service))
+        service = tracking.connect(ledger, compiled_device(bundle).arn)
+        return cancelling.cancel(ledger, service, progress)

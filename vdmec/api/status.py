@@ -1,7 +1,7 @@
 """`status`: how far a bundle's tasks on Amazon Braket have come."""
 
 from vdmec.backends.braket.arguments import folder_of
-from vdmec.backends.braket.checking import device_of
+from vdmec.backends.braket.device import compiled_device
 from vdmec.backends.braket.journal import Ledger
 from vdmec.backends.braket.summaries import Status, summarise
 from vdmec.bundle.bundle import Bundle, as_bundle
@@ -9,13 +9,13 @@ from vdmec.files import PathLike
 
 
 def status(bundle: Bundle | PathLike) -> Status:
-    """Ask how far a bundle's tasks have come. It changes nothing, and may run beside `submit`."""
+    """Ask how far a bundle's tasks have come. It books nothing, and may run beside `submit`."""
     bundle = as_bundle(bundle)
     ledger = Ledger(folder_of(bundle), bundle.manifest)
     if ledger.is_settled():
         return summarise(ledger, {})
     from vdmec.backends.braket import tracking
 
-    service = tracking.connect(ledger, device_of(bundle))
-    tracking.confirm(ledger, service, save=False)
-    return summarise(ledger, tracking.describe(ledger, service))
+    service = tracking.connect(ledger, compiled_device(bundle).arn)
+    tracking.try_search(ledger, service, sweep=True)
+    return summarise(ledger, dict(tracking.describe(service, ledger.uncollected())))

@@ -5,12 +5,14 @@ import warnings
 from collections.abc import Callable, Mapping
 
 from vdmec.backends.braket import approval, ordering
-from vdmec.backends.braket.arguments import check_amount, folder_of, read_s3_folder, read_tags
-from vdmec.backends.braket.checking import device_of
+from vdmec.backends.braket.arguments import check_amount, check_flags, folder_of, read_tags
+from vdmec.backends.braket.device import compiled_device
+from vdmec.backends.braket.outstanding import Again
+from vdmec.backends.braket.s3_folders import bucket_warning, read_s3_folder
 from vdmec.backends.braket.summaries import Quote
 from vdmec.bundle.bundle import Bundle, as_bundle
 from vdmec.bundle.summary import draw_floor_message
-from vdmec.errors import InputError, VdmecWarning
+from vdmec.errors import VdmecWarning
 from vdmec.files import PathLike
 
 
@@ -24,6 +26,7 @@ def submit(
     s3_folder: str | None = None,
     tag: Mapping[str, str] | None = None,
     progress: Callable[[int, int], None] | None = None,
+    resend_unknown: bool = False,
 ) -> Quote:
     """Quote a saved bundle on Amazon Braket, and book whatever of it is not booked yet.
 
@@ -38,32 +41,33 @@ def submit(
         s3_folder: Where Braket puts results, as `s3://BUCKET/PREFIX`.
         tag: Tags for every task, by key.
         progress: Called with the tasks booked so far, and their number.
+        resend_unknown: Send again the tasks that were sent and cannot be found. This is the only
+            way for a task to be paid for twice.
     """
-    for name, flag in {"yes": yes, "dry_run": dry_run, "retry_failed": retry_failed}.items():
-        if not isinstance(flag, bool):
-            raise InputError(f"'{name}' is True or False, not {flag!r}.")
+    check_flags(yes=yes, dry_run=dry_run, retry_failed=retry_failed, resend_unknown=resend_unknown)
     check_amount("--max-cost", max_cost)
-    order = ordering.Order(retry_failed, read_s3_folder(s3_folder), read_tags(tag or {}))
+    again = Again(failed=retry_failed, unknown=resend_unknown)
+    s3_folder = None if s3_folder is None else read_s3_folder(s3_folder)
+    order = ordering.Order(again, s3_folder, read_tags(tag or {}))
     bundle = as_bundle(bundle)
-    device_of(bundle)
+    compiled_device(bundle)
     bundle.check_files()
-    if message := draw_floor_message(bundle.manifest):
-        warnings.warn(message, VdmecWarning, stacklevel=2)
+    for message in (draw_floor_message(bundle.manifest), s3_folder and bucket_warning(s3_folder)):
+        if message:
+            warnings.warn(message, VdmecWarning, stacklevel=2)
     if dry_run:
-        quote = ordering.quote(bundle, retry_failed)
+        quote = ordering.quote(bundle, again)
         approval.check_cap(quote, max_cost)
         return quote
 
     def approve(quote: Quote) -> None:
         print(quote, file=sys.stderr, flush=True)
         approval.check_cap(quote, max_cost)
+        approval.check_limit(quote)
         if not yes:
             approval.ask(quote)
 
     # With nobody to accept a quote, there is no reason to reach AWS for a live one.
-    if (
-        not (yes or approval.has_terminal())
-        and (quote := ordering.quote(bundle, retry_failed)).tasks
-    ):
+    if not (yes or approval.has_terminal()) and (quote := ordering.quote(bundle, again)).tasks:
         approve(quote)
     return ordering.place(bundle, folder_of(bundle), order, approve, progress)

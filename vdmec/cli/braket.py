@@ -21,6 +21,11 @@ _bundle = click.argument("bundle")
 @click.option("--yes", "-y", is_flag=True, help="Accept the quote without being asked.")
 @click.option("--retry-failed", is_flag=True, help="Book failed and cancelled circuits again.")
 @click.option(
+    "--resend-unknown",
+    is_flag=True,
+    help="Send again the tasks that were sent and cannot be found. They may be paid for twice.",
+)
+@click.option(
     "--s3-folder",
     metavar="s3://BUCKET/PREFIX",
     help="Where Braket puts results.  [default: the SDK's bucket for your account]",
@@ -64,8 +69,13 @@ def collect(bundle: str, wait: bool, timeout: float | None, as_json: bool) -> No
 @_bundle
 @json_option
 def cancel(bundle: str, as_json: bool) -> None:
-    """Cancel a bundle's tasks that have not run yet."""
-    show(vdmec.cancel(bundle), as_json)
+    """Cancel a bundle's tasks that have not run yet, the dearest first.
+
+    It ends by saying what is still live, and what that will cost.
+    """
+    with progress_bar("Cancelling") as progress:
+        status = vdmec.cancel(bundle, progress=progress)
+    show(status, as_json)
 
 
 def _read_tags(texts: tuple[str, ...]) -> dict[str, str]:

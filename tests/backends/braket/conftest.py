@@ -1,12 +1,14 @@
 import functools
+import socket
 
 import botocore.loaders
 import botocore.session
 import pytest
 
+import vdmec
 from tests.backends.braket import samples
 from tests.backends.braket.standin import StandIn
-from vdmec.backends.braket import collecting, journal, service
+from vdmec.backends.braket import booking, collecting, journal, pacing, service
 
 # Each boto3 session would otherwise parse the service models anew, for a third of a second.
 _shared_loader = functools.cache(botocore.loaders.create_loader)
@@ -22,6 +24,8 @@ def cloud(monkeypatch):
     monkeypatch.setattr(journal, "LOCK_SECONDS", 0.05)
     with StandIn(devices) as running:
         monkeypatch.setenv("AWS_ENDPOINT_URL", running.url)
+        for module in (booking, pacing, service):
+            monkeypatch.setattr(module, "time", running.clock)
         yield running
 
 
@@ -31,11 +35,29 @@ def make(tmp_path):
 
 
 @pytest.fixture
-def offline(monkeypatch):
+def submitted(cloud, make):
+    def book(device, shots, **options):
+        bundle = make(device, shots)
+        vdmec.submit(bundle, yes=True, **options)
+        return bundle
+
+    return book
+
+
+@pytest.fixture
+def closed_url():
+    """The address of a port that this test holds, and that takes no connection."""
+    with socket.socket() as held:
+        held.bind(("127.0.0.1", 0))
+        yield f"http://127.0.0.1:{held.getsockname()[1]}"
+
+
+@pytest.fixture
+def offline(monkeypatch, closed_url):
     """Call it to take away the credentials, and to point at a closed port."""
 
     def cut():
-        monkeypatch.setenv("AWS_ENDPOINT_URL", "http://127.0.0.1:9")
+        monkeypatch.setenv("AWS_ENDPOINT_URL", closed_url)
         monkeypatch.delenv("AWS_ACCESS_KEY_ID")
         monkeypatch.delenv("AWS_SECRET_ACCESS_KEY")
 

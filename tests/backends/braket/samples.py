@@ -3,13 +3,14 @@
 import itertools
 import math
 
+from tests.backends.braket.standin import PROGRAM as ACTION
+from tests.backends.braket.standin import SET
 from tests.bundle.samples import PROGRAM, entry, manifest, term
 from vdmec.bundle.bundle import Bundle
 from vdmec.documents import to_plain
 from vdmec.targets.lookup import find_target
 
 ARNS = {name: find_target(name).arn for name in ("ionq", "rigetti", "sv1")}
-SET = "braket.ir.openqasm.program_set"
 #: The bits of `c` read these qubits. The stand-in returns its columns in ascending order.
 MEASURED = (2, 0, 1)
 
@@ -19,7 +20,7 @@ def document(schema, shots, price, paradigm, unit="shot", **more):
     return {
         "braketSchemaHeader": {"name": f"braket.device_schema.{schema}", "version": "1"},
         "service": {"shotsRange": shots, "deviceCost": {"price": price, "unit": unit}},
-        "action": {"braket.ir.openqasm.program": {"supportedOperations": operations}},
+        "action": {ACTION: {"supportedOperations": operations}},
         "paradigm": paradigm,
         **more,
     }
@@ -60,7 +61,13 @@ def rigetti(edges=((0, 1), (1, 2), (2, 3)), dead=()):
 
 def sv1():
     schema = "simulators.gate_model_simulator_device_capabilities"
-    return document(schema, [0, 100_000], 0.075, {"qubitCount": 34}, unit="minute")
+    found = document(schema, [0, 100_000], 0.075, {"qubitCount": 34}, unit="minute")
+    return demanding(found, "requiresAllQubitsMeasurement", "requiresContiguousQubitIndices")
+
+
+def demanding(found, *rules):
+    found["action"][ACTION] |= dict.fromkeys(rules, True)
+    return found
 
 
 def source(device, index):
@@ -97,6 +104,13 @@ def make_bundle(folder, device, shots, /, **changes):
     described = manifest(circuits, **fields | changes)
     bundle = Bundle.build(described, PROGRAM, lambda index: [source(device, index).encode()])
     bundle.save(folder)
+    return Bundle.load(folder)
+
+
+def rewritten(bundle, folder, edit):
+    """Save a bundle like this one, with `edit` applied to the text of each circuit."""
+    texts = [edit(bundle.text(index)).encode() for index in range(len(bundle.circuits))]
+    Bundle.build(bundle.manifest, bundle.program, lambda index: [texts[index]]).save(folder)
     return Bundle.load(folder)
 
 

@@ -6,8 +6,10 @@ schemas, and circuits are run on the SDK's simulator.
 
 import functools
 import json
+import multiprocessing
 import re
 import threading
+import time
 import urllib.parse
 from collections import Counter
 from dataclasses import dataclass, field
@@ -21,7 +23,10 @@ from braket.ir.openqasm import Program
 from braket.schema_common import BraketSchemaBase
 
 MODEL = botocore.session.get_session().get_service_model("braket")
-SET = "braket.ir.openqasm.program_set"
+PROGRAM, SET = "braket.ir.openqasm.program", "braket.ir.openqasm.program_set"
+DAY = 86_400
+#: The requests a second, and the burst, of the operations that have a quota.
+QUOTAS = {"CancelQuantumTask": (2, 20), "CreateQuantumTask": (20, 40)}
 STATUS_OF = {
     "Validation": 400,
     "ServiceQuotaExceeded": 402,
@@ -43,18 +48,29 @@ class Hangup(Exception):
     """The connection is closed with no reply."""
 
 
+class Clock:
+    """Time that passes only by sleeping, and that a forked process shares."""
+
+    def __init__(self):
+        self._now = multiprocessing.RawValue("d")
+
+    def monotonic(self):
+        return self._now.value
+
+    def sleep(self, seconds):
+        self._now.value += seconds
+
+
 @dataclass
 class Booking:
     arn: str
     request: dict
     sources: list
     is_set: bool
+    folder: str
+    created: float
     status: str = "QUEUED"
     reason: str = ""
-
-    @property
-    def folder(self):
-        return f"{self.request['outputS3KeyPrefix']}/{self.arn.rpartition('/')[2]}"
 
     @property
     def shots_each(self):
@@ -63,13 +79,22 @@ class Booking:
 
 @dataclass
 class StandIn:
-    """`before` and `after` are called with each request's name, and may raise to spoil it."""
+    """`before` and `after` are called with each request's name, and may raise to spoil it.
+
+    A search shows a task `lag` seconds after it was made. `throttled` counts the requests that
+    were past a quota. Each of `limits` is a spending limit's device, dollars, start and end.
+    """
 
     devices: dict = field(default_factory=dict)
     device_status: str = "ONLINE"
     account: str = "123456789012"
     remembers_tokens: bool = True
     page_size: int = 100
+    lag: float = 0
+    layout: str = "{prefix}/{id}"
+    limits: list = field(default_factory=list)
+    clock: Clock = field(default_factory=Clock)
+    throttled: Counter = field(default_factory=Counter)
     before: object = None
     after: object = None
     tasks: list = field(default_factory=list)
@@ -80,6 +105,7 @@ class StandIn:
     def __enter__(self):
         self.rng = np.random.default_rng(0)
         self.mutex = threading.RLock()
+        self.allowances = {name: (burst, 0) for name, (_, burst) in QUOTAS.items()}
         self.server = ThreadingHTTPServer(("127.0.0.1", 0), functools.partial(_Handler, self))
         self.url = f"http://127.0.0.1:{self.server.server_port}"
         threading.Thread(target=self.server.serve_forever, args=(0.01,), daemon=True).start()
@@ -106,9 +132,28 @@ class StandIn:
                 shots[source] += task.shots_each
         return shots
 
-    def bill(self):
-        prices = {arn: doc["service"]["deviceCost"]["price"] for arn, doc in self.devices.items()}
-        return sum(0.30 + t.request["shots"] * prices[t.request["deviceArn"]] for t in self.tasks)
+    def price(self, request):
+        shot = self.devices[request["deviceArn"]]["service"]["deviceCost"]["price"]
+        return 0.30 + request["shots"] * shot
+
+    def bill(self, *statuses):
+        """Return the price of all the tasks, or of those with one of these statuses."""
+        tasks = [task for task in self.tasks if not statuses or task.status in statuses]
+        return sum(self.price(task.request) for task in tasks)
+
+    def limit(self, device, dollars, days=(-1, 1)):
+        """Set a spending limit whose period starts and ends so many days from now."""
+        self.limits.append((device, dollars, *(int(time.time() + day * DAY) for day in days)))
+
+    def throttle(self, name):
+        if name in QUOTAS:
+            (rate, burst), (left, then) = QUOTAS[name], self.allowances[name]
+            now = self.clock.monotonic()
+            left = min(burst, left + rate * (now - then))
+            if left < 1 - 1e-6:
+                self.throttled[name] += 1
+                raise Refusal("Throttling")
+            self.allowances[name] = left - 1, now
 
     def finish(self, tasks=None, *, failing=(), edit=lambda result: result):
         """Run the queued tasks. The executables at the `failing` indices fail."""
@@ -129,8 +174,13 @@ class StandIn:
         rows = (outcomes[:, None] >> np.arange(len(qubits))[::-1]) & 1
         return {"measurements": rows.tolist(), "measuredQubits": qubits}
 
+    def _aged(self, least):
+        """Return the tasks of at least this age that the service has not forgotten."""
+        now = self.clock.monotonic()
+        return [task for task in self.tasks if least <= now - task.created < 90 * DAY]
+
     def _task(self, arn):
-        for task in self.tasks:
+        for task in self._aged(0):
             if task.arn == arn:
                 return task
         raise Refusal("ResourceNotFound")
@@ -150,23 +200,55 @@ class StandIn:
     def CreateQuantumTask(self, **request):
         for task in self.tasks:
             if self.remembers_tokens and task.request["clientToken"] == request["clientToken"]:
+                if task.request != request:
+                    raise Refusal("Validation")
                 return {"quantumTaskArn": task.arn}
         action = BraketSchemaBase.parse_raw_schema(request["action"])
         is_set = action.braketSchemaHeader.name == SET
         sources = [program.source for program in (action.programs if is_set else [action])]
         document = self.devices[request["deviceArn"]]
-        low, high = document["service"]["shotsRange"]
+        reserved, service = "associations" in request, document["service"]
+        low, high = (reserved and service.get("reservationShotsRange")) or service["shotsRange"]
         each, left = divmod(request["shots"], len(sources))
         sound = not left and max(low, 1) <= each <= high and len(request["action"]) <= 5e6
         if is_set:
             limits = document["action"].get(SET, {})
             sound &= len(sources) <= limits.get("maximumExecutables", 0)
             sound &= request["shots"] <= limits.get("maximumTotalShots", 0)
+        sound &= all(_obeys(source, request["deviceArn"], document, reserved) for source in sources)
+        prefix = request["outputS3KeyPrefix"]
+        sound &= prefix.isascii() and not re.search(r'\./|[][{}<>\\|^~`%#"]', prefix)
+        spent = self.bill("QUEUED", "RUNNING", "COMPLETED") + self.price(request)
+        for device, dollars, start, end in self.limits:
+            if device == request["deviceArn"] and not reserved:
+                sound &= start <= time.time() <= end and spent <= dollars + 1e-9
         if not sound or request["outputS3Bucket"] not in self.buckets:
             raise Refusal("Validation")
-        arn = f"arn:aws:braket:us-east-1:{self.account}:quantum-task/{len(self.tasks):08}"
-        self.tasks.append(Booking(arn, request, sources, is_set))
+        name = f"{len(self.tasks):08}"
+        arn = f"arn:aws:braket:us-east-1:{self.account}:quantum-task/{name}"
+        folder = self.layout.format(prefix=prefix, id=name)
+        self.tasks.append(Booking(arn, request, sources, is_set, folder, self.clock.monotonic()))
         return {"quantumTaskArn": arn}
+
+    def SearchSpendingLimits(self, filters, maxResults=20, nextToken="0"):
+        ((name, values),) = [(rule["name"], rule["values"]) for rule in filters]
+        found = [
+            {
+                "deviceArn": device,
+                "timePeriod": {"startAt": start, "endAt": end},
+                "spendingLimit": f"{dollars:.2f}",
+                "totalSpend": f"{self.bill('COMPLETED'):.2f}",
+                "queuedSpend": f"{self.bill('QUEUED', 'RUNNING'):.2f}",
+            }
+            for device, dollars, start, end in self.limits
+        ]
+        found = [limit for limit in found if limit[name] in values]
+        return self._page("spendingLimits", found, maxResults, nextToken)
+
+    def _page(self, name, found, size, start):
+        end = int(start) + min(size, self.page_size)
+        more = {"nextToken": str(end)} if end < len(found) else {}
+        return {name: found[int(start) : end], **more}
 
     def GetQuantumTask(self, quantumTaskArn):
         task = self._task(quantumTaskArn)
@@ -176,14 +258,12 @@ class StandIn:
         return reply | ({"failureReason": task.reason} if task.reason else {})
 
     def SearchQuantumTasks(self, filters, maxResults=100, nextToken="0"):
-        found = [_summary(task) for task in self.tasks]
+        found = [_summary(task) for task in self._aged(self.lag)]
         for rule in filters:
             if rule["name"] not in ("deviceArn", "status") or rule["operator"] != "EQUAL":
                 raise Refusal("Validation")
             found = [task for task in found if task[rule["name"]] in rule["values"]]
-        end = int(nextToken) + min(maxResults, self.page_size)
-        more = {"nextToken": str(end)} if end < len(found) else {}
-        return {"quantumTasks": found[int(nextToken) : end], **more}
+        return self._page("quantumTasks", found, maxResults, nextToken)
 
     def CancelQuantumTask(self, quantumTaskArn, clientToken):
         task = self._task(quantumTaskArn)
@@ -206,6 +286,23 @@ class StandIn:
         if path not in self.objects:
             raise Refusal("ResourceNotFound")
         return self.objects[path]
+
+
+def _obeys(source, device, document, reserved):
+    """Whether a circuit keeps the device's rules on measurements, qubit numbers and length."""
+    rules, lines = document["action"][PROGRAM], source.splitlines()
+    gates = [line for line in lines if re.match(r"(?!qubit)\w+(\(.*\))? [q$]", line)]
+    used = {int(each) for line in gates for each in re.findall(r"(?:q\[|\$)(\d+)", line)}
+    measures = re.findall(r"c\[(\d+)\] = measure \D+(\d+)", source)
+    measured = {int(qubit) for _, qubit in measures}
+    # IonQ's documents do not state these two rules.
+    ionq = "/ionq/" in device
+    return (
+        f"bit[{len({bit for bit, _ in measures})}] c;" in lines
+        and not (ionq and len(gates) > (5000 if reserved else 2000))
+        and not ((ionq or rules.get("requiresAllQubitsMeasurement")) and used - measured)
+        and not (rules.get("requiresContiguousQubitIndices") and max(used) >= len(used))
+    )
 
 
 @functools.cache
@@ -297,6 +394,7 @@ class _Handler(BaseHTTPRequestHandler):
             if cloud.before:
                 cloud.before(name)
             with cloud.mutex:
+                cloud.throttle(name)
                 reply = getattr(cloud, name)(**arguments)
             if cloud.after:
                 cloud.after(name)

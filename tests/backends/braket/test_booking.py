@@ -1,25 +1,19 @@
-"""Whatever becomes of a request or of the process, each circuit is booked exactly once."""
+"""Whatever becomes of a request or of the process, no circuit is booked twice."""
 
 import itertools
 import json
-import multiprocessing
-import os
 import shutil
-import signal
-import threading
 
 import pytest
 
 import vdmec
 from tests.backends.braket import samples
+from tests.backends.braket.killing import kill_at_request, kill_at_write, needs_fork
 from tests.backends.braket.standin import Hangup, Refusal
 from tests.bundle.samples import edit_manifest
 from vdmec.errors import InputError, TaskError
 
 CREATE, SEARCH = "CreateQuantumTask", "SearchQuantumTasks"
-
-# A fork has the SDK loaded already, which saves seconds for each kill.
-needs_fork = pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork and SIGKILL")
 
 
 def assert_booked_once(cloud, bundle):
@@ -28,48 +22,39 @@ def assert_booked_once(cloud, bundle):
 
 
 def submit_and_kill(cloud, bundle, moment, number):
-    """Kill a `submit` at its request of this number, and say whether it got that far."""
-    child = multiprocessing.get_context("fork").Process(
-        target=vdmec.submit, args=(bundle.path,), kwargs={"yes": True}
-    )
-    requests, started = itertools.count(), threading.Event()
+    def submit():
+        vdmec.submit(bundle.path, yes=True, resend_unknown=True)
 
-    def hook(_):
-        if next(requests) == number:
-            started.wait()
-            os.kill(child.pid, signal.SIGKILL)
-            raise Hangup
-
-    setattr(cloud, moment, hook)
-    child.start()
-    started.set()
-    child.join()
-    setattr(cloud, moment, None)
-    assert child.exitcode in (0, -signal.SIGKILL)
-    return child.exitcode != 0
+    if moment == "write":
+        return kill_at_write(number, submit)
+    return kill_at_request(cloud, moment, number, submit)
 
 
 @needs_fork
-@pytest.mark.parametrize("moment", ["before", "after"])
+@pytest.mark.filterwarnings("ignore:UNKNOWN")
 @pytest.mark.parametrize(
-    ("device", "shots", "remembers"),
-    [("ionq", [300, 200, 100], False), ("rigetti", [5000, 20, 20], False), ("sv1", [3, 2], True)],
+    ("moment", "device", "shots"),
+    [
+        ("before", "rigetti", [5000, 20, 20]),
+        ("after", "sv1", [3, 2]),
+        ("write", "ionq", [200, 100]),
+    ],
 )
-def test_killed_at_each_request_it_books_each_circuit_once(
-    cloud, tmp_path, moment, device, shots, remembers
-):
-    cloud.remembers_tokens, cloud.page_size = remembers, 1
+def test_killed_at_each_step_it_books_each_circuit_once(cloud, tmp_path, moment, device, shots):
+    cloud.remembers_tokens, cloud.page_size = False, 1
     for number in itertools.count():
         cloud.tasks.clear()
         bundle = samples.make_bundle(tmp_path / str(number), device, shots)
-        whole = vdmec.submit(bundle, dry_run=True)
         killed = submit_and_kill(cloud, bundle, moment, number)
-        booked = len(cloud.tasks)
-        assert vdmec.submit(bundle, yes=True).tasks == whole.tasks - booked
+        # Only the one task that was on its way can be in doubt.
+        unknown = vdmec.submit(bundle, yes=True).unknown_tasks
+        assert unknown == 2 - len(cloud.tasks) <= 1
+        if unknown:
+            vdmec.submit(bundle, yes=True, resend_unknown=True)
         assert_booked_once(cloud, bundle)
         if not killed:
             break
-    assert number > whole.tasks
+    assert number > 2
 
 
 @needs_fork
@@ -82,58 +67,31 @@ def test_killed_again_and_again_while_recovering_it_books_each_circuit_once(clou
     assert_booked_once(cloud, bundle)
 
 
-def test_the_token_is_on_the_disk_before_its_request(cloud, make):
-    bundle, journals = make("ionq", [200, 100]), []
+def test_a_task_is_marked_on_the_disk_before_its_request(cloud, make):
+    bundle, seen = make("ionq", [200, 100]), []
     path = bundle.path / "journal.json"
-    cloud.before = lambda name: name == CREATE and journals.append(path.read_text())
+    cloud.before = lambda name: name == CREATE and seen.append(vdmec.submit(bundle, dry_run=True))
     vdmec.submit(bundle, yes=True)
-    for task, journal in zip(cloud.tasks, journals, strict=True):
-        assert task.request["clientToken"] in journal
+    states = [(quote.earlier_tasks, quote.unknown_tasks, quote.tasks) for quote in seen]
+    assert states == [(0, 1, 1), (1, 1, 0)]
     assert [task["arn"] for task in json.loads(path.read_text())["tasks"]] == [
         task.arn for task in cloud.tasks
     ]
     assert SEARCH not in cloud.log
 
 
-@pytest.mark.parametrize("moment", ["before", "after"])
 @pytest.mark.parametrize("fault", [Hangup(), Refusal("InternalService")])
-def test_an_unknown_outcome_is_searched_for_before_any_resend(
-    cloud, make, monkeypatch, moment, fault
-):
-    monkeypatch.setenv("AWS_MAX_ATTEMPTS", "10")
+def test_tasks_whose_replies_are_all_lost_are_found_by_searching(cloud, make, fault):
     cloud.remembers_tokens, cloud.page_size = False, 1
-    cloud.spoil(moment, CREATE, None, fault, fault)
-    bundle = make("ionq", [300, 200, 100])
-    vdmec.submit(bundle, yes=True)
+    cloud.spoil("after", CREATE, *[fault] * 4)
+    bundle = make("ionq", [400, 300, 200, 100])
+    assert vdmec.submit(bundle, yes=True).unknown_tasks == 0
     assert_booked_once(cloud, bundle)
 
 
-def test_a_task_that_the_search_does_not_show_yet_is_resent_under_its_token(cloud, make):
-    cloud.SearchQuantumTasks = lambda **_: {"quantumTasks": []}
-    cloud.spoil("after", CREATE, Hangup())
-    bundle = make("ionq", [100])
-    vdmec.submit(bundle, yes=True)
-    assert cloud.log.count(CREATE) == 2
-    assert_booked_once(cloud, bundle)
-
-
-@pytest.mark.parametrize("fault", [Refusal("AccessDenied"), Refusal("Throttling"), Hangup(), None])
-def test_a_failed_search_never_counts_as_not_found(cloud, make, fault):
-    def search(**_):
-        if fault:
-            raise fault
-        return {}
-
-    cloud.remembers_tokens, cloud.SearchQuantumTasks = False, search
-    cloud.spoil("after", CREATE, Hangup())
-    bundle = make("ionq", [200, 100])
-    for _ in range(2):
-        with pytest.raises(TaskError, match="Cannot search"):
-            vdmec.submit(bundle, yes=True)
-        assert len(cloud.tasks) == 1
-    del cloud.SearchQuantumTasks
-    assert vdmec.submit(bundle, yes=True).tasks == 1
-    assert_booked_once(cloud, bundle)
+def test_booking_keeps_to_the_rate(cloud, submitted):
+    submitted("ionq", [45 * 5000])
+    assert (len(cloud.tasks), cloud.throttled) == (45, {})
 
 
 @pytest.mark.parametrize("name", ["Throttling", "ServiceQuotaExceeded"])
@@ -152,7 +110,6 @@ def test_a_busy_service_is_asked_again(cloud, make, name):
         ("DeviceRetired", 1, "another device"),
         ("Validation", 1, "Refused by the stand-in"),
         ("Throttling", 4, "in a while"),
-        ("InternalService", 4, "in a while"),
     ],
 )
 def test_a_refusal_stops_the_rest_and_keeps_what_is_booked(cloud, make, name, attempts, hint):
@@ -169,18 +126,17 @@ def test_a_refusal_stops_the_rest_and_keeps_what_is_booked(cloud, make, name, at
 def test_a_bundle_that_was_only_refused_can_still_be_replaced(cloud, make):
     bundle = make("ionq", [100, 100])
     with pytest.raises(TaskError, match="Validation"):
-        vdmec.submit(bundle, yes=True, s3_folder="s3://no-such-bucket")
+        vdmec.submit(bundle, yes=True, s3_folder="s3://amazon-braket-absent")
     bundle.save(bundle.path, force=True)
     vdmec.submit(bundle, yes=True)
     with pytest.raises(InputError, match=r"journal\.json"):
         bundle.save(bundle.path, force=True)
 
 
+@needs_fork
 def test_an_unsent_task_is_planned_anew_if_the_limits_have_changed(cloud, make):
-    cloud.spoil("before", CREATE, *[Hangup()] * 4)
     bundle = make("ionq", [400])
-    with pytest.raises(TaskError):
-        vdmec.submit(bundle, yes=True)
+    assert submit_and_kill(cloud, bundle, "write", 1)
     assert vdmec.status(bundle).states == {"NOT_SENT": 1}
     cloud.devices[samples.ARNS["ionq"]]["service"]["shotsRange"] = [100, 200]
     assert vdmec.submit(bundle, yes=True).tasks == 2
@@ -240,7 +196,7 @@ def edit(**changes):
         (lambda text: text.replace("0001.qasm", "0009.qasm"), "0009.qasm.*manifest"),
         (lambda text: edit(tasks=json.loads(text)["tasks"][:1])(text), "lacks 1"),
         (edit(tasks=[]), "damaged"),
-        (edit(format=2), "Upgrade"),
+        (edit(format=3), "Upgrade"),
         (edit(bundle="0123"), "journal of bundle 0123"),
         (lambda text: None, "lacks 2"),
     ],

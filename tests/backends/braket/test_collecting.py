@@ -16,16 +16,6 @@ from vdmec.errors import InputError, TaskError, VdmecWarning
 DEVICES = ["ionq", "rigetti"]
 
 
-@pytest.fixture
-def submitted(cloud, make):
-    def book(device, shots):
-        bundle = make(device, shots)
-        vdmec.submit(bundle, yes=True)
-        return bundle
-
-    return book
-
-
 def saved_counts(bundle):
     return json.loads((bundle.path / "counts.json").read_text())["counts"]
 
@@ -230,38 +220,3 @@ def test_status_shows_queues_and_failures_and_writes_nothing(cloud, submitted):
     assert status.cost_usd == pytest.approx(cloud.bill())
     assert "Lost a qubit" in str(status)
     assert files == {path: path.read_bytes() for path in bundle.path.rglob("*.json")}
-
-
-def test_cancel_spares_what_has_run_and_warns_of_what_is_running(cloud, submitted):
-    bundle = submitted("ionq", [300, 200, 100])
-    cloud.finish(cloud.tasks[:1])
-    cloud.tasks[1].status = "RUNNING"
-    with pytest.warns(VdmecWarning, match="too late to cancel 1 "):
-        status = vdmec.cancel(bundle)
-    assert status.states == {"COMPLETED": 1, "RUNNING": 1, "CANCELLED": 1}
-    assert vdmec.submit(bundle, yes=True).tasks == 0
-    assert vdmec.submit(bundle, yes=True, retry_failed=True).shots == 100
-
-
-def test_a_cancelled_set_with_no_results_is_booked_again_whole(cloud, submitted):
-    bundle = submitted("rigetti", [10, 10])
-    cloud.spoil("after", "CancelQuantumTask", Hangup())
-    assert vdmec.cancel(bundle).states == {"CANCELLED": 1}
-    with pytest.raises(TaskError, match=r"(?s)2 of 2 circuits.*CANCELLED"):
-        vdmec.collect(bundle, wait=True)
-    assert vdmec.submit(bundle, yes=True, retry_failed=True).shots == 20
-
-
-@pytest.mark.parametrize("command", ["status", "cancel", "collect"])
-def test_a_task_whose_reply_was_lost_is_found_by_every_command(cloud, make, command):
-    bundle = make("ionq", [100])
-    cloud.spoil("after", "CreateQuantumTask", Hangup())
-    cloud.spoil("before", "SearchQuantumTasks", Refusal("AccessDenied"))
-    with pytest.raises(TaskError):
-        vdmec.submit(bundle, yes=True)
-    if command == "collect":
-        cloud.finish()
-        assert values(vdmec.collect(bundle)) == pytest.approx(expected(1))
-    else:
-        state = "QUEUED" if command == "status" else "CANCELLED"
-        assert getattr(vdmec, command)(bundle).states == {state: 1}

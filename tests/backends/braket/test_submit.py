@@ -154,14 +154,17 @@ def test_a_bad_option_is_refused_before_any_request(cloud, make, options):
 
 def test_the_folder_and_tags_reach_the_service_and_are_kept_for_later(cloud, make):
     bundle = make("ionq", [100, 100])
-    cloud.buckets.add("my-lab")
+    cloud.buckets.add("amazon-braket-lab")
     cloud.spoil("before", "CreateQuantumTask", None, Refusal("AccessDenied"))
     with pytest.raises(TaskError):
-        vdmec.submit(bundle, yes=True, s3_folder="s3://my-lab/a/b/", tag={"grant": "7"})
+        vdmec.submit(bundle, yes=True, s3_folder="s3://amazon-braket-lab/a/b/", tag={"grant": "7"})
     vdmec.submit(bundle, yes=True)
     assert len(cloud.tasks) == 2
     for request in (task.request for task in cloud.tasks):
-        assert (request["outputS3Bucket"], request["outputS3KeyPrefix"]) == ("my-lab", "a/b")
+        assert (request["outputS3Bucket"], request["outputS3KeyPrefix"]) == (
+            "amazon-braket-lab",
+            "a/b",
+        )
         own = {"vdmec:bundle": bundle.id, "vdmec:task": request["clientToken"]}
         assert request["tags"] == {"grant": "7", **own}
     assert "CreateBucket" not in cloud.log

@@ -1,4 +1,4 @@
-"""What stands between a quote and a booking: the user's cap, and the question."""
+"""What stands between a quote and a booking: the cap, a spending limit, the question."""
 
 import sys
 
@@ -20,6 +20,16 @@ def check_cap(quote: Quote, max_cost: float | None) -> None:
             f"The quote of {dollars(quote.cost_usd)} is above --max-cost {max_cost}, "
             "so nothing was booked.",
             "Raise the cap, or compile with fewer --shots or --circuits.",
+        )
+
+
+def check_limit(quote: Quote) -> None:
+    """Refuse a quote that a spending limit would stop halfway, with no result complete."""
+    if quote.limit_left_usd is not None and (quote.cost_usd or 0) > quote.limit_left_usd:
+        raise BudgetError(
+            f"The quote of {dollars(quote.cost_usd)} is above the {dollars(quote.limit_left_usd)} "
+            "that the device's spending limit leaves, so nothing was booked.",
+            "Raise the limit in the Braket console, or compile with fewer --shots or --circuits.",
         )
 
 

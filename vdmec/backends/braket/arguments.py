@@ -2,7 +2,6 @@
 
 import math
 import numbers
-import re
 from collections.abc import Mapping
 from pathlib import Path
 
@@ -23,25 +22,18 @@ def folder_of(bundle: Bundle) -> Path:
     return bundle.path
 
 
+def check_flags(**flags: bool) -> None:
+    """Refuse a flag that is not a bool, since a text such as "no" would count as true."""
+    for name, flag in flags.items():
+        if not isinstance(flag, bool):
+            raise InputError(f"'{name}' is True or False, not {flag!r}.")
+
+
 def check_amount(name: str, value: float | None) -> None:
     """Refuse dollars or seconds that are not a finite number from 0."""
     is_number = isinstance(value, numbers.Real) and not isinstance(value, bool)
     if value is not None and not (is_number and 0 <= value < math.inf):
         raise InputError(f"{name} must be a finite number, 0 or more, and is {value!r}.")
-
-
-def read_s3_folder(text: str | None) -> str | None:
-    """Return a folder as `s3://BUCKET/PREFIX`."""
-    if text is None:
-        return None
-    pattern = r"(?:s3://)?([a-z0-9][a-z0-9.-]{1,61}[a-z0-9])(?:/(.{0,900}))?"
-    if not isinstance(text, str) or not (match := re.fullmatch(pattern, text)):
-        raise InputError(
-            f"{text!r} is not an S3 folder.",
-            "Write s3://BUCKET/PREFIX, with a bucket's name of 3 to 63 small letters, digits, "
-            "dots and hyphens.",
-        )
-    return f"s3://{match[1]}/{(match[2] or '').strip('/') or 'tasks'}"
 
 
 def read_tags(tags: Mapping[str, str]) -> dict[str, str]:

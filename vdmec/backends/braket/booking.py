@@ -1,69 +1,98 @@
 """Sending approved tasks, each at most once, whatever becomes of the replies or of this process."""
 
+import contextlib
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from vdmec.backends.braket import service as aws
-from vdmec.backends.braket.journal import Journal, Ledger, Receipt, Task
+from vdmec.backends.braket import tracking
+from vdmec.backends.braket.checking import Sources
+from vdmec.backends.braket.journal import Ledger
+from vdmec.backends.braket.records import Journal, Task
 from vdmec.errors import TaskError
 from vdmec.targets.formats.braket_actions import action
+
+#: The tasks in a row that may be left UNKNOWN. Past them, the service is taken to be down.
+MOST_UNKNOWN = 3
 
 
 def book(
     ledger: Ledger,
     service: aws.Service,
     journal: Journal,
-    source: Callable[[str], str],
+    tasks: Sequence[Task],
+    sources: Sources,
     progress: Callable[[int, int], None] | None = None,
 ) -> None:
-    """Write `journal`, then send those of its tasks that a search has shown not to exist.
-
-    Args:
-        ledger: The bundle's ledger, locked.
-        service: The service.
-        journal: The tasks that are booked, and those to book.
-        source: Returns the text of a circuit's file.
-        progress: Called with the tasks sent so far, and their number.
-    """
-    # The tokens that the service may have acted on. These stay in the journal for good.
-    exposed = {task.token for task in ledger.tasks}
+    """Write `journal`, and send these of its tasks. One that gets no answer is left UNKNOWN."""
     ledger.write(journal)
-    tasks = ledger.unconfirmed()
     try:
+        in_a_row = 0
         for done, task in enumerate(tasks, 1):
-            sources = [source(file) for file in task.files]
-            ledger.record(task, Receipt(_send(service, journal, task, sources, exposed)))
+            # A search for an earlier task may have found this one, if it was sent before.
+            found = ledger.outcome(task).receipts
+            silence = None if found else _send(ledger, service, journal, task, sources)
+            if silence:
+                _look_for(ledger, service, [task], pauses=aws.PAUSES[:1])
+            in_a_row = 0 if ledger.outcome(task).receipts else in_a_row + 1
+            if silence and in_a_row == MOST_UNKNOWN:
+                raise silence
             if progress:
                 progress(done, len(tasks))
+        _look_for(ledger, service, tasks, aws.PAUSES)
     except TaskError as error:
-        booked = len(tasks) - len(ledger.unconfirmed())
-        state = f"{booked:,} of {len(tasks):,} tasks are known to be booked."
-        hint = f"{error.hint} {state} Submit again for the rest: none is booked twice."
-        raise TaskError(error.cause, hint.strip()) from None
+        raise TaskError(error.cause, f"{error.hint} {_state(ledger, tasks)}".strip()) from None
     finally:
-        kept = tuple(task for task in journal.tasks if task.token in exposed)
-        ledger.write(replace(journal, tasks=kept))
+        sent = tuple(task for task in journal.tasks if ledger.outcome(task).sends)
+        ledger.write(replace(journal, tasks=sent))
 
 
 def _send(
-    service: aws.Service, journal: Journal, task: Task, sources: Sequence[str], exposed: set[str]
-) -> str:
-    """Return a task's ARN. It is sent again only after a refusal, or a search that lacks it."""
-    request = action(sources, task.program_set)
-    tags = {**journal.tags, aws.BUNDLE_TAG: journal.bundle}
+    ledger: Ledger, service: aws.Service, journal: Journal, task: Task, sources: Sources
+) -> aws.ServiceError | None:
+    """Send a task, and again only after a refusal. Return the fault if its outcome is not known."""
+    request, before = journal.request(task), ledger.outcome(task)
+    marked = replace(before, sends=before.sends + 1)
+    body = action([sources.text(file, request.padding) for file in task.files], task.program_set)
+    tags = {**request.tags, aws.BUNDLE_TAG: journal.bundle}
     pauses = iter(aws.PAUSES)
     while True:
-        was_exposed = task.token in exposed
-        exposed.add(task.token)
         try:
-            return service.create(task.token, request, task.total_shots, journal.s3_folder, tags)
+            arn = service.create(
+                task, body, request.s3_folder, tags, leaving=lambda: ledger.record(task, marked)
+            )
         except aws.ServiceError as error:
-            if error.refused and not was_exposed:
-                exposed.remove(task.token)
-            pause = next(pauses, None) if error.transient else None
-            time.sleep(pause or 0)
-            if not error.refused and (found := service.find([task.token])):
-                return found[task.token]
-            if pause is None:
+            invalid = error.code == "Validation" and before.sends > 0
+            if ledger.outcome(task) == marked:
+                if not error.refused:
+                    return error
+                ledger.record(task, replace(before, invalid=invalid))
+            if invalid:
+                error.hint = "The next --resend-unknown puts this task's circuits in a new request."
+            if not error.transient or (pause := next(pauses, None)) is None:
                 raise
+            time.sleep(pause)
+        else:
+            ledger.record(task, marked.with_arns([arn]))
+            return None
+
+
+def _look_for(
+    ledger: Ledger, service: aws.Service, tasks: Sequence[Task], pauses: Sequence[float]
+) -> None:
+    """Search after each pause, until all these tasks are found. Later commands search again."""
+    with contextlib.suppress(aws.ServiceError):
+        for pause in pauses:
+            if all(ledger.outcome(task).receipts for task in tasks):
+                return
+            time.sleep(pause)
+            tracking.search(ledger, service)
+
+
+def _state(ledger: Ledger, tasks: Sequence[Task]) -> str:
+    booked = sum(bool(ledger.outcome(task).receipts) for task in tasks)
+    state = f"{booked:,} of {len(tasks):,} tasks are known to be booked"
+    if unknown := len(ledger.unknown()):
+        state += f", and {unknown:,} {'is' if unknown == 1 else 'are'} UNKNOWN"
+    return f"{state}. Submit again for the rest: none is booked twice."

@@ -3,72 +3,54 @@
 import hashlib
 from collections.abc import Collection, Iterator
 
+from vdmec.backends.braket.device import Device
+from vdmec.backends.braket.padding import Padding, pad
 from vdmec.bundle.bundle import Bundle
-from vdmec.errors import InputError, TaskError
+from vdmec.errors import InputError
 from vdmec.ir.nodes import Gate
 from vdmec.targets.formats.braket_actions import MAX_ACTION_BYTES, size_of
-from vdmec.targets.formats.parsing import Flat
+from vdmec.targets.formats.parsing import Flat, read_circuit
 from vdmec.targets.formats.spelling import SPELLING
 from vdmec.targets.target import Target
 
 
-def device_of(bundle: Bundle) -> str:
-    """Return the ARN of a bundle's device, or refuse a bundle that Braket cannot run."""
-    target, language, place = bundle.target, bundle.manifest.language, str(bundle.path or "")
-    if not target.arn or not target.arn.startswith("arn:") or target.arn.count(":") < 5:
-        raise InputError(
-            f"This bundle is for '{target.name}', which names no device on Amazon Braket.",
-            "Compile it with a Braket device as --target, such as ionq, rigetti or sv1, "
-            "also if you give --device.",
-            place=place,
-        )
-    if language != "braket":
-        raise InputError(
-            f"This bundle is in the format '{language}', which Braket does not read.",
-            "Compile it with --format braket.",
-            place=place,
-        )
-    return target.arn
-
-
-def live_target(arn: str, status: str, document: str) -> Target:
-    """Return what a device is today, or refuse one that takes no tasks."""
-    from vdmec.targets.capabilities import target_from_document
-
-    if status != "ONLINE":
-        hint = (
-            "Compile for another device: `vdmec targets` lists them."
-            if status == "RETIRED"
-            else "Submit again when it is online."
-        )
-        raise TaskError(f"The device is {status}, so nothing was booked.", hint, place=arn)
-    return target_from_document(document, arn, arn)
-
-
 class Sources:
-    """The text of a bundle's circuits, served only while it is what was quoted."""
+    """The text of a bundle's circuits as it is sent, served only while it is what was quoted."""
 
-    def __init__(self, bundle: Bundle) -> None:
-        self._bundle = bundle
+    def __init__(self, bundle: Bundle, device: Device) -> None:
+        self._bundle, self._device = bundle, device
         self._index = {entry.file: index for index, entry in enumerate(bundle.circuits)}
-        self._seen: dict[str, tuple[bytes, int]] = {}
+        self._digests: dict[str, bytes] = {}
 
-    def text(self, file: str) -> str:
-        """Return a circuit's text."""
+    def text(self, file: str, padding: Padding) -> str:
+        """Return a circuit's text, padded to keep these rules."""
         text = self._bundle.text(self._index[file])
         digest = hashlib.sha256(text.encode()).digest()
-        if file not in self._seen:
-            self._seen[file] = digest, size_of(text)
-        if self._seen[file][0] != digest:
+        if self._digests.setdefault(file, digest) != digest:
             cause = "The circuit has changed since it was quoted."
             raise InputError(cause, "Restore it, and submit again.", place=self._place(file))
-        return text
+        return pad(text, padding, self._device.target.gates, self._place(file))
 
     def size(self, file: str) -> int:
         """Return the bytes that a circuit adds to an action, or refuse one that fits in none."""
-        if file not in self._seen:
-            self.text(file)
-        if (size := self._seen[file][1]) > MAX_ACTION_BYTES:
+        return self._size(file, self.text(file, self._device.padding))
+
+    def check(self, files: Collection[str]) -> None:
+        """Refuse the first of these circuits that the device cannot run."""
+        for file in sorted(files):
+            text = self.text(file, self._device.padding)
+            self._size(file, text)
+            flat = read_circuit(text, "braket", self._place(file))
+            listed = self._bundle.circuits[self._index[file]].measured
+            for fault in _faults(flat, listed, self._device.target):
+                raise InputError(
+                    f"The circuit {fault}, so nothing was booked.",
+                    "Compile it again, with the device's current capability document as --device.",
+                    place=self._place(file),
+                )
+
+    def _size(self, file: str, text: str) -> int:
+        if (size := size_of(text)) > MAX_ACTION_BYTES:
             raise InputError(
                 f"The circuit takes {size:,} bytes, and a task holds {MAX_ACTION_BYTES:,}.",
                 "Compile with a larger --epsilon or --overhead.",
@@ -76,26 +58,13 @@ class Sources:
             )
         return size
 
-    def check(self, files: Collection[str], target: Target) -> None:
-        """Refuse the first of these circuits that the device cannot run as it stands."""
-        for file in sorted(files):
-            self.size(file)
-            index = self._index[file]
-            flat, listed = self._bundle.circuit(index), self._bundle.circuits[index].measured
-            for fault in _faults(flat, listed, target):
-                raise InputError(
-                    f"The circuit {fault}, so nothing was booked.",
-                    "Compile it again, with the device's current capability document as --device.",
-                    place=self._place(file),
-                )
-
     def _place(self, file: str) -> str:
         return str(self._bundle.path / file) if self._bundle.path else file
 
 
 def _faults(flat: Flat, listed: tuple[int, ...], target: Target) -> Iterator[str]:
-    if flat.measured != listed:
-        yield f"measures the qubits {list(flat.measured)}, and the manifest says {list(listed)}"
+    if (own := flat.measured[: len(listed)]) != listed:
+        yield f"measures the qubits {list(own)}, and the manifest says {list(listed)}"
     if target.max_gates is not None and len(flat.ops) > target.max_gates:
         yield f"has {len(flat.ops):,} gates, and the device allows {target.max_gates:,}"
     used = set(flat.qubits)

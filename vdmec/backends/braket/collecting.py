@@ -5,20 +5,22 @@ import warnings
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
-from vdmec.backends.braket.checking import device_of
-from vdmec.backends.braket.journal import Ledger, locked
-from vdmec.backends.braket.outstanding import unbooked_shots
+from vdmec.backends.braket.device import compiled_device
+from vdmec.backends.braket.journal import LOCK_SECONDS, Ledger, locked
+from vdmec.backends.braket.outstanding import Again, unbooked_shots
+from vdmec.backends.braket.s3_folders import results_directory
+from vdmec.backends.braket.summaries import unknown_warning
 from vdmec.bundle.bundle import Bundle, estimate_bundle
 from vdmec.bundle.contents import COUNTS
 from vdmec.bundle.counts import read_counts, write_counts
 from vdmec.bundle.estimates import Estimates
 from vdmec.bundle.estimator import missing_counts
 from vdmec.display import printable, some
-from vdmec.errors import InputError, TaskError, VdmecWarning
+from vdmec.errors import InputError, TaskError, VdmecError, VdmecWarning
 
 #: The first and the longest pause, in seconds, between looks at tasks that have not ended.
 FIRST_PAUSE, LONGEST_PAUSE = 0.5, 30.0
-#: The looks in a row that may fail before waiting ends.
+#: The looks in a row that may fail, or find only lost tasks, before waiting ends.
 MOST_OUTAGES = 5
 
 
@@ -37,10 +39,14 @@ def collect(
     if not ledger.is_settled() or _is_stale(bundle, ledger):
         try:
             ledger = _poll(bundle, folder, patience, progress)
-        except TaskError as error:
-            missing = missing_counts(bundle.manifest, Ledger(folder, bundle.manifest).counts())
-            error.hint = "\n  ".join(filter(None, (error.hint, missing)))
-            raise
+        except VdmecError as error:
+            ledger = Ledger(folder, bundle.manifest)
+            missing = missing_counts(bundle.manifest, ledger.counts())
+            if missing or ledger.awaited():
+                error.hint = "\n  ".join(filter(None, (error.hint, missing)))
+                raise
+            message = f"{error.cause} The estimates use the counts in hand."
+            warnings.warn(message, VdmecWarning, stacklevel=3)
     _check_complete(ledger)
     for message in _doubts(ledger):
         warnings.warn(message, VdmecWarning, stacklevel=3)
@@ -50,20 +56,22 @@ def collect(
 def _poll(
     bundle: Bundle, folder: Path, patience: float, progress: Callable[[int, int], None] | None
 ) -> Ledger:
-    from vdmec.backends.braket import tracking
+    from vdmec.backends.braket import downloading, tracking
     from vdmec.backends.braket.service import ServiceError
 
     deadline, pause = time.monotonic() + patience, FIRST_PAUSE
-    service, outages = None, 0
+    service, outages, in_vain = None, 0, 0
     while True:
         # The lock is let go between looks, so that `cancel` and `submit` can work meanwhile.
-        with locked(folder, bundle.manifest, patience=deadline - time.monotonic()) as ledger:
+        with locked(
+            folder, bundle.manifest, max(deadline - time.monotonic(), LOCK_SECONDS)
+        ) as ledger:
             try:
                 if service is None and not ledger.is_settled():
-                    service = tracking.connect(ledger, device_of(bundle))
+                    service = tracking.connect(ledger, compiled_device(bundle).arn)
                 if service is not None:
-                    tracking.confirm(ledger, service)
-                    tracking.download(ledger, service, progress)
+                    tracking.try_search(ledger, service)
+                    downloading.download(ledger, service, progress)
                 outages = 0
             except ServiceError as error:
                 # A laptop that wakes has no network at first.
@@ -75,7 +83,9 @@ def _poll(
                 if _is_stale(bundle, ledger):
                     write_counts(folder / COUNTS, bundle, ledger.counts())
         left = deadline - time.monotonic()
-        if not outages and (left <= 0 or not ledger.uncollected()):
+        # A task that was only just booked may take a moment to show.
+        in_vain = 0 if ledger.awaited() else in_vain + 1
+        if not outages and (left <= 0 or in_vain > (MOST_OUTAGES if ledger.lost() else 0)):
             return ledger
         time.sleep(max(0, min(pause, left)))
         pause = min(1.5 * pause, LONGEST_PAUSE)
@@ -95,29 +105,49 @@ def _is_stale(bundle: Bundle, ledger: Ledger) -> bool:
 
 
 def _check_complete(ledger: Ledger) -> None:
-    missing, waiting = missing_counts(ledger.manifest, ledger.counts()), ledger.uncollected()
+    missing, waiting = missing_counts(ledger.manifest, ledger.counts()), ledger.awaited()
     if not missing and not waiting:
         return
     hints = []
     if waiting:
         hints.append(
-            f"{len(waiting):,} of {len(ledger.booked()):,} tasks have not ended: "
+            f"{len(waiting):,} of {len(ledger.receipts()):,} tasks have not ended: "
             "collect again later, or with --wait."
         )
     if unbooked_shots(ledger):
         hints.append("Some circuits are not booked yet: run `vdmec submit`.")
-    if failure := _failure(ledger):
-        hints.append(failure)
+    hints += _gaps(ledger)
     cause = missing or "Every circuit has counts, and more are on their way."
     raise TaskError(cause, "\n  ".join(hints))
 
 
+def _gaps(ledger: Ledger) -> list[str]:
+    """Say which tasks have given nothing, and how each kind is booked again."""
+    return [gap for gap in (_failure(ledger), unknown_warning(ledger), _forgotten(ledger)) if gap]
+
+
+def _forgotten(ledger: Ledger) -> str:
+    assert ledger.journal is not None
+    directories = [
+        results_directory(ledger.journal, task, receipt)
+        for task in ledger.lost()
+        for receipt in ledger.outcome(task).receipts
+    ]
+    if not directories:
+        return ""
+    return (
+        f"Braket has forgotten {len(directories):,} of the tasks, as it does after 90 days, and "
+        f"there are no results in {some(directories, 3)}. They failed, or their files were moved. "
+        "Put the files back, or book them again with `vdmec submit --resend-unknown`."
+    )
+
+
 def _failure(ledger: Ledger) -> str:
     """Say what failed and has not been sent again, if anything."""
-    unbooked, owed = unbooked_shots(ledger), unbooked_shots(ledger, retry_failed=True)
+    unbooked, owed = unbooked_shots(ledger), unbooked_shots(ledger, Again(failed=True))
     reasons = {
         file: run.failure
-        for _, file, run in ledger.runs()
+        for file, run in ledger.runs()
         if not run.counts and owed.get(file) != unbooked.get(file)
     }
     if not reasons:
@@ -130,11 +160,10 @@ def _failure(ledger: Ledger) -> str:
 
 
 def _doubts(ledger: Ledger) -> Iterator[str]:
-    rounded = {file for _, file, run in ledger.runs() if run.from_probabilities}
+    rounded = {file for file, run in ledger.runs() if run.from_probabilities}
     if rounded:
         yield (
             f"{len(rounded):,} of the circuits came back as probabilities and not as shots. "
             "They were turned into counts, taking each as a frequency in the shots that were run."
         )
-    if failure := _failure(ledger):
-        yield failure
+    yield from _gaps(ledger)

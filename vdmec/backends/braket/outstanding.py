@@ -4,37 +4,72 @@ import math
 import secrets
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
-from vdmec.backends.braket.journal import Ledger, Task
+from vdmec.backends.braket.device import Device
+from vdmec.backends.braket.journal import Ledger
+from vdmec.backends.braket.records import Task
 from vdmec.targets.prices import Batch, Order, batch_price, batches
 from vdmec.targets.target import Target
 
 
+@dataclass(frozen=True, slots=True)
+class Again:
+    """What the user has asked to book a second time.
+
+    Attributes:
+        failed: The circuits that are known to have failed, or to have been cancelled.
+        unknown: The tasks that were sent and have left no trace, with the service or in S3.
+    """
+
+    failed: bool = False
+    unknown: bool = False
+
+
+#: Each task that was sent covers its shots, whatever became of it.
+ONCE = Again()
+
+
+@dataclass(frozen=True, slots=True)
+class Outstanding:
+    """The tasks to send, and the tokens of the lost tasks whose circuits they take over."""
+
+    tasks: Sequence[Task] = ()
+    replaced: frozenset[str] = frozenset()
+
+
 def outstanding(
-    ledger: Ledger, target: Target, size: Callable[[str], int], retry_failed: bool
-) -> list[Task]:
-    """Return the tasks to send: those of an interrupted `submit`, under their tokens, then new."""
+    ledger: Ledger, device: Device, size: Callable[[str], int], again: Again
+) -> Outstanding:
+    """Return what to send: tasks that were planned before, under their tokens, then new ones."""
+    target = device.target
+    repeats = [
+        task for task in ledger.unknown() if again.unknown and _can_repeat(ledger, task, device)
+    ]
     resumed = [
         replace(task, cost_usd=_price(target, task.total_shots))
-        for task in ledger.unconfirmed()
+        for task in (*repeats, *ledger.unsent())
         if _takes(target, task)
     ]
-    needs = unbooked_shots(ledger, resumed, retry_failed)
-    return resumed + plan(needs, target, size)
-
-
-def unbooked_shots(
-    ledger: Ledger, resumed: Sequence[Task] = (), retry_failed: bool = False
-) -> dict[str, int]:
-    """Return the shots that no task covers. A failed one covers its own, unless it is retried."""
-    needs = Counter({entry.file: entry.shots for entry in ledger.manifest.circuits})
-    for task in [*ledger.booked(), *resumed]:
+    needs = Counter(unbooked_shots(ledger, again))
+    for task in resumed:
         for file in task.files:
             needs[file] -= task.shots
-    if retry_failed:
-        for task, file, run in ledger.runs():
-            needs[file] += 0 if run.counts else task.shots
+    lost = {task.token for task in ledger.lost() if again.unknown}
+    replaced = frozenset(lost - {task.token for task in resumed})
+    return Outstanding(resumed + plan(+needs, target, size), replaced)
+
+
+def unbooked_shots(ledger: Ledger, again: Again = ONCE) -> dict[str, int]:
+    """Return the shots that no task covers. A task covers its own, unless it is booked again."""
+    needs = Counter({entry.file: entry.shots for entry in ledger.manifest.circuits})
+    for task in ledger.tasks:
+        outcome = ledger.outcome(task)
+        if not outcome.sends or (outcome.is_lost and (task.replaced or again.unknown)):
+            continue
+        for index, file in enumerate(task.files):
+            if not (again.failed and outcome.has_failed(index)):
+                needs[file] -= task.shots
     return +needs
 
 
@@ -57,6 +92,13 @@ def plan(needs: Mapping[str, int], target: Target, size: Callable[[str], int]) -
 
 def _price(target: Target, shots: int) -> float | None:
     return batch_price(target, [Order(shots)], Batch((0,), shots))
+
+
+def _can_repeat(ledger: Ledger, task: Task, device: Device) -> bool:
+    """Whether the same request can be made again, and has a chance of being accepted."""
+    assert ledger.journal is not None
+    same = ledger.journal.request(task).reservation == device.reservation
+    return same and not ledger.outcome(task).invalid
 
 
 def _takes(target: Target, task: Task) -> bool:

@@ -11,7 +11,8 @@ from typing import Any
 
 import numpy as np
 
-from vdmec.backends.braket.journal import Run, Task
+from vdmec.backends.braket.records import FORGOTTEN, Run, Task
+from vdmec.backends.braket.s3_folders import split
 from vdmec.bundle.manifest import CircuitEntry
 from vdmec.bundle.sdk_results import braket_tally
 from vdmec.errors import TaskError
@@ -21,25 +22,33 @@ Fetch = Callable[[str, str], Any]
 
 
 def read_runs(
-    task: Task, report: Mapping[str, Any], entries: Sequence[CircuitEntry], fetch: Fetch
-) -> tuple[Run, ...]:
+    task: Task,
+    report: Mapping[str, Any],
+    directory: str,
+    entries: Sequence[CircuitEntry],
+    fetch: Fetch,
+) -> tuple[Run, ...] | None:
     """Download what each executable of a task that has ended gave.
 
     Args:
         task: The task, as it was ordered.
         report: The service's description of it.
+        directory: Where its results are, as `s3://BUCKET/PREFIX`.
         entries: The circuit of each executable.
         fetch: Reads S3.
+
+    Returns:
+        The runs, or None for a task that the service has forgotten and that left no results.
 
     Raises:
         TaskError: The results should be there, and are absent or unreadable. That is not a failed
             run, which could be paid for again.
     """
-    completed = report["status"] == "COMPLETED"
+    completed, forgotten = report["status"] == "COMPLETED", report["status"] == FORGOTTEN
     failed = Run({}, report.get("failureReason") or f"The task is {report['status']}.")
-    if not completed and not task.program_set:
+    if not (completed or forgotten or task.program_set):
         return (failed,)
-    bucket, folder = report["outputS3Bucket"], report["outputS3Directory"]
+    bucket, folder = split(directory)
 
     def read(key: str) -> Any:
         document = fetch(bucket, key)
@@ -52,7 +61,7 @@ def read_runs(
     try:
         top = read(posixpath.join(folder, "results.json"))
         if top is None:
-            return (failed,) * len(task.files)
+            return None if forgotten else (failed,) * len(task.files)
         documents = _executables(top, folder, read) if task.program_set else [top]
         if len(documents) != len(entries):
             raise ValueError(f"there are {len(documents)} results for {len(entries)} circuits")
@@ -65,7 +74,7 @@ def read_runs(
         raise TaskError(
             f"Cannot read the results of {report['quantumTaskArn']}: {reason}.",
             "The task will not be booked again. Check its files in S3, then collect again.",
-            place=f"s3://{bucket}/{folder}",
+            place=directory,
         ) from None
 
 

@@ -10,7 +10,7 @@ import json
 import os
 import secrets
 import time
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any, TypeVar
 
 import boto3
@@ -18,6 +18,9 @@ import botocore.exceptions as boto
 from botocore.config import Config
 from botocore.parsers import ResponseParserError
 
+from vdmec.backends.braket.pacing import Pace
+from vdmec.backends.braket.records import FORGOTTEN, Task
+from vdmec.backends.braket.s3_folders import split
 from vdmec.display import printable
 from vdmec.errors import InputError, TaskError
 
@@ -53,6 +56,8 @@ _BROKEN_LINK = (
     boto.IncompleteReadError,
     boto.FlexibleChecksumError,
 )
+#: Faults that come before any byte of the request has left.
+_NO_LINK = (boto.EndpointConnectionError, boto.ConnectTimeoutError)
 
 
 class ServiceError(TaskError):
@@ -60,16 +65,15 @@ class ServiceError(TaskError):
 
     Attributes:
         status: The reply's HTTP status, or 0 if there was no reply.
+        code: The service's name for the fault, without "Exception".
         transient: Whether the same request may succeed in a moment.
+        refused: Whether the service certainly did not carry out the request.
     """
 
     status = 0
+    code = ""
     transient = False
-
-    @property
-    def refused(self) -> bool:
-        """Whether the service certainly did not carry out the request."""
-        return 400 <= self.status < 500 and self.status != 408
+    refused = False
 
 
 class Service:
@@ -89,6 +93,8 @@ class Service:
         except (boto.BotoCoreError, ValueError) as error:
             raise InputError(f"Cannot use the AWS settings: {error}.", _CREDENTIALS) from None
         self.region: str = self._session.region_name
+        # Braket's quotas for an account in one region.
+        self._creating, self._cancelling = Pace(rate=20, burst=40), Pace(rate=2, burst=20)
         self._s3 = self._client("s3")
         identity = _ask("sign in to AWS", self._client("sts").get_caller_identity, "Account")
         self.account: str = identity["Account"]
@@ -116,61 +122,75 @@ class Service:
             cause = getattr(error, "cause", "The default bucket belongs to another account.")
             raise TaskError(cause, "Name a bucket of yours with --s3-folder.") from None
 
+    def spending_limits(self) -> Iterator[dict[str, Any]]:
+        """Yield the account's spending limits on the device."""
+        call = self._braket.search_spending_limits
+        return _search("read spending limits", call, "spendingLimits", deviceArn=self.device)
+
     def create(
-        self, token: str, action: str, shots: int, folder: str, tags: Mapping[str, str]
+        self,
+        task: Task,
+        action: str,
+        folder: str,
+        tags: Mapping[str, str],
+        leaving: Callable[[], None],
     ) -> str:
-        """Ask for a task exactly once, and return its ARN."""
-        bucket, _, prefix = folder.removeprefix("s3://").partition("/")
+        """Ask for a task exactly once, and return its ARN.
+
+        `leaving` is called last before the request leaves: after the SDK is loaded, the quota is
+        waited for and the credentials are found. If it is not called, nothing was sent.
+        """
+        bucket, prefix = split(folder)
+        events, event = self._sdk.braket_client.meta.events, "before-send.braket.CreateQuantumTask"
+        self._creating.wait()
+        events.register(event, lambda **_: leaving(), unique_id=TASK_TAG)
         try:
             arn: str = self._sdk.create_quantum_task(
-                clientToken=token,
+                clientToken=task.token,
                 deviceArn=self.device,
                 action=action,
-                shots=shots,
+                shots=task.total_shots,
                 outputS3Bucket=bucket,
                 outputS3KeyPrefix=prefix,
-                tags={**tags, TASK_TAG: token},
+                tags={**tags, TASK_TAG: task.token},
             )
         except _FAULTS as error:
             raise _explain("book a task", error) from None
+        finally:
+            events.unregister(event, unique_id=TASK_TAG)
         return arn
 
-    def find(self, tokens: Collection[str]) -> dict[str, str]:
-        """Return the ARN of each token's task, if it has one. Any failure is an error."""
+    def find(self, status: str | None) -> Iterator[tuple[str, str]]:
+        """Yield the token and ARN of vdmec's tasks on the device: all, or those with a status."""
         # Tags cannot be filtered on, and dates would rest on two clocks agreeing.
-        filters = [{"name": "deviceArn", "operator": "EQUAL", "values": [self.device]}]
-        request: dict[str, Any] = {"filters": filters, "maxResults": 100}
-        found: dict[str, str] = {}
-        while len(found) < len(tokens):
-            page = _ask(
-                "search for tasks that may be booked already",
-                self._braket.search_quantum_tasks,
-                "quantumTasks",
-                **request,
-            )
-            for task in page["quantumTasks"]:
-                if (token := task.get("tags", {}).get(TASK_TAG)) in tokens:
-                    found.setdefault(token, task["quantumTaskArn"])
-            if not page.get("nextToken"):
-                break
-            request["nextToken"] = page["nextToken"]
-        return found
+        filters = {"deviceArn": self.device} | ({"status": status} if status else {})
+        purpose, call = "search for tasks that may be booked", self._braket.search_quantum_tasks
+        for task in _search(purpose, call, "quantumTasks", **filters):
+            if token := task.get("tags", {}).get(TASK_TAG):
+                yield token, task["quantumTaskArn"]
 
     def describe_task(self, arn: str) -> dict[str, Any]:
-        """Return the service's description of a task."""
-        report: dict[str, Any] = _ask(
-            f"describe {arn}",
-            self._braket.get_quantum_task,
-            "status",
-            quantumTaskArn=arn,
-            additionalAttributeNames=["QueueInfo"],
-        )
+        """Return the service's description of a task, whose status is FORGOTTEN if it has none."""
+        call, request = self._braket.get_quantum_task, {"quantumTaskArn": arn}
+        try:
+            report: dict[str, Any] = _ask(
+                f"describe {arn}", call, "status", additionalAttributeNames=["QueueInfo"], **request
+            )
+        except ServiceError as error:
+            if error.code != "ResourceNotFound":
+                raise
+            return {**request, "status": FORGOTTEN}
         return report
 
     def cancel(self, arn: str) -> None:
-        """Ask for a task to be cancelled."""
-        call = self._braket.cancel_quantum_task
-        _ask(f"cancel {arn}", call, quantumTaskArn=arn, clientToken=secrets.token_hex(16))
+        """Ask for a task to be cancelled, once the quota allows."""
+        token = secrets.token_hex(16)
+
+        def paced() -> Any:
+            self._cancelling.wait()
+            return self._braket.cancel_quantum_task(quantumTaskArn=arn, clientToken=token)
+
+        _ask(f"cancel {arn}", paced)
 
     def fetch(self, bucket: str, key: str) -> Any:
         """Return the JSON in an S3 object, or None if there is no such object."""
@@ -183,6 +203,20 @@ class Service:
             if error.status == 404:
                 return None
             raise
+
+
+def _search(
+    purpose: str, call: Callable[..., Any], items: str, **equal: str
+) -> Iterator[dict[str, Any]]:
+    """Yield the `items` of every page of a search for fields with these values."""
+    filters = [{"name": k, "operator": "EQUAL", "values": [value]} for k, value in equal.items()]
+    request: dict[str, Any] = {"filters": filters, "maxResults": 100}
+    while True:
+        page = _ask(purpose, call, items, **request)
+        yield from page[items]
+        if not page.get("nextToken"):
+            return
+        request["nextToken"] = page["nextToken"]
 
 
 def _ask(purpose: str, call: Callable[..., T], needed: str = "", **request: Any) -> T:
@@ -204,7 +238,7 @@ def _ask(purpose: str, call: Callable[..., T], needed: str = "", **request: Any)
 
 def _explain(purpose: str, error: Any) -> ServiceError:
     """Say what failed, and whether to try again."""
-    status, transient = 0, isinstance(error, _BROKEN_LINK)
+    status, code, transient = 0, "", isinstance(error, _BROKEN_LINK)
     if isinstance(error, boto.ClientError):
         status = error.response.get("ResponseMetadata", {}).get("HTTPStatusCode", 0)
         fault = error.response.get("Error", {})
@@ -220,5 +254,9 @@ def _explain(purpose: str, error: Any) -> ServiceError:
     else:
         reason, hint = str(error), _CREDENTIALS
     failure = ServiceError(f"Cannot {purpose}: {printable(reason).rstrip('.')}.", hint)
-    failure.status, failure.transient = status, transient
+    failure.status, failure.code, failure.transient = status, code, transient
+    # A timeout or a conflict may come of a request that did take effect.
+    failure.refused = (status // 100 == 4 and status not in (408, 409)) or isinstance(
+        error, _NO_LINK
+    )
     return failure

@@ -3,16 +3,17 @@
 import math
 from collections import Counter
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
-from vdmec.backends.braket.journal import Ledger, Task
+from vdmec.backends.braket.journal import Ledger
 from vdmec.backends.braket.outstanding import unbooked_shots
+from vdmec.backends.braket.records import ENDED, FORGOTTEN, Receipt, Task
 from vdmec.display import Table, Tabular, some
 from vdmec.documents import to_plain
 
-#: The status of a task that is in the journal and that the service does not have.
-NOT_SENT = "NOT_SENT"
+#: The status of a task that `submit` did not reach, and of one that was sent and not heard of.
+NOT_SENT, UNKNOWN = "NOT_SENT", "UNKNOWN"
 _MOST_ROWS = 20
 
 
@@ -29,6 +30,11 @@ class Quote(Tabular):
         earlier_tasks: The tasks that this bundle booked before.
         earlier_cost_usd: Their quoted price.
         booked: Whether the tasks are booked, and not only quoted.
+        unknown_tasks: The tasks that may exist besides, since their requests got no answer.
+        unknown_cost_usd: Their quoted price.
+        resent_tasks: The lost tasks that this books again, and so may be paid for twice.
+        limit_left_usd: What the device's spending limit leaves, if one is known.
+        reservation: The ARN of the reservation that the tasks run in, if any.
     """
 
     device: str
@@ -39,6 +45,11 @@ class Quote(Tabular):
     earlier_tasks: int
     earlier_cost_usd: float | None
     booked: bool = False
+    unknown_tasks: int = 0
+    unknown_cost_usd: float | None = 0.0
+    resent_tasks: int = 0
+    limit_left_usd: float | None = None
+    reservation: str | None = None
 
     def to_dict(self) -> dict[str, Any]:
         """Return what `--json` prints."""
@@ -46,14 +57,15 @@ class Quote(Tabular):
 
     def in_short(self) -> str:
         """Return the tasks, shots and price in a phrase."""
-        tasks = f"{self.tasks:,} task{'s' * (self.tasks != 1)}"
-        return f"{tasks}, {self.shots:,} shots, {dollars(self.cost_usd)}"
+        return f"{_tasks(self.tasks)}, {self.shots:,} shots, {dollars(self.cost_usd)}"
 
     def tables(self) -> list[Table]:
         """Return the quote, or in short what was booked, since the quote was shown before."""
+        notes = _unknown_notes(self.unknown_tasks, self.unknown_cost_usd)
         if self.booked:
-            note = "Follow it with `vdmec status`, and get the estimates with `vdmec collect`."
-            return [Table(f"Booked {self.in_short()}.", notes=[note])]
+            title = f"{'Sent' if self.unknown_tasks else 'Booked'} {self.in_short()}."
+            follow = "Follow it with `vdmec status`, and get the estimates with `vdmec collect`."
+            return [Table(title, notes=[*notes, follow])]
         rows = [
             ("device", self.device),
             ("circuits", f"{self.circuits:,}"),
@@ -64,15 +76,21 @@ class Quote(Tabular):
         if self.earlier_tasks:
             rows.append(("tasks booked before", f"{self.earlier_tasks:,}"))
             rows.append(("their cost", dollars(self.earlier_cost_usd)))
+        if self.limit_left_usd is not None:
+            rows.append(("spending limit leaves", dollars(self.limit_left_usd)))
+        if self.resent_tasks:
+            notes.append(f"This books {_tasks(self.resent_tasks)} again, and may pay twice.")
+        if self.reservation:
+            rows.append(("reservation", self.reservation))
+            notes.append("The cost is the price on demand. A reservation is billed by its time.")
         if not self.tasks:
-            note = "Every circuit is booked. To send failed ones again, use --retry-failed."
-            return [Table("Nothing to book", rows=rows, notes=[note])]
-        return [Table("Quote", rows=rows)]
+            notes.append("Every circuit was sent. To book failed ones again, use --retry-failed.")
+        return [Table("Quote" if self.tasks else "Nothing to book", rows=rows, notes=notes)]
 
 
 @dataclass(frozen=True, slots=True)
 class TaskStatus:
-    """One task: Braket's status for it or NOT_SENT, and why any of it failed."""
+    """One task: Braket's status for it or NOT_SENT, UNKNOWN or FORGOTTEN, and why it failed."""
 
     arn: str | None
     status: str
@@ -92,11 +110,19 @@ class Status(Tabular):
         tasks: Each task in the journal.
         unbooked: The circuits that still have shots to be booked by `submit`.
         cost_usd: The quoted price of the tasks that exist, or None if they are billed by time.
+        live_tasks: Those that have not ended, and so may still run and be billed.
+        live_cost_usd: Their quoted price.
+        unknown_tasks: The tasks that may exist besides, since their requests got no answer.
+        unknown_cost_usd: Their quoted price.
     """
 
     tasks: tuple[TaskStatus, ...]
     unbooked: tuple[str, ...]
     cost_usd: float | None
+    live_tasks: int
+    live_cost_usd: float | None
+    unknown_tasks: int
+    unknown_cost_usd: float | None
 
     @property
     def states(self) -> dict[str, int]:
@@ -107,14 +133,27 @@ class Status(Tabular):
         """Return what `--json` prints."""
         return {"states": self.states, **to_plain(self)}
 
+    def liabilities(self) -> list[str]:
+        """Say what may still be billed."""
+        live = f"Still live: {_tasks(self.live_tasks)}, {dollars(self.live_cost_usd)}."
+        if "CANCELLING" in self.states:
+            live += " A task that is CANCELLING may yet run."
+        unknown = _unknown_notes(self.unknown_tasks, self.unknown_cost_usd)
+        if self.live_tasks:
+            return [live, *unknown]
+        return unknown or ["Nothing is still live."]
+
     def tables(self) -> list[Table]:
-        """Return the totals, and the first few tasks that failed or have not ended."""
+        """Return the first few tasks that failed or have not ended, and the totals."""
         if not self.tasks:
             return [Table(notes=["Nothing has been submitted."])]
         totals = [(status, f"{count:,}") for status, count in self.states.items()]
         notes = [f"Quoted cost of the booked tasks: {dollars(self.cost_usd)}."]
         if self.unbooked:
             notes.append(f"Not booked yet: {some(self.unbooked)}. Run `vdmec submit`.")
+        if FORGOTTEN in self.states:
+            notes.append("Braket forgets a task after 90 days. `vdmec collect` looks for it in S3.")
+        notes += self.liabilities()
         rows = [
             (
                 task.arn.rpartition("/")[2],
@@ -127,32 +166,68 @@ class Status(Tabular):
         ]
         more = [f"And {len(rows) - _MOST_ROWS:,} more: see --json."] * (len(rows) > _MOST_ROWS)
         details = Table("", ("task", "status", "queue", "failure"), rows[:_MOST_ROWS], more)
-        return [Table("", ("status", "tasks"), totals, notes), *([details] if rows else [])]
+        return [*([details] if rows else []), Table("", ("status", "tasks"), totals, notes)]
 
 
 def summarise(ledger: Ledger, reports: Mapping[str, Mapping[str, Any]]) -> Status:
-    """Return a bundle's status, given the service's latest description of tasks by token."""
-    tasks = (_task_status(ledger, task, reports.get(task.token, {})) for task in ledger.tasks)
-    return Status(tuple(tasks), tuple(unbooked_shots(ledger)), total_cost(ledger.booked()))
+    """Return a bundle's status, given the service's latest description of tasks by ARN."""
+    rows: list[TaskStatus] = []
+    for task in ledger.tasks:
+        outcome = ledger.outcome(task)
+        rows += (_row(task, each, reports.get(each.arn, {})) for each in outcome.receipts)
+        if not outcome.receipts:
+            status = UNKNOWN if outcome.sends else NOT_SENT
+            rows.append(replace(_row(task, Receipt("", status), {}), arn=None))
+    booked, unanswered = [row for row in rows if row.arn], ledger.unanswered()
+    live = [row for row in booked if row.status not in {*ENDED, FORGOTTEN}]
+    return Status(
+        tasks=tuple(rows),
+        unbooked=tuple(unbooked_shots(ledger)),
+        cost_usd=total_cost(booked),
+        live_tasks=len(live),
+        live_cost_usd=total_cost(live),
+        unknown_tasks=len(unanswered),
+        unknown_cost_usd=total_cost(unanswered),
+    )
 
 
-def _task_status(ledger: Ledger, task: Task, report: Mapping[str, Any]) -> TaskStatus:
-    receipt = ledger.receipts.get(task.token)
-    runs = receipt.runs if receipt else None
-    failure = next((run.failure for run in runs or () if run.failure), None)
+def _row(task: Task, receipt: Receipt, report: Mapping[str, Any]) -> TaskStatus:
+    failure = next((run.failure for run in receipt.runs or () if run.failure), None)
     return TaskStatus(
-        arn=receipt.arn if receipt else None,
-        status=report.get("status", receipt.status) if receipt else NOT_SENT,
+        arn=receipt.arn,
+        status=receipt.status if receipt.status in ENDED else report.get("status", receipt.status),
         circuits=task.files,
         shots=task.total_shots,
         cost_usd=task.cost_usd,
-        collected=runs is not None,
+        collected=receipt.runs is not None,
         queue_position=report.get("queueInfo", {}).get("position"),
         failure=report.get("failureReason") or failure,
     )
 
 
-def total_cost(tasks: Iterable[Task]) -> float | None:
+def unknown_warning(ledger: Ledger) -> str:
+    """Say which circuits wait on an UNKNOWN task, if any do, and the way on."""
+    if not (tasks := ledger.unknown()):
+        return ""
+    files = sorted({file for task in tasks for file in task.files})
+    return (
+        f"UNKNOWN: {_tasks(len(tasks))}, for {some(files, 5)}. The service gave no answer, and no "
+        "search has shown a task. Every command searches again. If none shows in a few minutes, "
+        "run `vdmec submit --resend-unknown`."
+    )
+
+
+def _unknown_notes(count: int, cost: float | None) -> list[str]:
+    return [f"Sent without an answer, and may exist: {_tasks(count)}, {dollars(cost)}."] * bool(
+        count
+    )
+
+
+def _tasks(count: int) -> str:
+    return f"{count:,} task{'s' * (count != 1)}"
+
+
+def total_cost(tasks: Iterable[Task | TaskStatus]) -> float | None:
     """Add up quoted prices. The total is None if any of them is."""
     costs = [task.cost_usd for task in tasks]
     return None if None in costs else round(math.fsum(cost or 0 for cost in costs), 9)

@@ -1,18 +1,17 @@
-"""Following the tasks of a journal: finding, describing, downloading and cancelling them."""
+"""Following the tasks of a journal: finding them, and asking how they stand."""
 
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any, TypeVar
 
-from vdmec.backends.braket.journal import Ledger, Receipt, Task
-from vdmec.backends.braket.results import read_runs
+from vdmec.backends.braket.journal import Ledger
+from vdmec.backends.braket.records import Receipt, Task
 from vdmec.backends.braket.service import Service, ServiceError
 from vdmec.errors import InputError, TaskError, VdmecWarning
 
 T = TypeVar("T")
 
-ENDED = frozenset({"COMPLETED", "FAILED", "CANCELLED"})
 _THREADS = 8
 
 
@@ -36,74 +35,50 @@ def connect(ledger: Ledger, device: str) -> Service:
     return service
 
 
-def confirm(ledger: Ledger, service: Service, *, save: bool = True) -> None:
-    """Search for the tasks whose fate is unknown. Those that stay unconfirmed do not exist."""
-    tasks = {task.token: task for task in ledger.unconfirmed()}
-    for token, arn in service.find(tasks).items():
-        ledger.receipts[token] = Receipt(arn)
-        if save:
-            ledger.record(tasks[token], Receipt(arn))
+def search(ledger: Ledger, service: Service, *, sweep: bool = False) -> None:
+    """Look for the tasks that may exist, and keep every one that is found.
+
+    A search may lag, so one that finds nothing proves nothing. With `sweep`, the device's queue is
+    searched even if no task is in doubt, for any that an earlier release booked twice.
+    """
+    # An unsent task is sought too, in case the mark of its sending has been deleted.
+    sought = bool(ledger.unanswered() or ledger.unsent())
+    found: dict[str, list[str]] = {}
+    try:
+        for token, arn in service.find(None if sought else "QUEUED") if sought or sweep else ():
+            found.setdefault(token, []).append(arn)
+    finally:
+        ledger.keep(found)
 
 
-def describe(ledger: Ledger, service: Service) -> dict[str, dict[str, Any]]:
-    """Return the service's description of each task that is not collected yet, by token."""
-    reports = _each(ledger, lambda _, arn: service.describe_task(arn))
-    return {task.token: report for task, report in reports}
+def try_search(ledger: Ledger, service: Service, *, sweep: bool = False) -> None:
+    """Search, and only warn if that fails, since the tasks that are known need no search."""
+    try:
+        search(ledger, service, sweep=sweep)
+    except ServiceError as error:
+        if ledger.unanswered():
+            warnings.warn(str(error), VdmecWarning, stacklevel=2)
 
 
-def download(
-    ledger: Ledger, service: Service, progress: Callable[[int, int], None] | None = None
-) -> None:
-    """Save the results of every task that has ended."""
-    entries = {entry.file: entry for entry in ledger.manifest.circuits}
-
-    def fetch(task: Task, arn: str) -> Receipt:
-        report = service.describe_task(arn)
-        if report["status"] not in ENDED:
-            return Receipt(arn, report["status"])
-        runs = read_runs(task, report, [entries[file] for file in task.files], service.fetch)
-        return Receipt(arn, report["status"], runs)
-
-    total = len(ledger.booked())
-    done = total - len(ledger.uncollected())
-    for task, receipt in _each(ledger, fetch):
-        if receipt != ledger.receipts[task.token]:
-            ledger.record(task, receipt)
-        done += receipt.runs is not None
-        if progress:
-            progress(done, total)
+def describe(
+    service: Service, receipts: Sequence[tuple[Task, Receipt]]
+) -> Iterator[tuple[str, dict[str, Any]]]:
+    """Yield the ARN of each of these tasks, and the service's description of it."""
+    for _, receipt, report in for_each(receipts, lambda _, each: service.describe_task(each.arn)):
+        yield receipt.arn, report
 
 
-def cancel(ledger: Ledger, service: Service) -> None:
-    """Cancel every task that has not ended, and warn of those that it is too late for."""
-
-    def is_too_late(_: Task, arn: str) -> bool:
-        if service.describe_task(arn)["status"] in {*ENDED, "CANCELLING"}:
-            return False
-        try:
-            service.cancel(arn)
-        except ServiceError as error:
-            if error.status != 409:
-                raise
-            # A lost reply makes the second attempt conflict with the first.
-            return not service.describe_task(arn)["status"].startswith("CANCEL")
-        return False
-
-    if late := sum(late for _, late in _each(ledger, is_too_late)):
-        message = f"It is too late to cancel {late:,} of the tasks. Collect them when they end."
-        warnings.warn(message, VdmecWarning, stacklevel=2)
-
-
-def _each(ledger: Ledger, work: Callable[[Task, str], T]) -> Iterator[tuple[Task, T]]:
-    """Work on the uncollected tasks in parallel. One task's fault is raised after the others."""
-    tasks = ledger.uncollected()
+def for_each(
+    receipts: Sequence[tuple[Task, Receipt]], work: Callable[[Task, Receipt], T]
+) -> Iterator[tuple[Task, Receipt, T]]:
+    """Work on tasks in parallel. One task's fault is raised after the others are done."""
     faults: list[TaskError] = []
     pool = ThreadPoolExecutor(_THREADS)
     try:
-        futures = [pool.submit(work, task, ledger.receipts[task.token].arn) for task in tasks]
-        for task, future in zip(tasks, futures, strict=True):
+        futures = [pool.submit(work, *pair) for pair in receipts]
+        for (task, receipt), future in zip(receipts, futures, strict=True):
             try:
-                yield task, future.result()
+                yield task, receipt, future.result()
             except TaskError as error:
                 faults.append(error)
                 # Past a few of these, the service is down and the rest would wait in vain.

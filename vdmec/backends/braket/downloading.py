@@ -1,0 +1,78 @@
+"""Saving the results of the tasks that have ended, also once the service has forgotten them."""
+
+import contextlib
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from typing import Any
+
+from vdmec.backends.braket import s3_folders, tracking
+from vdmec.backends.braket.journal import Ledger
+from vdmec.backends.braket.records import ENDED, FORGOTTEN, Journal, Receipt, Run, Task
+from vdmec.backends.braket.results import read_runs
+from vdmec.backends.braket.service import Service, ServiceError
+
+
+def download(
+    ledger: Ledger, service: Service, progress: Callable[[int, int], None] | None = None
+) -> None:
+    """Save the results of every task that has ended."""
+    entries = {entry.file: entry for entry in ledger.manifest.circuits}
+
+    def look(task: Task, receipt: Receipt) -> Receipt:
+        journal, report = ledger.journal, service.describe_task(receipt.arn)
+        assert journal is not None
+
+        def read(directory: str, status: str) -> tuple[Run, ...] | None:
+            circuits = [entries[file] for file in task.files]
+            return read_runs(task, {**report, "status": status}, directory, circuits, service.fetch)
+
+        if report["status"] == FORGOTTEN:
+            return _recover(journal, task, receipt, read)
+        receipt = as_reported(journal, task, receipt, report)
+        if receipt.status not in ENDED:
+            return receipt
+        directory = s3_folders.results_directory(journal, task, receipt)
+        return replace(receipt, runs=read(directory, receipt.status))
+
+    total, uncollected = len(ledger.receipts()), ledger.uncollected()
+    done = total - len(uncollected)
+    for task, _, receipt in tracking.for_each(uncollected, look):
+        ledger.update(task, receipt)
+        done += receipt.runs is not None
+        if progress:
+            progress(done, total)
+
+
+def as_reported(
+    journal: Journal, task: Task, receipt: Receipt, report: Mapping[str, Any]
+) -> Receipt:
+    """Return a receipt with what outlasts a description of its task: its status and directory."""
+    receipt = replace(receipt, status=report["status"])
+    if "outputS3Directory" not in report:
+        return receipt
+    directory = f"s3://{report['outputS3Bucket']}/{report['outputS3Directory']}"
+    if directory == s3_folders.results_directory(journal, task, receipt):
+        return receipt
+    return replace(receipt, s3_directory=directory)
+
+
+def _recover(
+    journal: Journal,
+    task: Task,
+    receipt: Receipt,
+    read: Callable[[str, str], tuple[Run, ...] | None],
+) -> Receipt:
+    """Collect a task from S3 alone. If nothing is there, it may or may not have run."""
+    directory = s3_folders.results_directory(journal, task, receipt)
+    if receipt.status in ("FAILED", "CANCELLED"):
+        return replace(receipt, runs=read(directory, receipt.status))
+    runs = read(directory, FORGOTTEN)
+    # A journal of format 1 has only the latest folder, and the likeliest earlier one is the SDK's.
+    usual = s3_folders.task_directory(s3_folders.usual_folder(journal), receipt.arn)
+    if runs is None and usual != directory:
+        with contextlib.suppress(ServiceError):
+            runs = read(usual, FORGOTTEN)
+    if runs is None:
+        return replace(receipt, status=FORGOTTEN)
+    status = "COMPLETED" if all(run.counts for run in runs) else "FAILED"
+    return replace(receipt, status=status, runs=runs)
