@@ -169,9 +169,9 @@ def test_a_program_of_format_1_is_saved_again_as_it_was(name):
     assert vdmec.load(path).to_json() == path.read_text()
 
 
-def test_only_a_program_with_promises_on_its_states_is_format_2():
-    programs = (apps.evolve(OPAQUE, time=1), BUILT["solve"](), BUILT["pca_plain"]())
-    assert [json.loads(each.to_json())["format"] for each in programs] == [1, 1, 2]
+def test_only_a_program_that_records_an_application_is_format_2():
+    programs = (Circuit(1).dme(OPAQUE, 1, 0).program(), apps.evolve(OPAQUE, time=1))
+    assert [json.loads(each.to_json())["format"] for each in programs] == [1, 2]
 
 
 @pytest.mark.parametrize(

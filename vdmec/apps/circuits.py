@@ -6,9 +6,13 @@ The data register `q` comes first, and the qubit that is tested comes straight a
 import cmath
 from collections.abc import Iterable, Mapping, Sequence
 
+import numpy as np
+from numpy.typing import ArrayLike
+
 from vdmec.apps.arguments import Observables
 from vdmec.errors import InputError
 from vdmec.ir.applications import Application, Argument
+from vdmec.ir.gates import Matrix
 from vdmec.ir.nodes import DME, Body, Branch, Choice, Gate, Qubits
 from vdmec.ir.observables import Mean, Observable, Operator, Readout, Term
 from vdmec.ir.program import Program, Register
@@ -42,7 +46,7 @@ def record(
 ) -> Application:
     """Return what a program keeps of the call that made it, with the error `bound` that it has."""
     given = {key: value for key, value in arguments.items() if value is not None}
-    return Application(name, given, {state: state for state in states}, bound)
+    return Application(name, given, {state: state for state in states}, bound, alone=True)
 
 
 def product(operator: Operator, qubits: Iterable[int]) -> Observable:
@@ -83,3 +87,13 @@ def alternate(qubit: int, phases: Iterable[float], signal: Body) -> Body:
     """Return exp(iφX) for each phase, with the signal between each two."""
     turns = (Gate("rx", (qubit,), (-2 * float(phase),)) for phase in phases)
     return tuple(node for turn in turns for node in (*signal, turn))[len(signal) :]
+
+
+def flattened(numbers: ArrayLike) -> tuple[float, ...]:
+    """Return complex numbers as a record keeps them: each real part, then its imaginary one."""
+    return tuple(np.array(numbers, dtype=np.complex128).ravel().view(np.float64).tolist())
+
+
+def unflattened(parts: object) -> Matrix:
+    """Return the complex numbers that were `flattened`, in one row."""
+    return np.array(parts, dtype=np.float64).view(np.complex128)

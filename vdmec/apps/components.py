@@ -57,8 +57,7 @@ def pca(
             `distillation` for no `DME` node.
         observable: Results to add, by name.
     """
-    filters = {"hybrid": _hybrid, "coherent": _coherent, "distillation": _distillation}
-    check_option(filter, "filter", list(filters))
+    check_option(filter, "filter", FILTERS)
     rho, eta, error = as_state(state), as_noise_bound(noise_bound), as_error(error)
     check_top_eigenvalue(rho, eta, error)
     body: Body
@@ -66,7 +65,7 @@ def pca(
         # ρ itself is close enough.
         body, readout = (Gate("h", (rho.size,)),), _hadamard_readout(rho.size, 1.0, 2 * eta)
     else:
-        body, readout = filters[filter](rho.size, eta, error)
+        body, readout = _FILTERS[filter](rho.size, eta, error)
     copy = rho.size if any(isinstance(node, Repeat) for node in body) else 0
     sizes = {"q": rho.size, "test": 1, "copy": copy}
     body = (Prepare("rho", data(rho.size)), *body)
@@ -129,3 +128,7 @@ def _distillation(size: int, eta: float, error: float) -> tuple[Body, Readout]:
     cycle = Repeat(copies - 1, (Prepare("rho", copy), Swap(data(size), copy, ((size, 1),))))
     q = odds**copies
     return (Gate("h", (size,)), cycle), _hadamard_readout(size, floor, 2 * q / (1 + q))
+
+
+_FILTERS = {"hybrid": _hybrid, "coherent": _coherent, "distillation": _distillation}
+FILTERS = tuple(_FILTERS)

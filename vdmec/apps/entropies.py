@@ -50,8 +50,7 @@ def entropy(
             the whole of it in each.
         observable: More results, by name: O gives −tr[O·ρ·ln ρ]. A relative entropy has none.
     """
-    routes = {"fourier": _fourier, "coherent": _coherent}
-    check_option(route, "route", list(routes))
+    check_option(route, "route", ROUTES)
     kappa = as_kappa(kappa, "Every eigenvalue that is not zero is promised to be at least 1/kappa.")
     error, states = as_error(error), {"rho": as_state(state)}
     if relative_to is not None:
@@ -60,7 +59,7 @@ def entropy(
     check_entropy(states, kappa, error)
 
     if relative_to is None:
-        tests_of, constant = routes[route](size, kappa, error)
+        tests_of, constant = _ROUTES[route](size, kappa, error)
         tests = tests_of("rho")
         # An observable's constant is scaled by the sum of the weights.
         constant /= sum(branch.weight for branch in tests) or 1
@@ -69,7 +68,7 @@ def entropy(
             raise InputError(
                 "A relative entropy leaves no state to observe.", "Drop the observable."
             )
-        tests_of, constant = routes[route](size, kappa, error / 2)[0], 0.0
+        tests_of, constant = _ROUTES[route](size, kappa, error / 2)[0], 0.0
         tests = tests_of("sigma") + [replace(b, weight=-b.weight) for b in tests_of("rho")]
     x: Factors = ((size, "X"),)
     # With no test, X is 1. A factor on no qubit would say that an observable's constant is exact.
@@ -110,3 +109,7 @@ def _coherent(size: int, kappa: float, error: float) -> tuple[_Tests, float]:
         return [Branch(scale, (Gate("h", (size,)), *turns, Gate("sdg", (size,))))]
 
     return tests, middle
+
+
+_ROUTES = {"fourier": _fourier, "coherent": _coherent}
+ROUTES = tuple(_ROUTES)

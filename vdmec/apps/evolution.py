@@ -3,11 +3,12 @@
 import math
 import re
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from vdmec.apps.arguments import Observables, StateLike, as_real, as_state, common_size
-from vdmec.apps.circuits import assemble, data
+from vdmec.apps.circuits import assemble, data, record
 from vdmec.errors import InputError
 from vdmec.ir.gates import Matrix
 from vdmec.ir.matrices import OPERATORS
@@ -26,7 +27,7 @@ def evolve(
     state: StateLike | None = None,
     *,
     hamiltonian: str | None = None,
-    time: float,
+    time: float | None = None,
     initial: StateLike | None = None,
     observable: Observables = None,
 ) -> Program:
@@ -35,16 +36,19 @@ def evolve(
     Args:
         state: ρ, the state that acts as the Hamiltonian.
         hamiltonian: Instead of `state`, a sum such as ``"0.5 Z(q[0]) Z(q[1]) - X(q[0])"``.
-        time: How long to evolve for.
+        time: How long to evolve for. Left out, it is the program's input `time`.
         initial: The state to start from, if not |0…0⟩.
         observable: Results to add, by name.
     """
     if (state is None) == (hamiltonian is None):
         raise InputError("Give either a Hamiltonian or a state to evolve under, and not both.")
-    time = as_real(time, "time")
+    time = None if time is None else as_real(time, "time")
     states = {} if initial is None else {"initial": as_state(initial)}
+    states |= {} if state is None else {"rho": as_state(state)}
+    call = record("evolve", states, 0.0, hamiltonian=hamiltonian, time=time)
+    if time is None:
+        time, call = 1.0, replace(call, inputs=("time",))
     if state is not None:
-        states["rho"] = as_state(state)
         size = common_size(states)
         qubits = data(size)
     else:
@@ -55,7 +59,7 @@ def evolve(
             time *= trace
     start = [] if initial is None else [Prepare("initial", data(size))]
     body: Body = (*start, *([DME("rho", time, qubits)] if qubits else []))
-    return assemble({"q": size}, states, body, Readout(), observable)
+    return assemble({"q": size}, states, body, Readout(), observable, application=call)
 
 
 def _read_hamiltonian(text: object, initial: State | None) -> tuple[list[Term], int]:

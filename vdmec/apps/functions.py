@@ -4,9 +4,10 @@ import cmath
 import numbers
 from collections import defaultdict
 from collections.abc import Callable, Mapping
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
+from numpy.polynomial.chebyshev import chebfit, chebpts2, chebval
 
 from vdmec import choices
 from vdmec.apps.arguments import (
@@ -17,18 +18,29 @@ from vdmec.apps.arguments import (
     as_state,
     common_size,
 )
-from vdmec.apps.circuits import assemble, data, draw_tests, hadamard_tests, product, record
+from vdmec.apps.circuits import (
+    assemble,
+    data,
+    draw_tests,
+    flattened,
+    hadamard_tests,
+    product,
+    record,
+    unflattened,
+)
 from vdmec.apps.fitting import Band, fit_series
 from vdmec.apps.promises import check_interval
 from vdmec.errors import InputError
-from vdmec.ir.gates import Reals
+from vdmec.ir.gates import Matrix, Reals
 from vdmec.ir.nodes import Prepare
 from vdmec.ir.observables import Readout
 from vdmec.ir.program import Program
 
+_Function: TypeAlias = Callable[[float], complex]
+
 
 def fourier(
-    function: Callable[[float], complex] | Mapping[float, complex],
+    function: _Function | Mapping[float, complex],
     state: StateLike,
     error: float = choices.ERROR,
     *,
@@ -55,14 +67,22 @@ def fourier(
     turn = -1j if imaginary else 1
     if isinstance(function, Mapping):
         terms = {as_real(t, "time"): turn * _as_number(g, f"t = {t}") for t, g in function.items()}
-        error, call = 0.0, None
+        pairs = flattened([(time, g / turn) for time, g in terms.items()])
+        error = 0.0
+        call = record("fourier", states, error, terms=pairs, imaginary=bool(imaginary))
     elif callable(function):
         low, high = as_interval(interval)
         error = as_error(error)
         check_interval(states["rho"], states[start], low, high, error)
         terms = _fit(lambda x: turn * _value(function, x), low, high, error, initial is None)
         call = record(
-            "fourier", states, error, interval=(low, high), error=error, imaginary=bool(imaginary)
+            "fourier",
+            states,
+            error,
+            interval=(low, high),
+            error=error,
+            imaginary=bool(imaginary),
+            chebyshev=_interpolant(function, low, high),
         )
     else:
         raise InputError("G must be a function, or a mapping from times to coefficients.")
@@ -74,8 +94,37 @@ def fourier(
     return assemble({"q": size, "test": 1}, states, body, readout, observable, application=call)
 
 
+def recorded_function(arguments: Mapping[str, Any]) -> _Function | dict[float, complex]:
+    """Return G, from what a program's record keeps of it."""
+    if "terms" in arguments:
+        return {t.real: g for t, g in unflattened(arguments["terms"]).reshape(-1, 2).tolist()}
+    if "chebyshev" not in arguments:
+        raise InputError(
+            "The program cannot be built again: its G is not smooth enough to be saved.",
+            "Call apps.fourier again.",
+        )
+    low, high = as_interval(arguments["interval"])
+    series = unflattened(arguments["chebyshev"])
+    return lambda x: complex(chebval((2 * x - low - high) / (high - low or 1), series))
+
+
+def _interpolant(function: _Function, low: float, high: float) -> tuple[float, ...] | None:
+    """Return a Chebyshev series that is G to rounding, since a file cannot hold a function."""
+
+    def values(t: Reals) -> Matrix:
+        return np.array([_value(function, x) for x in np.interp(t, (-1, 1), (low, high)).tolist()])
+
+    checked = np.linspace(-1, 1, 1001)
+    wanted = values(checked)
+    for degree in (8, 16, 32, 64, 128, 256):
+        series = chebfit(points := chebpts2(degree + 1), values(points), degree)
+        if np.abs(chebval(checked, series) - wanted).max() <= 1e-13 * np.abs(wanted).max():
+            return flattened(series)
+    return None
+
+
 def _fit(
-    function: Callable[[float], complex], low: float, high: float, error: float, commuting: bool
+    function: _Function, low: float, high: float, error: float, commuting: bool
 ) -> dict[float, complex]:
     """Return terms within `error` of G, or of its real part alone if σ commutes with ρ."""
 
@@ -98,7 +147,7 @@ def _fit(
     return terms
 
 
-def _value(function: Callable[[float], complex], x: float) -> complex:
+def _value(function: _Function, x: float) -> complex:
     try:
         with np.errstate(all="ignore"):
             value = function(x)

@@ -16,7 +16,7 @@ from vdmec.apps.promises import (
     is_known,
 )
 from vdmec.errors import InputError, VdmecWarning
-from vdmec.ir.applications import Application
+from vdmec.ir.applications import Application, as_parts
 from vdmec.ir.nodes import DME, Prepare, Reflect, walk
 from vdmec.ir.program import NORMALISER, Program, applications_of, rests_on_promises
 from vdmec.ir.states import State, is_bound
@@ -45,6 +45,8 @@ def _entropy(call: Application, states: _States) -> None:
 
 
 def _fourier(call: Application, states: _States) -> None:
+    if "terms" in call.arguments:
+        return
     low, high = as_interval(call.arguments["interval"])
     check_interval(states["rho"], states.get("initial", states["rho"]), low, high, call.error)
 
@@ -56,13 +58,14 @@ def _emulate(call: Application, states: _States) -> None:
     check_rounds(inputs, as_rounds(call.arguments["rounds"], least=0), call.error)
 
 
-#: The check of each application's promises. The solver has none: its bound holds for every b.
+#: The check of each application's promises. Those that have none hold for every state.
 _CHECKS: dict[str, _Check | None] = {
     "pca": _pca,
     "entropy": _entropy,
     "fourier": _fourier,
     "emulate": _emulate,
     "solve": None,
+    "evolve": None,
 }
 
 
@@ -70,7 +73,10 @@ def recheck(before: Program, after: Program) -> Program:
     """Return a program with new states, unless they break a promise that its results rest on."""
     changed = {name for name, state in after.states.items() if state is not before.states[name]}
     calls = applications_of(before)
-    for name in sorted(_unused(after, changed.difference(*(c.states.values() for c in calls)))):
+    if strangers := changed.difference(*(call.states.values() for call in calls)):
+        # A state that an application made for itself would be lost in building it again.
+        after = replace(after, applications=as_parts(after.applications))
+    for name in sorted(_unused(after, strangers)):
         _warn(f"Binding '{name}' changes nothing: no DME, Reflect or Prepare node uses it.")
     is_forgotten = rests_on_promises(before) and not calls
     if is_forgotten and any(is_bound(after.states[name]) for name in changed):

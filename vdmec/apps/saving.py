@@ -36,6 +36,7 @@ class Built(Tabular):
             "results": [r.name for r in program.means + program.ratios if r.name not in parts],
             "error": (readout or program.means[0]).error,
             "floor": readout and readout.floor,
+            "inputs": [name for call in program.applications for name in call.inputs],
             **({"phase_estimation": self.comparison.to_dict()} if self.comparison else {}),
         }
 
@@ -51,7 +52,9 @@ class Built(Tabular):
         ]
         if fields["floor"]:
             rows.append(("signal", f"at least {fields['floor']:.3g}, which results are divided by"))
-        file = shlex.quote(self.file)
+        file = shlex.quote(self.file) + "".join(
+            f" --input {name}=VALUE" for name in fields["inputs"]
+        )
         return [
             Table(f"Built {self.application} in {self.file}", rows=rows),
             *(self.comparison.tables() if self.comparison else ()),

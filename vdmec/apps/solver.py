@@ -21,7 +21,7 @@ from vdmec.apps.arguments import (
     as_pure_state,
     check_option,
 )
-from vdmec.apps.circuits import assemble, data, product
+from vdmec.apps.circuits import assemble, data, flattened, product, record, unflattened
 from vdmec.apps.phases import reflection_angles
 from vdmec.arrays.synthesis import MAX_MATRIX_QUBITS, unitary_gates
 from vdmec.errors import InputError
@@ -100,17 +100,33 @@ def solve(
             more of the shots for a large κ and takes far more copies.
         observable: Results to add, by name.
     """
-    schedules = {"filter": _filter_once, "zeno": _zeno}
-    check_option(schedule, "schedule", list(schedules))
+    check_option(schedule, "schedule", SCHEDULES)
     kappa = None if kappa is None else as_kappa(kappa, _KAPPA)
     error = as_error(error, least=2 * _ROUNDING)
     b = as_pure_state(rhs, "b")
-    left, values, right = np.linalg.svd(_as_matrix(matrix, b.size))
-    kappa = _condition_bound(values, kappa)
+    a = _as_matrix(matrix, b.size)
+    left, values, right = np.linalg.svd(a)
+    condition = _condition_bound(values, kappa)
     encoding = _block_encoding(left, values / values[0])
-    ancillas, filters, readout = schedules[schedule](b.size, encoding, kappa, error)
+    ancillas, filters, readout = _SCHEDULES[schedule](b.size, encoding, condition, error)
     body = (Prepare("b", data(b.size)), *filters, *unitary_gates((left @ right).conj().T))
-    return assemble({"q": b.size, "ancilla": ancillas}, {"b": b}, body, readout, observable)
+    call = record(
+        "solve",
+        ["b"],
+        readout.error,
+        matrix=flattened(a),
+        kappa=kappa,
+        error=error,
+        schedule=schedule,
+    )
+    sizes = {"q": b.size, "ancilla": ancillas}
+    return assemble(sizes, {"b": b}, body, readout, observable, application=call)
+
+
+def recorded_matrix(parts: object) -> Matrix:
+    """Return A, from what a program's record keeps of it."""
+    entries = unflattened(parts)
+    return entries.reshape(math.isqrt(len(entries)), -1)
 
 
 def _as_matrix(source: PathLike | ArrayLike, size: int) -> Matrix:
@@ -231,3 +247,7 @@ def _zeno(size: int, encoding: Body, kappa: float, error: float) -> tuple[int, B
             body += (*walk, Gate("rz", (z,), (2 * theta,)), Gate("rz", (z,), (-4 * theta,), block))
         body += (Gate("h", (z,)), *(() if step is last else note_failure))
     return len(ancillas), tuple(body), readout
+
+
+_SCHEDULES = {"filter": _filter_once, "zeno": _zeno}
+SCHEDULES = tuple(_SCHEDULES)

@@ -74,7 +74,7 @@ _application(
     "Evolve under a Hamiltonian that is encoded in a state.",
     click.option("--hamiltonian", metavar="'PAULI SUM'", help="H, written like an observable."),
     _state("--state", "Instead of H, the state rho that acts as one.", required=False),
-    click.option("--time", type=float, required=True, help="How long to evolve for."),
+    click.option("--time", type=float, help="How long to evolve for. Left out, it is an input."),
     _state("--initial", "The state to start from.  [default: all zeros]", required=False),
 )
 _application(

@@ -1,9 +1,10 @@
-"""What a program remembers of the applications in it, so that their promises can be checked."""
+"""What a program remembers of the applications in it, to check them and to build them again."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TypeAlias
 
 from vdmec.documents import STRICT
+from vdmec.errors import InputError
 
 Argument: TypeAlias = bool | int | float | str | tuple[float, ...]
 
@@ -17,14 +18,28 @@ class Application:
 
     Attributes:
         name: The function's name.
-        arguments: Those of its arguments that are numbers or words, by their names.
+        arguments: Its arguments other than states and observables, by their names.
         states: From the application's name for each state to its name in the program. The two
             differ only once the program has been appended to a circuit.
         error: The bound that it gave, which holds while its promises do.
+        alone: Whether the program is still this call and its results, and nothing more.
+        inputs: The arguments that have no value yet. Until they do, the program cannot be used.
     """
 
     name: str
     arguments: dict[str, Argument]
     states: dict[str, str]
     error: float
+    alone: bool = False
+    inputs: tuple[str, ...] = ()
     __pydantic_config__ = STRICT
+
+
+def as_parts(calls: tuple[Application, ...]) -> tuple[Application, ...]:
+    """Return records for a program that has become more than their calls, or something else."""
+    for name in (name for call in calls for name in call.inputs):
+        raise InputError(
+            f"The input '{name}' is unbound.",
+            f"Give it a value with vdmec.load(program, input={{'{name}': VALUE}}).",
+        )
+    return tuple(replace(call, alone=False) for call in calls)

@@ -13,7 +13,7 @@ from typing import Self, TypeAlias, TypeVar
 from vdmec.errors import InputError, VdmecWarning
 from vdmec.ir import key_scopes
 from vdmec.ir.appended import Appended, Result, appended, is_application, with_results
-from vdmec.ir.applications import Application
+from vdmec.ir.applications import Application, as_parts
 from vdmec.ir.nodes import (
     DME,
     Body,
@@ -324,7 +324,7 @@ class Circuit:
         step.parts += appended(program, wires)
         step.applications += (
             replace(each, states={role: names[name] for role, name in each.states.items()})
-            for each in applications_of(program)
+            for each in as_parts(applications_of(program))
         )
 
         def rename(node: Node) -> Body:

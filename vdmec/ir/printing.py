@@ -6,6 +6,7 @@ import math
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
+from vdmec.ir.applications import Application
 from vdmec.ir.nodes import (
     DME,
     Body,
@@ -42,13 +43,22 @@ def format_program(program: Program) -> str:
         factor = format_observable(readout.factor, labels)
         lines.append(f"readout {use} {factor}, within {readout.error:.3g}")
     for call in program.applications:
-        given = [*call.states.values(), *(f"{k}={v}" for k, v in call.arguments.items())]
-        lines.append(f"application {call.name}({', '.join(given)})")
+        lines.append(f"application {format_application(call)}")
     lines += (
         f"observe {m.name} = {format_observable(m.observable, labels)}" for m in program.means
     )
     lines += (f"ratio {r.name} = {r.top} / {r.bottom}" for r in program.ratios)
     return "\n".join(lines)
+
+
+def format_application(call: Application) -> str:
+    """Return the call that made a program, with a matrix or a series left as its length."""
+    values = (
+        f"{name}={f'[{len(v)} numbers]' if isinstance(v, tuple) and len(v) > 2 else v}"
+        for name, v in call.arguments.items()
+    )
+    inputs = (f"input {name}" for name in call.inputs)
+    return f"{call.name}({', '.join([*call.states.values(), *values, *inputs])})"
 
 
 def format_observable(observable: Observable, labels: Sequence[str]) -> str:

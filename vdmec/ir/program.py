@@ -12,7 +12,7 @@ from typing import Literal
 from vdmec.documents import STRICT, to_versioned
 from vdmec.errors import InputError, suggest
 from vdmec.files import PathLike, write_atomically
-from vdmec.ir.applications import OWN_REGISTERS, Application
+from vdmec.ir.applications import OWN_REGISTERS, Application, as_parts
 from vdmec.ir.binding import bind_states, find_state
 from vdmec.ir.nodes import Body, Node, Qubits, map_nodes
 from vdmec.ir.observables import Mean, Observable, Ratio, Readout, Term, parse_observable
@@ -121,7 +121,8 @@ class Program:
 
     def map_nodes(self, rewrite: Callable[[Node], Iterable[Node]]) -> Program:
         """Replace each node of the body by what `rewrite` returns for it, from the inside out."""
-        return replace(self, body=map_nodes(self.body, rewrite))
+        body = map_nodes(self.body, rewrite)
+        return replace(self, body=body, applications=as_parts(self.applications))
 
     def __str__(self) -> str:
         return format_program(self)
@@ -133,7 +134,7 @@ def applications_of(program: Program) -> tuple[Application, ...]:
         return program.applications
     from vdmec.apps.recognising import recognise
 
-    return recognise(program)
+    return as_parts(recognise(program))
 
 
 def rests_on_promises(program: Program) -> bool:

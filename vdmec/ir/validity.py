@@ -273,7 +273,8 @@ def _check_applications(program: Program) -> None:
         for name in each.states.values():
             if name not in program.states:
                 raise InputError(f"Field '{field}.states': no state is named '{name}'.")
-        if len({program.states[name].size for name in each.states.values()}) != 1:
+        sizes = {program.states[name].size for name in each.states.values()}
+        if len(sizes) > 1 or not (sizes or "hamiltonian" in each.arguments):
             raise InputError(f"Field '{field}.states': it must name states, all of one size.")
         if each.error < 0:
             raise InputError(f"Field '{field}.error' is negative.")

@@ -38,7 +38,8 @@ def load(source: Any, *, input: Inputs | None = None) -> Program:
     Args:
         source: The path of a file (OpenQASM 2 or 3, a saved program, tket's JSON or Qiskit's QPY),
             OpenQASM text, a Qiskit, Braket or pytket circuit, a `Circuit` or a `Program`.
-        input: Values for OpenQASM's ``input`` variables or for a circuit's free parameters.
+        input: Values for OpenQASM's ``input`` variables, for a circuit's free parameters, or
+            for the time that `apps.evolve` left open.
     """
     if not isinstance(inputs := input or {}, Mapping):
         raise InputError(f"'input' maps names to values, and cannot be a {type(input).__name__}.")
@@ -48,8 +49,7 @@ def load(source: Any, *, input: Inputs | None = None) -> Program:
 def read_source(source: Any, inputs: Inputs) -> Loaded:
     """Read what `load` does, and keep its final measurements."""
     if isinstance(source, Program | Circuit):
-        _check_no_inputs(inputs)
-        return Loaded(source if isinstance(source, Program) else source.program())
+        return _bound(source if isinstance(source, Program) else source.program(), inputs)
     if is_path(source):
         with blaming(source):
             return _load_file(source, inputs)
@@ -129,8 +129,7 @@ def _read_json(text: str, place: str, inputs: Inputs) -> Loaded:
                 "Give the program, or the bundle's folder where a command takes one.",
                 place=place,
             )
-    _check_no_inputs(inputs)
-    return Loaded(program_from_json(text, place))
+    return _bound(program_from_json(text, place), inputs)
 
 
 def _read_object(source: Any, inputs: Inputs) -> Loaded:
@@ -155,9 +154,15 @@ def _read_object(source: Any, inputs: Inputs) -> Loaded:
     )
 
 
-def _check_no_inputs(inputs: Inputs) -> None:
+def _bound(program: Program, inputs: Inputs) -> Loaded:
+    """Bind the inputs of a finished program, which only an application can have left open."""
+    if any(call.inputs for call in program.applications):
+        from vdmec.apps.rebuilding import with_inputs
+
+        return Loaded(with_inputs(program, inputs))
     if inputs:
         raise InputError(
             f"The program has no input named '{next(iter(inputs))}': its numbers are all fixed.",
             "Bind inputs when the OpenQASM file or the circuit is first read.",
         )
+    return Loaded(program)

@@ -1,0 +1,202 @@
+"""Building an application's program again, with other arguments or for states of another size."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from vdmec.apps import components, emulator, entropies, evolution, functions, solver
+from vdmec.errors import InputError, suggest
+from vdmec.ir.applications import Application
+from vdmec.ir.observables import Observable, Readout, Term
+from vdmec.ir.program import NORMALISER, Program, add_observable
+from vdmec.ir.states import State
+from vdmec.readers.sdk.assembly import parameter_values
+
+_Keywords = dict[str, Any]
+_States = Mapping[str, State]
+
+
+@dataclass(frozen=True)
+class _Row:
+    """How to call one application from its record.
+
+    Attributes:
+        build: The function.
+        keywords: From the recorded arguments and the states to its keywords.
+        numbers: The numbers that may be changed.
+        routes: Its ways of doing the same job, the default first.
+        route_option: The argument that names one.
+        results: The results that it may add by itself.
+    """
+
+    build: Callable[..., Program]
+    keywords: Callable[[_Keywords, _States], _Keywords]
+    numbers: tuple[str, ...]
+    routes: tuple[str, ...] = ()
+    route_option: str = "route"
+    results: frozenset[str] = field(default_factory=frozenset)
+
+
+def _with_states(**roles: str) -> Callable[[_Keywords, _States], _Keywords]:
+    return lambda given, states: given | {key: states.get(role) for key, role in roles.items()}
+
+
+def _fourier(given: _Keywords, states: _States) -> _Keywords:
+    function = functions.recorded_function(given)
+    rest = {key: value for key, value in given.items() if key not in ("terms", "chebyshev")}
+    return rest | {"function": function, "state": states["rho"], "initial": states.get("initial")}
+
+
+def _emulate(given: _Keywords, states: _States) -> _Keywords:
+    pairs = [(states[f"in{k + 1}"], states[f"out{k + 1}"]) for k in range(len(states) // 2)]
+    # Beside an error, the rounds are only what it led to.
+    rounds = {"rounds": None} if given.get("error") is not None else {}
+    return given | rounds | {"pair": pairs, "initial": states["initial"]}
+
+
+def _solve(given: _Keywords, states: _States) -> _Keywords:
+    return given | {"matrix": solver.recorded_matrix(given["matrix"]), "rhs": states["b"]}
+
+
+_ROWS = {
+    "pca": _Row(
+        components.pca,
+        _with_states(state="rho"),
+        ("error", "noise_bound"),
+        components.FILTERS,
+        "filter",
+    ),
+    "entropy": _Row(
+        entropies.entropy,
+        _with_states(state="rho", relative_to="sigma"),
+        ("error", "kappa"),
+        entropies.ROUTES,
+        results=frozenset({"entropy"}),
+    ),
+    "fourier": _Row(functions.fourier, _fourier, ("error",)),
+    "evolve": _Row(evolution.evolve, _with_states(state="rho", initial="initial"), ("time",)),
+    "emulate": _Row(emulator.emulate, _emulate, ("error", "rounds", "gap")),
+    "solve": _Row(solver.solve, _solve, ("error", "kappa"), solver.SCHEDULES, "schedule"),
+}
+
+
+def origin(program: Program) -> Application | None:
+    """Return the call that made a whole program, unless it is older, or was changed since."""
+    match program.applications:
+        case (call,) if call.alone and call.name in _ROWS:
+            return call
+    return None
+
+
+def routes(program: Program) -> tuple[str, ...]:
+    """Return the ways in which a program's application can do its job, the default first."""
+    call = origin(program)
+    return _ROWS[call.name].routes if call else ()
+
+
+def route_of(program: Program) -> str | None:
+    """Return the one of `routes` that a program took."""
+    call = origin(program)
+    route = call.arguments.get(_ROWS[call.name].route_option) if call else None
+    return route if isinstance(route, str) else None
+
+
+def changeable(program: Program) -> tuple[str, ...]:
+    """Return the names of the numbers that `rebuild` can change."""
+    call = origin(program)
+    return _ROWS[call.name].numbers if call and "terms" not in call.arguments else ()
+
+
+def rebuild(
+    program: Program, *, route: str | None = None, qubits: int | None = None, **numbers: float
+) -> Program:
+    """Return what a program's application gives for other arguments, with the same results.
+
+    Args:
+        program: A program that has an `origin`.
+        route: Another of its `routes`.
+        qubits: Another size for its states, which must all be opaque.
+        numbers: New values for any that are `changeable`.
+    """
+    if not (call := origin(program)):
+        raise InputError(
+            "The program cannot be built again: it is not one application alone, or it was saved "
+            "without its arguments.",
+            "Make it with 'vdmec build', or with vdmec.apps.",
+        )
+    row, known = _ROWS[call.name], changeable(program)
+    for name in numbers.keys() - known:
+        raise InputError(f"'{call.name}' has no argument '{name}' to change.", suggest(name, known))
+    given: _Keywords = {**call.arguments, **numbers}
+    if "rounds" in numbers:
+        given["error"], given["rounds"] = numbers.get("error"), _whole(numbers["rounds"])
+    if route is not None:
+        if not routes(program):
+            raise InputError(f"This '{call.name}' has only one route.")
+        given[row.route_option] = route
+    states: _States = {role: program.states[name] for role, name in call.states.items()}
+    if qubits is not None:
+        states = _resized(states, _whole(qubits), call)
+    try:
+        built = row.build(**row.keywords(given, states))
+    except (KeyError, TypeError, ValueError) as error:
+        raise InputError(f"Field 'applications' is damaged: {error}.") from None
+    return _with_results(built, program, row.results)
+
+
+def with_inputs(program: Program, inputs: Mapping[str, Any]) -> Program:
+    """Give a value to each argument that an application left as an input."""
+    names = [name for call in program.applications for name in call.inputs]
+    for name in inputs.keys() - names:
+        raise InputError(f"The program has no input named '{name}'.", suggest(str(name), names))
+    for name in names - inputs.keys():
+        raise InputError(
+            f"The input '{name}' is unbound.", f"Give it a value with --input {name}=VALUE."
+        )
+    return rebuild(program, route=None, qubits=None, **parameter_values(inputs, names))
+
+
+def _whole(number: float) -> Any:
+    """Return 3.0, as a sweep gives it, as 3. The application refuses other fractions."""
+    return int(number) if isinstance(number, float) and number.is_integer() else number
+
+
+def _resized(states: _States, size: int, call: Application) -> _States:
+    if call.arguments.keys() & {"hamiltonian", "matrix"}:
+        raise InputError(f"The size of this '{call.name}' is fixed by its matrix.")
+    for name, state in states.items():
+        if not state.is_opaque or state.pending:
+            raise InputError(
+                f"The state '{name}' is not opaque, so its size cannot be changed.",
+                "Build the program with State.opaque.",
+            )
+    return {name: State.opaque(size, pure=state.pure) for name, state in states.items()}
+
+
+def _with_results(built: Program, old: Program, own: frozenset[str]) -> Program:
+    """Add the results that the user gave to the `old` program, read through the new readout."""
+    readout = old.readout or Readout()
+    normalised = {r.top: r.name for r in old.ratios if r.bottom == NORMALISER and r.floor}
+
+    def moved(term: Term) -> Term:
+        factors = tuple((built.find_qubit(old.labels[q]), each) for q, each in term.factors)
+        return replace(term, factors=factors)
+
+    for mean in old.means:
+        if mean.name not in own | {NORMALISER}:
+            observable = Observable.of(map(moved, _without(readout.factor, mean.observable)))
+            built = add_observable(built, normalised.get(mean.name, mean.name), observable)
+    ratios = (ratio for ratio in old.ratios if ratio.top not in normalised or not ratio.floor)
+    return replace(built, ratios=(*built.ratios, *ratios))
+
+
+def _without(factor: Observable, product: Observable) -> list[Term]:
+    """Return the terms of O, from its product with a readout's factor."""
+    lead = max(factor.terms, key=lambda term: len(term.factors))
+    if not lead.coefficient:
+        raise InputError("The program cannot be built again: its results are all exactly zero.")
+    return [
+        Term(term.coefficient / lead.coefficient, tuple({*term.factors} - {*lead.factors}))
+        for term in product.terms
+        if {*lead.factors} <= {*term.factors}
+    ]
