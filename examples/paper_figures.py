@@ -10,6 +10,7 @@ everything else is counted or evaluated exactly.
 import functools
 import math
 import sys
+import warnings
 from collections import defaultdict
 from pathlib import Path
 from typing import Any
@@ -103,7 +104,9 @@ def pca_filters(eta: float = 0.3, error: float = 0.01) -> Figure:
         kept = []
         for top in tops:
             state = vdmec.State.from_matrix(np.diag([top, 1 - top]))
-            values = vdmec.verify(program, state={"rho": state}, method="signed-lmr")
+            # The figure shows the filter outside its promise too.
+            with warnings.catch_warnings(action="ignore", category=vdmec.VdmecWarning):
+                values = vdmec.verify(program, state={"rho": state}, method="signed-lmr")
             kept += [(top, values["top.top"].ideal), (1 - top, values["other.top"].ideal)]
         eigenvalues, weights = np.array(sorted(kept)).T
         axes.plot(eigenvalues, weights / eigenvalues, style, label=name)

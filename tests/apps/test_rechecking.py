@@ -190,3 +190,14 @@ def test_a_damaged_record_is_never_passed_over(damage):
     document["applications"][0] |= damage
     with pytest.raises(InputError, match=r"applications|kappa must be"):
         vdmec.load(json.dumps(document)).bind({"rho": mixed(0.3)})
+
+
+def test_states_that_belong_together_are_replaced_in_one_request():
+    program = apps.emulate([([1, 0], [0, 1])], [1, 0], rounds=1)
+    states = {"in1": turned(0.4), "initial": turned(0.4), "out1": turned(0.5)}
+    assert vdmec.verify(program, state=states)["q[0]"].ideal == pytest.approx(math.cos(1))
+
+
+def test_an_applications_bundle_holds_a_program_of_format_1(tmp_path):
+    vdmec.compile(apps.pca(mixed(0.1), 0.2, 0.5)).save(tmp_path / "bundle")
+    assert json.loads((tmp_path / "bundle" / "program.json").read_text())["format"] == 1

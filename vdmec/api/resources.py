@@ -11,6 +11,7 @@ from typing import Any, TextIO, Unpack
 
 from vdmec.bundle.summary import draw_floor_message
 from vdmec.files import PathLike, write_atomically
+from vdmec.ir.states import is_bound
 from vdmec.pipeline.forecast import forecast
 from vdmec.pipeline.options import Options, named_values, read_request
 from vdmec.pipeline.plan_search import Plans
@@ -103,7 +104,7 @@ def _messages(plans: Plans, cost: Figures) -> Iterator[str]:
     message = least_shots_message(request.target, sum(expected.sampling.shots), expected.shots)
     if message and not cost.misfit:
         yield message
-    if opaque := [name for name, state in request.program.states.items() if state.is_opaque]:
+    if opaque := [name for name, state in request.program.states.items() if not is_bound(state)]:
         yield f"The gates that prepare an opaque state are not counted: {', '.join(opaque)}."
 
 

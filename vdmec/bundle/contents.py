@@ -134,7 +134,8 @@ def write_contents(folder: Path, manifest: Manifest, program: Program, render: R
                 file.write(piece)
                 yield piece
 
-    _write_document(folder / PROGRAM, program.to_json())
+    # Its promises have been checked, and without their record any release reads the program.
+    _write_document(folder / PROGRAM, replace(program, applications=()).to_json())
     (folder / CIRCUITS).mkdir()
     manifest = replace(manifest, id=compute_id(manifest, write))
     # The manifest comes last, since it is what makes a folder a bundle.

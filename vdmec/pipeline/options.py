@@ -127,15 +127,17 @@ def read_seed(options: Options) -> int:
 
 def _read_program(source: Any, given: Mapping[str, Any]) -> Program:
     program = load(source, input=named_values("input", given.get("input", ())) or None)
-    for name, state in named_values("state", given.get("state", ())).items():
+    states = named_values("state", given.get("state", ()))
+    for name, state in states.items():
         if not isinstance(state, State):
             if not isinstance(state, str) and not hasattr(state, "__fspath__"):
                 raise InputError(
                     f"The state '{name}' is given as a {type(state).__name__}.",
                     "Give a file, or a State from State.from_matrix or State.from_circuit.",
                 )
-            state = state_from_spec(str(state), size=program.find_state(name).size)
-        program = program.bind({name: state})
+            states[name] = state_from_spec(str(state), size=program.find_state(name).size)
+    # All at once, since a promise may tie several states together.
+    program = program.bind(states) if states else program
     for name, observable in named_values("observable", given.get("observable", ())).items():
         program = program.observe(name, observable)
     check_source(program)
