@@ -64,6 +64,13 @@ def test_every_way_to_give_a_state_converts_qiskits_order(source):
         np.testing.assert_allclose(density_matrix(state), RHO, atol=1e-12)
 
 
+@pytest.mark.parametrize("wrap", [qi.SparsePauliOp, qi.Operator])
+def test_the_solvers_matrix_has_the_order_of_its_right_hand_side(wrap):
+    matrix = wrap(qi.SparsePauliOp(["II", "IZ"], [1, -0.5]))
+    converted = vdmec.apps.solve(matrix, qi.Statevector.from_label("01"))
+    assert converted == vdmec.apps.solve(np.diag([0.5, 0.5, 1.5, 1.5]), [0, 0, 1, 0])
+
+
 @pytest.mark.parametrize(
     ("source", "message"),
     [

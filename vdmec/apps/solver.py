@@ -33,6 +33,7 @@ from vdmec.ir.observables import Readout
 from vdmec.ir.program import Program
 from vdmec.limits import MAX_NODES
 from vdmec.readers.arrays import read_array
+from vdmec.readers.objects import as_array
 
 #: A filter's value on the kernel. Phases are found quickly only if it is below 1.
 _PEAK = 1 - 1e-4
@@ -132,11 +133,7 @@ def recorded_matrix(parts: object) -> Matrix:
 def _as_matrix(source: PathLike | ArrayLike, size: int) -> Matrix:
     is_file = isinstance(source, str | os.PathLike)
     place = str(source) if is_file else ""
-    try:
-        dense = source.toarray() if hasattr(source, "toarray") else source
-        matrix = read_array(place) if is_file else np.array(dense, dtype=np.complex128)
-    except (TypeError, ValueError, OverflowError):
-        raise InputError("The matrix is not a square array of numbers.") from None
+    matrix = read_array(place) if is_file else as_array(source)
     if matrix.shape != (2**size,) * 2:
         raise InputError(
             f"The matrix has the shape {matrix.shape}, and b on {size} qubits needs a square of "
