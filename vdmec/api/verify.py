@@ -8,11 +8,13 @@ from vdmec.api.sources import find_bundle
 from vdmec.bundle.bundle import Bundle
 from vdmec.bundle.draw_error import draw_allowance
 from vdmec.errors import InputError
+from vdmec.passes.analysis.costs import COPIES
 from vdmec.passes.analysis.weights import size, trace
 from vdmec.pipeline.options import Options, read_request
 from vdmec.pipeline.plan_search import best_plan
 from vdmec.pipeline.stages import GADGETS
 from vdmec.simulator.bundle_means import circuit_means, files_rounding
+from vdmec.simulator.foresight import check_foreseeable
 from vdmec.simulator.program_means import evaluate
 from vdmec.simulator.rounding import program_rounding
 from vdmec.simulator.verdicts import Verdict, judge
@@ -35,8 +37,10 @@ def verify(
     program = request.program
     own_trace, own_weight = trace(program.body), size(program.body)
     rounding = program_rounding(program, own_weight)
+    plan = best_plan(request)
+    check_foreseeable(program, plan.tally[COPIES].max)
     ideal = evaluate(program, trace=own_trace)
-    lowered = best_plan(request).after(GADGETS)
+    lowered = plan.after(GADGETS)
     rounding += program_rounding(lowered.program, own_weight)
     values = evaluate(lowered.program, trace=own_trace)
     bounds = {
@@ -50,6 +54,7 @@ def _verify_bundle(bundle: Bundle, progress: Callable[[int, int], None] | None) 
     program, manifest = bundle.program, bundle.manifest
     _check_same_results(bundle)
     rounding = program_rounding(program, size(program.body))
+    check_foreseeable(program, max((entry.copies for entry in bundle.circuits), default=0))
     ideal = evaluate(program, trace=trace(program.body))
     added = circuit_means(bundle, progress)
     values, bounds = {}, {}

@@ -102,7 +102,8 @@ class Channel:
             )
         dense = state.dense()
         blocks = dense.tensor.transpose(dense.both_axes(ins) + dense.both_axes(rest))
-        if self.is_small and (width <= 6 or 2 * self.rank >= 2 ** len(outs)):
+        is_tiny = width <= 6 and len(self.choi.qubits) <= 8
+        if is_tiny or (self.is_small and 2 * self.rank >= 2 ** len(outs)):
             product = self.superoperator @ blocks.reshape(4 ** len(ins), -1)
         else:
             product = self._by_kraus(blocks.reshape(2 ** len(ins), 2 ** len(ins), -1))

@@ -21,6 +21,10 @@ from vdmec.ir.nodes import Controls, Qubits
 MAX_ENTRIES = 2**25
 #: Qubits of the largest full matrix.
 MAX_DENSE_QUBITS = 12
+#: Cutting an operator to its rank takes this many multiplications for each number and column.
+FACTORING = 8
+#: A factor on no more qubits than this is quick to multiply out.
+_FEW = 8
 #: An eigenvalue this far below the largest is rounding error.
 _NEGLIGIBLE = 4e-16
 #: A qubit is back in |0⟩ if no amplitude outside it is above this share of the largest. A gadget's
@@ -87,11 +91,15 @@ class Factor:
         new = tuple(qubit for qubit in qubits if qubit not in self.qubits)
         if not new:
             return self
-        thin = self.factor() if self.tensor.size << len(new) > 2**16 else self
+        thin = self.factor() if self.padding_work(len(new)) else self
         check_entries(len(new) + len(self.qubits), thin.rank)
         tensor = np.zeros((2,) * len(new) + thin.tensor.shape, dtype=np.complex128)
         tensor[(0,) * len(new)] = thin.tensor
         return Factor(new + self.qubits, tensor, thin.weights)
+
+    def padding_work(self, new: int) -> int:
+        """Return the work for each number of first cutting it to its rank, if `padded` would."""
+        return FACTORING * self.rank if new and self.tensor.size << new > 2**16 else 0
 
     def turned(self, matrix: Matrix, qubits: Qubits, controls: Controls) -> Density:
         """Apply a unitary to listed qubits."""
@@ -100,10 +108,10 @@ class Factor:
         return Factor(self.qubits, tensor, self.weights)
 
     def without(self, qubits: Qubits) -> Density:
-        """Trace out listed qubits."""
+        """Trace out listed qubits. A wide result waits for `settled`, as more may be traced out."""
         kept = others(self, qubits)
-        weights = np.tile(self.weights, 2 ** len(qubits))
-        return smaller(Factor.of(kept, self.columns(kept + qubits), weights))
+        rest = Factor.of(kept, self.columns(kept + qubits), np.tile(self.weights, 2 ** len(qubits)))
+        return smaller(rest) if len(kept) <= _FEW else rest
 
     def released(self, qubit: int) -> Density:
         """Stop listing a qubit, if it holds |0⟩."""
@@ -157,12 +165,18 @@ class Dense:
         if not new:
             return self
         width = len(new) + len(self.qubits)
-        if width > MAX_DENSE_QUBITS or (width > 8 and len(new) > 2):
+        if self.padding_work(len(new)):
             return self.factor().padded(new)
         size = 2 ** len(self.qubits)
         matrix = np.zeros((2**width, 2**width), dtype=np.complex128)
         matrix[:size, :size] = self.matrix(self.qubits)
         return Dense.of(new + self.qubits, matrix)
+
+    def padding_work(self, new: int) -> int:
+        """Return the work for each number of first making it a factor, if `padded` would."""
+        width = new + len(self.qubits)
+        must = width > MAX_DENSE_QUBITS or (width > 8 and new > 2)
+        return FACTORING << len(self.qubits) if must else 0
 
     def turned(self, matrix: Matrix, qubits: Qubits, controls: Controls) -> Density:
         """Apply a unitary to listed qubits."""
@@ -208,6 +222,11 @@ def others(state: Density, qubits: Qubits) -> Qubits:
 def smaller(state: Factor) -> Density:
     """Multiply a factor out if the full matrix is no larger."""
     return state.dense() if state.rank >= 2 ** len(state.qubits) else state
+
+
+def settled(state: Density, width: int) -> Density:
+    """Multiply out, if that is no larger, a factor that `without` left on `width` qubits."""
+    return smaller(state) if isinstance(state, Factor) and width > _FEW else state
 
 
 def added(total: Density | None, weight: float, term: Density) -> Density:

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from vdmec.ir.nodes import Qubits
 from vdmec.simulator.channels import Channel, entangled
-from vdmec.simulator.densities import VACUUM, Density, TooLargeError, added
+from vdmec.simulator.densities import VACUUM, Density, TooLargeError, added, check_entries, settled
 from vdmec.simulator.steps import Compound, Loop, Part, Series, Step, Sum, Unitary, Wiring
 
 #: Inputs of the largest map of any rank; of one with few Kraus operators; of a loop's unitary.
@@ -21,8 +21,8 @@ _THIN_MIXING = 12
 _CHOI_ENTRIES, _KEPT_ENTRIES = 2**23, 2**24
 #: A step on a state of fewer numbers costs as much as on this many.
 _LEAST_SIZE = 2**10
-#: Multiplications, over all its rounds, past which a step is refused: some minutes' worth.
-_MAX_WORK = 10**12
+#: Multiplications past which a program is refused: some minutes' worth.
+MAX_WORK = 10**12
 
 
 class Exact:
@@ -50,8 +50,10 @@ class Exact:
 
     def release(self, qubits: Iterable[int]) -> None:
         """Stop listing those of these qubits that hold |0⟩."""
+        width = len(self.qubits)
         for qubit in qubits:
             self.state = self.state.released(qubit)
+        self.state = settled(self.state, width)
 
     def discard(self, qubits: Qubits) -> None:
         """Trace out listed qubits."""
@@ -69,54 +71,82 @@ class Exact:
 
     def map(self, channel: Channel, ins: Qubits, outs: Qubits) -> None:
         """Apply a channel to listed qubits."""
-        self.state = channel.apply(self.state, ins, outs)
+        self.state = channel.apply(settled(self.state, len(self.qubits)), ins, outs)
 
 
 class Engine:
     """Runs steps, and keeps the maps that it works out for later ones.
 
     A map is found by running its part on one half of an entangled state. A qubit that is in |0⟩
-    before the part, and is found to be so after it, is no qubit of the map.
+    before the part, and is found to be so after it, is no qubit of the map. A step is refused if
+    it and its like foreseeably take more than `most_work` multiplications.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, most_work: int = MAX_WORK) -> None:
+        self._most_work = most_work
         self._maps: dict[tuple[Part, Qubits], Channel | None] = {}
         self._spent: Counter[tuple[Part, Qubits]] = Counter()
         self._entries = 0
+        self._padded: set[tuple[Qubits, int]] = set()
 
-    def run(self, machine: Exact, steps: Iterable[Step]) -> None:
+    def run(self, machine: Exact, steps: Sequence[Step]) -> None:
         """Run steps on a machine."""
+        left = Counter(part for part, _ in steps)
         for part, qubits in steps:
-            self._step(machine, part, qubits, 1)
+            self._step(machine, part, qubits, left[part])
+            left[part] -= 1
 
-    def _step(self, machine: Exact, part: Part, wires: Qubits, times: int) -> None:
-        """Run a part that the loops and sums around it will run about `times` times."""
+    def _step(self, machine: Exact, part: Part, wires: Qubits, times: int, ahead: int = 1) -> None:
+        """Run a part that comes about `times` times, each time in a run of `ahead` as large."""
         if part is Wiring.DISCARD:
             if alive := tuple(wire for wire in wires if wire in machine.qubits):
                 machine.discard(alive)
         elif part is Wiring.EXCHANGE:
             machine.exchange(*wires)
         elif isinstance(part, Unitary):
-            machine.hold(wires)
-            _check_work(machine, len(part.matrix), times)
+            self._prepare(machine, wires, len(part.matrix) * ahead, times)
             machine.turn(part, wires)
         elif isinstance(part, Channel):
             ins = tuple([wires[qubit] for qubit in part.ins])
-            machine.hold(ins)
-            _check_work(machine, min(part.rank << len(part.outs), 4 ** len(part.outs)), times)
+            each = min(part.rank << len(part.outs), 4 ** len(part.outs))
+            self._prepare(machine, ins, each * ahead, times)
             machine.map(part, ins, tuple([wires[qubit] for qubit in part.outs]))
         elif channel := self._map(machine, part, wires, times):
             self._step(machine, channel, wires, times)
         else:
             self._open(machine, part, wires, times)
 
+    def _prepare(self, machine: Exact, wires: Qubits, per_number: int, times: int) -> None:
+        """Bring in a step's qubits, unless that or the step is foreseeably too much work."""
+        if new := len(set(wires).difference(machine.qubits)):
+            machine.state = settled(machine.state, len(machine.qubits))
+            if work := machine.state.padding_work(new):
+                # A first round may meet a state in a form that no later one has.
+                key = wires, machine.size
+                self._check_work(machine, work, times if key in self._padded else 1)
+                self._padded.add(key)
+            machine.hold(wires)
+        self._check_work(machine, per_number, times)
+
+    def _check_work(self, machine: Exact, per_number: int, times: int) -> None:
+        if times * max(machine.size * per_number, 200 * _LEAST_SIZE) > self._most_work:
+            what = f"{times:,} rounds" if times > 1 else "a run of gates"
+            raise TooLargeError(
+                f"Simulating {what} on {len(machine.qubits)} live qubits would take too long: "
+                f"steps on more than {_MAP_QUBITS} qubits have to be run one by one.",
+                "Try a shorter time or a smaller state; 'resources' and 'compile' have no such "
+                "limit.",
+            )
+
     def _open(self, machine: Exact, part: Compound, wires: Qubits, times: int) -> None:
         """Run a compound part piece by piece."""
         new = set(wires).difference(machine.qubits)
         match part:
             case Series():
-                for inner, qubits in part.steps:
-                    self._step(machine, inner, tuple([wires[qubit] for qubit in qubits]), times)
+                for (inner, qubits), (ahead, touched) in zip(part.steps, part.ahead, strict=True):
+                    check_entries(touched, 1)
+                    on = tuple([wires[qubit] for qubit in qubits])
+                    self._step(machine, inner, on, times, max(ahead, 1))
             case Loop():
                 self._loop(machine, part, wires, times)
             case Sum():
@@ -165,10 +195,9 @@ class Engine:
             most = _THIN_MAP_QUBITS if is_thin and isinstance(part, Series) else _MAP_QUBITS
         if len(ins) > most or len(wires) - part.mixing > _LASTING_QUBITS:
             return None
-        # A part that brings in many qubits is dearer to run than the state before it shows.
-        self._spent[key] += times * max(
-            machine.size, _LEAST_SIZE >> 2 * (len(wires) - len(ins)) * (not is_thin)
-        )
+        # Where few of its qubits are inputs, the fixed cost of a step is little of the whole.
+        least = _LEAST_SIZE if is_thin else _LEAST_SIZE >> 2 * (len(wires) - len(ins))
+        self._spent[key] += times * max(machine.size, least)
         if self._spent[key] < (4 if is_thin else 16) ** len(ins):
             return None
         channel = self._work_out(part, ins, len(wires))
@@ -196,12 +225,3 @@ def _power_pays(channel: Channel, count: int, size: int) -> bool:
     side = 1 << (len(channel.ins) * (1 if channel.rank == 1 else 2))
     # Matrix products run several times faster for each multiplication than the alternative.
     return count > 1 and count.bit_length() * side**2 <= 4 * count * max(size, _LEAST_SIZE)
-
-
-def _check_work(machine: Exact, per_number: int, times: int) -> None:
-    if times * max(machine.size * per_number, 200 * _LEAST_SIZE) > _MAX_WORK:
-        raise TooLargeError(
-            f"Simulating {times:,} rounds on {len(machine.qubits)} live qubits would take too "
-            f"long: rounds on more than {_MAP_QUBITS} qubits have to be run one by one.",
-            "Try a shorter time or a smaller state; 'resources' and 'compile' have no such limit.",
-        )

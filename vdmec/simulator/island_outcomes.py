@@ -24,6 +24,8 @@ from vdmec.targets.formats.parsing import Flat
 
 #: With no more qubits alive than this, the engine is always quick.
 _FEW_QUBITS = 8
+#: With more than this under noise, it can keep no maps, so its work is as estimated.
+_MAPPED_QUBITS = 10
 #: The engine's work counts for this much less: its ranks are bounds, and it reuses its maps.
 _ENGINE_ODDS = 8
 
@@ -34,7 +36,7 @@ class ExactBackend:
     def __init__(self, noise: Noise | None = None) -> None:
         self._noise = noise
         self._steps = CircuitSteps(noise)
-        self._engine = Engine()
+        self._engine = Engine(MAX_CIRCUIT_WORK)
 
     def __call__(self, flat: Flat, shots: int | None) -> Outcomes:
         """Return the chance of each outcome, or with `shots` perhaps a way to draw them."""
@@ -47,12 +49,12 @@ class ExactBackend:
                 return way()
             except TooLargeError as error:
                 refusal = refusal or error
-        assert refusal is not None
-        if shots is None:
+        if refusal and shots is None:
             raise refusal
+        and_shots = f" and {shots:,} shots" if shots else ""
         raise TooLargeError(
-            f"A circuit keeps {most_alive(steps)} qubits alive at once, for {len(steps):,} steps "
-            f"and {shots:,} shots, which is too large to simulate. The limits are "
+            f"A circuit keeps {most_alive(steps)} qubits alive at once, for {len(steps):,} steps"
+            f"{and_shots}, which is too large to simulate. The limits are "
             f"{MAX_DENSE_QUBITS} qubits for a density matrix, {MAX_SHOT_QUBITS} for a state "
             "vector, and about an hour.",
             "Try a smaller instance, fewer shots, or results on fewer qubits.",
@@ -69,13 +71,11 @@ class ExactBackend:
             narrow = self._steps.of(flat, 2)
             layouts += [narrow] if most_alive(narrow) < most_alive(steps) else []
         for each in layouts:
-            yield (
-                _mixed_work(each) / _ENGINE_ODDS,
-                functools.partial(self._by_engine, each, measured),
-            )
+            work = _mixed_work(each)
+            if not self._noise or most_alive(each) <= _MAPPED_QUBITS or work <= MAX_CIRCUIT_WORK:
+                yield work / _ENGINE_ODDS, functools.partial(self._by_engine, each, measured)
             if shots and (work := shots * _vector_work(each)) <= MAX_CIRCUIT_WORK:
-                draw = functools.partial(draw_shots, each, measured)
-                yield work, lambda draw=draw: draw  # type: ignore[misc]
+                yield work, functools.partial(_shot_by_shot, each, measured)
         if not self._noise and not any(isinstance(op, Reset) for op in flat.distinct):
             unitaries = [step for step in steps if step.part is not Wiring.DISCARD]
             if (work := _vector_work(unitaries)) <= MAX_CIRCUIT_WORK:
@@ -86,6 +86,10 @@ class ExactBackend:
         self._engine.run(machine, in_rounds(steps, ()))
         machine.hold(measured)
         return machine.state.diagonal(measured)
+
+
+def _shot_by_shot(steps: list[Step], measured: Qubits) -> Outcomes:
+    return functools.partial(draw_shots, steps, measured)
 
 
 def _widths(steps: Sequence[Step]) -> Iterator[tuple[Step, int, bool]]:

@@ -40,10 +40,15 @@ class Unitary:
 
 @dataclass(frozen=True, eq=False, slots=True)
 class Series:
-    """Steps in order. `mixing` bounds log₂ of the rank that they can give a pure state."""
+    """Steps in order. `mixing` bounds log₂ of the rank that they can give a pure state.
+
+    `ahead` has for each step how many matrices are still to come before the state can next shrink,
+    and how many qubits those touch.
+    """
 
     steps: tuple[Step, ...]
     mixing: int
+    ahead: tuple[tuple[int, int], ...]
 
 
 @dataclass(frozen=True, eq=False, slots=True)
@@ -171,7 +176,16 @@ def mixing(step: Step) -> int:
 
 @functools.lru_cache(REMEMBERED)
 def _series(steps: tuple[Step, ...]) -> Series:
-    return Series(steps, sum(map(mixing, steps)))
+    backwards: list[tuple[int, int]] = []
+    count, touched = 0, set[int]()
+    for part, qubits in reversed(steps):
+        if isinstance(part, Unitary) or (isinstance(part, Channel) and part.ins == part.outs):
+            count += 1
+            touched.update(qubits)
+        else:
+            count, touched = 0, set()
+        backwards.append((count, len(touched)))
+    return Series(steps, sum(map(mixing, steps)), tuple(backwards[::-1]))
 
 
 @functools.lru_cache(REMEMBERED)
