@@ -1,16 +1,15 @@
 """Reads a Braket capability document: what a device is, with the day's calibration."""
 
-from __future__ import annotations
-
 import re
 import statistics
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
-from typing import Any, NoReturn
+from collections.abc import Sequence
+from dataclasses import replace
 
 from vdmec.documents import parse_json
 from vdmec.errors import InputError
-from vdmec.limits import MAX_QUBITS
+from vdmec.files import blaming
+from vdmec.targets import capability_schema as schema
+from vdmec.targets.capability_schema import read, refusal
 from vdmec.targets.table import USUAL, find_row, match_row
 from vdmec.targets.target import Target
 
@@ -24,60 +23,6 @@ _DESCRIPTIONS = {
 }
 #: Rigetti reports this fidelity for an edge that does not work.
 _DEAD = 0.5
-_FETCH = "Fetch the document again: it is `AwsDevice(arn).properties.json()`."
-
-
-@dataclass(frozen=True)
-class _Field:
-    """A value of the document, which knows its own name for when it turns out damaged."""
-
-    value: Any
-    path: str
-    place: str
-
-    def __bool__(self) -> bool:
-        return self.value is not None
-
-    def __getitem__(self, key: str) -> _Field:
-        value = self._expect(dict, "an object").get(key) if self else None
-        return _Field(value, f"{self.path}.{key}".removeprefix("."), self.place)
-
-    def __iter__(self) -> Iterator[_Field]:
-        for index, item in enumerate(self._expect(list, "a list")):
-            yield _Field(item, f"{self.path}[{index}]", self.place)
-
-    def entries(self) -> Iterator[tuple[str, _Field]]:
-        return ((key, self[key]) for key in self._expect(dict, "an object"))
-
-    def text(self) -> str:
-        return str(self._expect(str, "text"))
-
-    def flag(self) -> bool:
-        return bool(self._expect(bool, "true or false"))
-
-    def count(self, least: int, most: int = 2**63 - 1) -> int:
-        if type(self.value) is not int or not least <= self.value <= most:
-            self.refuse(f"a whole number from {least:,} to {most:,}")
-        return self.value
-
-    def number(self, most: int) -> float:
-        if type(self.value) not in (int, float) or not 0 <= self.value <= most:
-            self.refuse(f"a number from 0 to {most:,}")
-        return float(self.value)
-
-    def qubit(self, label: Any) -> int:
-        if not re.fullmatch(r"[0-9]{1,4}", str(label)):
-            self.refuse("qubits named by their numbers")
-        return int(label)
-
-    def refuse(self, expected: str) -> NoReturn:
-        cause = f"Field '{self.path}' is {'damaged' if self else 'missing'}: expected {expected}."
-        raise InputError(cause, _FETCH, place=self.place)
-
-    def _expect(self, kind: type, expected: str) -> Any:
-        if not isinstance(self.value, kind):
-            self.refuse(expected)
-        return self.value
 
 
 def target_from_document(text: str, place: str, name: str | None = None) -> Target:
@@ -86,28 +31,27 @@ def target_from_document(text: str, place: str, name: str | None = None) -> Targ
     `name` is a name from the table, or an ARN. It says which device the document is of, which a
     document does not always say itself.
     """
-    data = parse_json(text, place)
-    # What GetDevice returns holds the document as a string, beside the ARN.
-    if isinstance(data, dict) and isinstance(data.get("deviceCapabilities"), str):
-        arn = _Field(data, "", place)["deviceArn"]
-        if arn and (name is None or name in USUAL):
-            name = arn.text()
-        data = parse_json(data["deviceCapabilities"], place)
-    if not isinstance(data, dict):
-        raise InputError("A capability document is a JSON object.", _FETCH, place=place)
-    document = _Field(data, "", place)
-    target = _with_service(_identify(document, name), document)
-    qubits = document["paradigm"]["qubitCount"].count(1, MAX_QUBITS)
-    if not target.verbatim:
-        return replace(target, qubits=qubits)
-    if document["paradigm"]["connectivity"]["fullyConnected"].flag():
-        return _with_typical_errors(replace(target, qubits=qubits, edges=(), sites=()), document)
-    if not target.edges:
-        document["paradigm"]["connectivity"]["fullyConnected"].refuse("true for trapped ions")
-    return _with_lattice(target, document)
+    with blaming(place):
+        data = parse_json(text, place)
+        if isinstance(data, dict) and isinstance(data.get("deviceCapabilities"), str):
+            reply = read(schema.Wrapped, data)
+            if reply.device_arn is not None and (name is None or name in USUAL):
+                name = reply.device_arn
+            data = parse_json(reply.device_capabilities, place)
+        if not isinstance(data, dict):
+            raise InputError("A capability document is a JSON object.", schema.FETCH)
+        row = _identify(read(schema.Identity, data), name)
+        target = _with_limits(row, read(schema.Limits, data))
+        if not target.verbatim:
+            return target
+        if read(schema.Hardware, data).paradigm.connectivity.fully_connected:
+            return _with_typical_errors(target, read(schema.Uniform, data))
+        if not target.edges:
+            raise refusal("paradigm.connectivity.fullyConnected", "true for trapped ions")
+        return _with_lattice(target, read(schema.Lattice, data))
 
 
-def _identify(document: _Field, name: str | None) -> Target:
+def _identify(document: schema.Identity, name: str | None) -> Target:
     """Return the row of the document's device, or one like it for a device that has none."""
     family = _family(document)
     is_arn = isinstance(name, str) and name.startswith("arn:")
@@ -116,111 +60,110 @@ def _identify(document: _Field, name: str | None) -> Target:
         raise InputError(
             f"The document is of a device by {family.vendor}, and the target is '{named.name}'.",
             "Leave --target out, or give that target's own document.",
-            place=document.place,
         )
     if named and str(name).lower() not in USUAL:
         return named
-    own_name = document["provider"]["specs"]["name"]
     if name and is_arn:
         return replace(family, name=name.rpartition("/")[2].lower(), arn=name)
-    description = f"{own_name.value} {document['service']['deviceDocumentation'].value}"
+    own_name = document.provider.specs.name
+    description = f"{own_name} {document.service.device_documentation}"
     for pattern, row in _DESCRIPTIONS.items():
         if re.search(pattern, description, re.IGNORECASE) and find_row(row).vendor == family.vendor:
             return find_row(row)
     if named and not own_name:
         return named
-    label = own_name.text() if own_name else "device"
-    return replace(family, name=f"{family.vendor}-{label}".lower(), arn=None)
+    return replace(family, name=f"{family.vendor}-{own_name or 'device'}".lower(), arn=None)
 
 
-def _family(document: _Field) -> Target:
+def _family(document: schema.Identity) -> Target:
     """Return the row whose native gates the document's device has."""
-    native = document["paradigm"]["nativeGateSet"]
-    schemas = (
-        part["braketSchemaHeader"]["name"].value for part in (document, document["paradigm"])
-    )
-    if not native and any("simulator" in str(schema) for schema in schemas):
+    native = document.paradigm.native_gate_set
+    headers = document.braket_schema_header, document.paradigm.braket_schema_header
+    if native is None and any("simulator" in header.name for header in headers):
         return find_row("sv1")
-    names = {gate.text().lower() for gate in native}
     for row in map(find_row, ("ionq", "rigetti")):
-        if names >= set(row.gates.names):
+        if {gate.lower() for gate in native or ()} >= set(row.gates.names):
             return row
-    return native.refuse("gpi, gpi2 and zz, or rx, rz and cz; vdmec emits no other native gates")
+    expected = "gpi, gpi2 and zz, or rx, rz and cz; vdmec emits no other native gates"
+    raise refusal("paradigm.nativeGateSet", expected, missing=native is None)
 
 
-def _with_service(target: Target, document: _Field) -> Target:
-    """Add the shot limits, the prices and the date."""
-    service = document["service"]
-    if len(shots := list(service["shotsRange"])) != 2:
-        service["shotsRange"].refuse("the fewest and the most shots")
-    fewest = max(1, shots[0].count(0))
-    if not document["action"]["braket.ir.openqasm.program"]:
-        document["action"]["braket.ir.openqasm.program"].refuse("a device that takes OpenQASM")
-    sets = document["action"]["braket.ir.openqasm.program_set"]
+def _with_limits(target: Target, document: schema.Limits) -> Target:
+    """Add the qubits, the shot limits, the prices and the date."""
+    service, sets = document.service, document.action.sets
+    if len(service.shots_range) != 2:
+        raise refusal("service.shotsRange", "the fewest and the most shots")
+    fewest, most = max(1, service.shots_range[0]), service.shots_range[1]
+    enough = f"a whole number from {fewest:,}"
+    if most < fewest:
+        raise refusal("service.shotsRange[1]", enough)
+    if sets and sets.maximum_total_shots < fewest:
+        raise refusal("action.braket.ir.openqasm.program_set.maximumTotalShots", enough)
     target = replace(
         target,
-        as_of=service["updatedAt"].text()[:10] if service["updatedAt"] else "undated",
+        qubits=document.paradigm.qubit_count,
+        as_of=service.updated_at[:10],
         min_shots=fewest,
-        max_shots=shots[1].count(fewest),
-        set_circuits=sets["maximumExecutables"].count(1) if sets else None,
-        set_shots=sets["maximumTotalShots"].count(fewest) if sets else None,
+        max_shots=most,
+        set_circuits=sets.maximum_executables if sets else None,
+        set_shots=sets.maximum_total_shots if sets else None,
         note="" if target.arn else "Give its ARN as --target to submit to it.",
     )
-    cost = service["deviceCost"]
-    if not cost and target.currency is None:
+    if (cost := service.device_cost) is None:
+        if target.currency:
+            raise refusal("service.deviceCost", "a price and its unit", missing=True)
         return target
-    price, unit = cost["price"].number(10**6), cost["unit"].text()
-    if unit == "minute":
-        return replace(target, currency=None, task_price=0.0, shot_price=0.0, minute_price=price)
-    if unit != "shot":
-        cost["unit"].refuse("'shot' or 'minute'")
-    return replace(target, currency="USD", shot_price=price)
+    if cost.unit == "shot":
+        return replace(target, currency="USD", shot_price=cost.price)
+    return replace(target, currency=None, task_price=0.0, shot_price=0.0, minute_price=cost.price)
 
 
-def _with_typical_errors(target: Target, document: _Field) -> Target:
+def _with_typical_errors(target: Target, document: schema.Uniform) -> Target:
     """Add the errors of a device that gives one figure for all its qubits."""
 
-    def error(provided: str, standardized: str, otherwise: float | None) -> float | None:
-        if mean := document["provider"]["fidelity"][provided]["mean"]:
-            return _error(mean)
-        if entries := document["standardized"][standardized]:
-            return next((_error(entry["fidelity"]) for entry in entries), otherwise)
-        return otherwise
+    def error(
+        mean: float | None, found: Sequence[schema.Measured], usual: float | None
+    ) -> float | None:
+        return _error(mean) if mean is not None else _error(found[0].fidelity) if found else usual
 
+    own, standard = document.provider.fidelity, document.standardized
     return replace(
         target,
-        one_qubit_error=error("1Q", "singleQubitFidelity", target.one_qubit_error),
-        two_qubit_error=error("2Q", "twoQubitGateFidelity", target.two_qubit_error),
-        readout_error=error("spam", "readoutFidelity", target.readout_error),
+        edges=(),
+        sites=(),
+        one_qubit_error=error(
+            own.one_qubit.mean, standard.single_qubit_fidelity, target.one_qubit_error
+        ),
+        two_qubit_error=error(
+            own.two_qubit.mean, standard.two_qubit_gate_fidelity, target.two_qubit_error
+        ),
+        readout_error=error(own.spam.mean, standard.readout_fidelity, target.readout_error),
     )
 
 
-def _with_lattice(target: Target, document: _Field) -> Target:
+def _with_lattice(target: Target, document: schema.Lattice) -> Target:
     """Add the live edges and each qubit's errors. An edge with no calibration counts as dead."""
     from vdmec.targets.routing.chip import connected_qubits
 
-    graph = document["paradigm"]["connectivity"]["connectivityGraph"]
-    wired = {
-        frozenset((near.qubit(label), other.qubit(other.value)))
-        for label, near in graph.entries()
-        for other in near
-    }
-    calibration = document["standardized"]["twoQubitProperties"]
+    graph, calibration = document.paradigm.connectivity.connectivity_graph, document.standardized
+    wired = {frozenset((int(a), int(b))) for a, near in graph.items() for b in near}
     errors: dict[tuple[int, int], float] = {}
-    for label, entry in calibration.entries():
-        if len(pair := sorted({entry.qubit(each) for each in label.split("-")})) != 2:
-            entry.refuse("an edge named by two qubits")
-        if frozenset(pair) in wired:
-            errors[pair[0], pair[1]] = max(_cz_error(entry), errors.get((pair[0], pair[1]), 0.0))
+    for label, edge in calibration.two_qubit_properties.items():
+        a, b = sorted(map(int, label.split("-")))
+        if a == b:
+            raise refusal(f"standardized.twoQubitProperties.{label}", "an edge named by two qubits")
+        if {a, b} in wired:
+            errors[a, b] = max(_cz_error(edge), errors.get((a, b), 0.0))
     edges = tuple(sorted((*pair, error) for pair, error in errors.items() if 1 - error > _DEAD))
     if not edges:
-        (calibration if wired else graph).refuse("at least one live edge")
-    figures = document["standardized"]["oneQubitProperties"]
-    sites = (
-        tuple(sorted(_site(label, entry, target) for label, entry in figures.entries()))
-        if figures
-        else ()
-    )
+        path = (
+            "standardized.twoQubitProperties"
+            if wired
+            else "paradigm.connectivity.connectivityGraph"
+        )
+        raise refusal(path, "at least one live edge")
+    figures = calibration.one_qubit_properties
+    sites = tuple(sorted(_site(int(label), site, target) for label, site in figures.items()))
     return replace(
         target,
         qubits=len(connected_qubits(edges)),
@@ -232,26 +175,22 @@ def _with_lattice(target: Target, document: _Field) -> Target:
     )
 
 
-def _cz_error(edge: _Field) -> float:
-    entries = edge["twoQubitGateFidelity"]
-    of_cz = (entry for entry in entries if str(entry["gateName"].value or "cz").lower() == "cz")
-    return next((_error(entry["fidelity"]) for entry in of_cz), 1.0)
+def _cz_error(edge: schema.Edge) -> float:
+    of_cz = (each for each in edge.two_qubit_gate_fidelity if each.gate_name.lower() in ("", "cz"))
+    return next((_error(each.fidelity) for each in of_cz), 1.0)
 
 
-def _site(label: str, site: _Field, typical: Target) -> tuple[int, float, float]:
-    errors = {
-        entry["fidelityType"]["name"].text(): _error(entry["fidelity"])
-        for entry in site["oneQubitFidelity"]
-    }
+def _site(qubit: int, site: schema.Site, typical: Target) -> tuple[int, float, float]:
+    errors = {each.fidelity_type.name: _error(each.fidelity) for each in site.one_qubit_fidelity}
     return (
-        site.qubit(label),
+        qubit,
         errors.get("RANDOMIZED_BENCHMARKING", typical.one_qubit_error or 0.0),
         errors.get("READOUT", typical.readout_error or 0.0),
     )
 
 
-def _error(fidelity: _Field) -> float:
-    return round(1 - fidelity.number(1), 8)
+def _error(fidelity: float) -> float:
+    return round(1 - fidelity, 8)
 
 
 def _median(errors: list[float], otherwise: float | None) -> float | None:

@@ -135,6 +135,11 @@ def test_a_document_of_another_vendor_than_the_target_is_refused():
         (["paradigm", "nativeGateSet"], ["prx", "cz"], "'paradigm.nativeGateSet'"),
         (["service", "shotsRange"], [900, 10], r"'service.shotsRange\[1\]'"),
         (["service", "deviceCost", "price"], float("nan"), "'service.deviceCost.price'"),
+        (["service", "deviceCost"], None, "'service.deviceCost' is missing"),
+        (["service", "shotsRange"], [True, 9], r"'service.shotsRange\[0\]' is damaged"),
+        (["paradigm", "connectivity"], [], "'paradigm.connectivity' is damaged: expected an obj"),
+        (["paradigm", "connectivity", "connectivityGraph", "a"], [], "Graph.a' .* their numbers"),
+        (["standardized", "twoQubitProperties", "1-1"], edge(0.9), "1-1' .* by two qubits"),
         (["standardized"], None, "'standardized.twoQubitProperties' is missing"),
         (
             ["standardized", "twoQubitProperties", "1-2"],
