@@ -8,7 +8,7 @@ import pytest
 import vdmec
 from tests.backends.braket import samples
 from tests.backends.braket.standin import StandIn
-from vdmec.backends.braket import booking, collecting, journal, pacing, service
+from vdmec.backends.braket import booking, collecting, journal, pacing, records, service
 
 # Each boto3 session would otherwise parse the service models anew, for a third of a second.
 _shared_loader = functools.cache(botocore.loaders.create_loader)
@@ -42,6 +42,16 @@ def submitted(cloud, make):
         return bundle
 
     return book
+
+
+@pytest.fixture
+def fill_disk(monkeypatch):
+    """Call it to make every later write of a task's outcome fail."""
+
+    def fail(path, _):
+        raise vdmec.InputError("Cannot write the file: No space left on device.", place=str(path))
+
+    return lambda: monkeypatch.setattr(records, "write_outcome", fail)
 
 
 @pytest.fixture

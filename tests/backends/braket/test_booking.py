@@ -89,6 +89,15 @@ def test_tasks_whose_replies_are_all_lost_are_found_by_searching(cloud, make, fa
     assert_booked_once(cloud, bundle)
 
 
+def test_a_task_that_cannot_be_marked_is_not_sent(cloud, make, fill_disk):
+    bundle = make("ionq", [100])
+    fill_disk()
+    with pytest.raises(InputError, match="No space"):
+        vdmec.submit(bundle, yes=True)
+    assert CREATE not in cloud.log
+    assert not (bundle.path / "journal.json").exists()
+
+
 def test_booking_keeps_to_the_rate(cloud, submitted):
     submitted("ionq", [45 * 5000])
     assert (len(cloud.tasks), cloud.throttled) == (45, {})

@@ -32,15 +32,15 @@ def test_a_cancelled_set_with_no_results_is_booked_again_whole(cloud, submitted)
 
 
 def test_cancel_keeps_to_the_rate_and_reports_progress(cloud, submitted):
-    bundle, seen = submitted("ionq", [45 * 5000]), []
+    bundle, seen = submitted("ionq", [25 * 5000]), []
     start = cloud.clock.monotonic()
     status = vdmec.cancel(bundle, progress=lambda *counts: seen.append(counts))
-    assert (status.states, status.live_tasks, status.live_cost_usd) == ({"CANCELLED": 45}, 0, 0)
+    assert (status.states, status.live_tasks, status.live_cost_usd) == ({"CANCELLED": 25}, 0, 0)
     assert "Nothing is still live" in str(status)
     assert not cloud.throttled
     # A burst of 20, and then 2 a second.
-    assert cloud.clock.monotonic() - start == pytest.approx(25 / 2)
-    assert seen == [(done, 45) for done in range(46)]
+    assert cloud.clock.monotonic() - start == pytest.approx(5 / 2)
+    assert seen == [(done, 25) for done in range(26)]
 
 
 def test_cancel_goes_on_through_throttling_and_takes_the_dearest_first(cloud, make):
@@ -100,3 +100,9 @@ def test_a_task_that_is_only_being_cancelled_counts_as_live(cloud, submitted):
     status = vdmec.cancel(bundle)
     assert (status.live_tasks, status.live_cost_usd) == (1, 8.3)
     assert "may yet run" in str(status)
+
+
+def test_a_full_disk_does_not_stop_cancelling(cloud, submitted, fill_disk):
+    bundle = submitted("ionq", [200, 100])
+    fill_disk()
+    assert vdmec.cancel(bundle).states == {"CANCELLED": 2}

@@ -79,6 +79,6 @@ def test_a_forgotten_task_with_no_results_is_named_and_booked_again_only_on_requ
 def test_a_new_task_that_is_not_found_at_first_is_not_given_up(cloud, submitted):
     bundle = submitted("ionq", [100])
     cloud.spoil("before", "GetQuantumTask", *[Refusal("ResourceNotFound")] * 2)
-    assert vdmec.submit(bundle, yes=True, retry_failed=True).tasks == 0
+    assert vdmec.submit(bundle, yes=True, retry_failed=True, resend_unknown=True).tasks == 0
     assert vdmec.cancel(bundle).states == {"CANCELLED": 1}
     assert cloud.tasks[0].status == "CANCELLED"

@@ -13,7 +13,7 @@ from vdmec.backends.braket.journal import Ledger
 from vdmec.backends.braket.records import ENDED, FORGOTTEN, Receipt, Task
 from vdmec.backends.braket.service import Service, ServiceError
 from vdmec.backends.braket.summaries import Status, summarise
-from vdmec.errors import TaskError, VdmecWarning
+from vdmec.errors import InputError, TaskError, VdmecWarning
 
 #: The cancellations in a row that may fail, each after its own retries, before a round ends.
 MOST_FAULTS = 5
@@ -27,7 +27,8 @@ def cancel(ledger: Ledger, service: Service, progress: Callable[[int, int], None
     # The known tasks do not wait for the search, which is slow and shows more the later it runs.
     work.refresh()
     work.round()
-    tracking.try_search(ledger, service, sweep=True)
+    with _despite_the_disk():
+        tracking.try_search(ledger, service, sweep=True)
     work.round()
     work.refresh()
 
@@ -43,6 +44,11 @@ def cancel(ledger: Ledger, service: Service, progress: Callable[[int, int], None
         message = f"{status.liabilities()[-1]} Run `vdmec cancel` again in a few minutes."
         warnings.warn(message, VdmecWarning, stacklevel=3)
     return status
+
+
+def _despite_the_disk() -> contextlib.suppress:
+    """Go on if a receipt cannot be written: a full disk is no reason to leave tasks running."""
+    return contextlib.suppress(InputError)
 
 
 class _Cancellation:
@@ -74,7 +80,8 @@ class _Cancellation:
         self.reports |= fresh
         for task, receipt in unended:
             if (report := fresh.get(receipt.arn)) and report["status"] != FORGOTTEN:
-                ledger.update(task, as_reported(ledger.journal, task, receipt, report))
+                with _despite_the_disk():
+                    ledger.update(task, as_reported(ledger.journal, task, receipt, report))
 
     def round(self) -> None:
         """Try to cancel each task that may still run, the dearest first."""
@@ -122,4 +129,5 @@ class _Cancellation:
             self.late.add(receipt.arn)
         else:
             self.reports.pop(receipt.arn, None)
-            self._ledger.update(task, replace(receipt, status="CANCELLING"))
+            with _despite_the_disk():
+                self._ledger.update(task, replace(receipt, status="CANCELLING"))

@@ -63,9 +63,8 @@ def _poll(
     service, outages, in_vain = None, 0, 0
     while True:
         # The lock is let go between looks, so that `cancel` and `submit` can work meanwhile.
-        with locked(
-            folder, bundle.manifest, max(deadline - time.monotonic(), LOCK_SECONDS)
-        ) as ledger:
+        lock_seconds = max(deadline - time.monotonic(), LOCK_SECONDS)
+        with locked(folder, bundle.manifest, lock_seconds) as ledger:
             try:
                 if service is None and not ledger.is_settled():
                     service = tracking.connect(ledger, compiled_device(bundle).arn)

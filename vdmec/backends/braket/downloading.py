@@ -13,9 +13,13 @@ from vdmec.backends.braket.service import Service, ServiceError
 
 
 def download(
-    ledger: Ledger, service: Service, progress: Callable[[int, int], None] | None = None
+    ledger: Ledger,
+    service: Service,
+    progress: Callable[[int, int], None] | None = None,
+    *,
+    note_lost: bool = True,
 ) -> None:
-    """Save the results of every task that has ended."""
+    """Save the results of every task that has ended, and with `note_lost`, which left none."""
     entries = {entry.file: entry for entry in ledger.manifest.circuits}
 
     def look(task: Task, receipt: Receipt) -> Receipt:
@@ -37,7 +41,8 @@ def download(
     total, uncollected = len(ledger.receipts()), ledger.uncollected()
     done = total - len(uncollected)
     for task, _, receipt in tracking.for_each(uncollected, look):
-        ledger.update(task, receipt)
+        if note_lost or receipt.status != FORGOTTEN:
+            ledger.update(task, receipt)
         done += receipt.runs is not None
         if progress:
             progress(done, total)

@@ -128,7 +128,8 @@ class Ledger:
         outcome = self.outcome(task)
         receipts = tuple(receipt if old.arn == receipt.arn else old for old in outcome.receipts)
         if receipts != outcome.receipts:
-            self.record(task, replace(outcome, receipts=receipts))
+            self._outcomes[task.token] = outcome = replace(outcome, receipts=receipts)
+            self.record(task, outcome)
 
     def keep(self, found: Mapping[str, Sequence[str]]) -> None:
         """Keep the ARNs that a search found, by token. With no lock, save them if it is free."""

@@ -93,7 +93,8 @@ def _catch_up(ledger: Ledger, service: Service, again: Again) -> None:
         tracking.try_search(ledger, service)
     if again.failed or again.unknown:
         try:
-            downloading.download(ledger, service)
+            # One wrong "not found" must not book a live task again, so `collect` has to agree.
+            downloading.download(ledger, service, note_lost=False)
         except TaskError as error:
             message = f"{error.cause} A task whose results cannot be read is not booked again."
             warnings.warn(message, VdmecWarning, stacklevel=4)
