@@ -16,6 +16,7 @@ from vdmec.backends import aer
 from vdmec.ir.nodes import Gate
 from vdmec.simulator import trajectories
 from vdmec.simulator.circuit_steps import CircuitSteps
+from vdmec.simulator.gate_clusters import unitary_steps
 from vdmec.simulator.island_outcomes import ExactBackend
 from vdmec.simulator.noise import Noise, listed_noise
 from vdmec.simulator.sampler import Sampler, draw_counts
@@ -76,6 +77,14 @@ def test_bits_come_in_the_order_of_the_register_and_idle_qubits_read_zero(backen
 @BACKENDS
 def test_a_pure_circuit_too_wide_for_a_density_matrix_is_simulated(backend):
     assert only_tally(bundle_of(chain(18), 18, range(18)), backend).keys() == {"0" * 18, "1" * 18}
+
+
+def test_one_state_vector_gives_the_chances_that_qiskit_gives():
+    lines = random_lines(np.random.default_rng(0), 5, 15, resets=False)
+    steps = unitary_steps(bundle_of(lines, 5, [3, 0]).circuit(0).ops, 2)
+    assert trajectories.pure_chances(steps, (3, 0)) == pytest.approx(
+        qiskit_chances(lines, 5, [3, 0])
+    )
 
 
 def test_a_pure_circuit_whose_finished_qubits_leave_a_high_rank_is_simulated():
