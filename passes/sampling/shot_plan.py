@@ -139,6 +139,9 @@ def _norms(program: Program, settings: Sequence[Setting]) -> Reals:
             # The ratio is at most about top/bottom in norm, and the two errors add in quadrature.
             size = top.sum() / (bottom.sum() or 1)
             wanted[ratio.top] = np.hypot(top, size * bottom) / ratio.floor
+    for logarithm in program.logarithms:
+        if logarithm.floor is not None:
+            wanted[logarithm.name] = rows[logarithm.of] * abs(logarithm.scale) / logarithm.floor
     return np.array([np.zeros(len(settings)), *wanted.values()])
 
 

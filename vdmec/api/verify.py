@@ -7,6 +7,7 @@ from typing import Any, Unpack
 from vdmec.api.sources import find_bundle
 from vdmec.bundle.bundle import Bundle
 from vdmec.bundle.draw_error import draw_allowance
+from vdmec.bundle.manifest import LogarithmEntry
 from vdmec.errors import InputError
 from vdmec.passes.analysis.costs import COPIES
 from vdmec.passes.analysis.weights import size, trace
@@ -72,7 +73,9 @@ def _check_same_results(bundle: Bundle) -> None:
     program, manifest = bundle.program, bundle.manifest
     ratios = {ratio.name: (ratio.top, ratio.bottom) for ratio in program.ratios}
     listed = {name: (ratio.top, ratio.bottom) for name, ratio in manifest.ratios.items()}
-    if ratios != listed or {mean.name for mean in program.means} != manifest.observables.keys():
+    logarithms = {g.name: LogarithmEntry(g.of, g.scale, g.error) for g in program.logarithms}
+    means = {mean.name for mean in program.means}
+    if (ratios, logarithms, means) != (listed, manifest.logarithms, set(manifest.observables)):
         raise InputError(
             "The results in the manifest are not those of the bundle's program.",
             "Restore the files, or compile the bundle again.",

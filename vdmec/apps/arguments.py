@@ -19,6 +19,8 @@ StateLike: TypeAlias = State | PathLike | ArrayLike
 #: Observables of the data register, by the names of their results.
 Observables: TypeAlias = Mapping[str, str] | None
 
+#: The route that fits a function in partial swaps, with no `DME` node.
+DIRECT = "direct"
 #: Below this, rounding in the states' own gates is more than the error.
 LEAST_ERROR = 1e-12
 
@@ -98,3 +100,16 @@ def check_option(value: str, name: str, known: Sequence[str]) -> None:
     """Refuse a word that is not one of an option's choices."""
     if value not in known:
         raise InputError(f"Unknown {name} '{value}'.", suggest(str(value), known))
+
+
+def as_max_copies(value: object, route: str, option: str) -> int | None:
+    """Return a limit on the copies in one shot, which only the direct route can keep to."""
+    if value is None:
+        return None
+    if isinstance(value, bool) or not isinstance(value, numbers.Integral) or int(value) < 1:
+        raise InputError(f"--max-copies must be a whole number of at least 1, not {value!r}.")
+    if route != DIRECT:
+        raise InputError(
+            f"The {option} '{route}' cannot keep to --max-copies.", f"Add --{option} {DIRECT}."
+        )
+    return int(value)

@@ -4,17 +4,32 @@ The data register `q` comes first, and the qubit that is tested comes straight a
 """
 
 import cmath
+import math
 from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from vdmec.apps.arguments import Observables
+from vdmec.apps.direct_fit import Run, SwapSeries
 from vdmec.errors import InputError
 from vdmec.ir.applications import Application, Argument
 from vdmec.ir.gates import Matrix
-from vdmec.ir.nodes import DME, Body, Branch, Choice, Gate, Qubits
-from vdmec.ir.observables import Mean, Observable, Operator, Readout, Term
+from vdmec.ir.nodes import (
+    DME,
+    Body,
+    Branch,
+    Choice,
+    Gate,
+    Node,
+    PartialSwap,
+    Prepare,
+    Qubits,
+    Repeat,
+    Swap,
+    walk,
+)
+from vdmec.ir.observables import Logarithm, Mean, Observable, Operator, Readout, Term
 from vdmec.ir.program import Program, Register
 from vdmec.ir.states import State
 from vdmec.ir.validity import check_program
@@ -28,11 +43,12 @@ def assemble(
     observable: Observables,
     *means: Mean,
     application: Application | None = None,
+    logarithms: tuple[Logarithm, ...] = (),
 ) -> Program:
     """Return the program with registers of these sizes, its own `means` and the user's results."""
     registers = tuple(Register(name, size) for name, size in sizes.items() if size)
     recorded = (application,) if application else ()
-    program = Program(registers, body, dict(states), means, (), readout, recorded)
+    program = Program(registers, body, dict(states), means, (), readout, recorded, logarithms)
     check_program(program)
     if not isinstance(observable, Mapping | None):
         raise InputError("Give observables by name, as in observable={'z': 'Z(q[0])'}.")
@@ -59,6 +75,16 @@ def data(size: int) -> Qubits:
     return tuple(range(size))
 
 
+def spare(size: int) -> Qubits:
+    """Return the qubits that hold each fresh copy, for a route that makes its own swaps."""
+    return tuple(range(size + 1, 2 * size + 1))
+
+
+def spare_size(body: Body) -> int:
+    """Return how many `spare` qubits a body needs."""
+    return max((len(n.right) for n in walk(body) if isinstance(n, Swap | PartialSwap)), default=0)
+
+
 def hadamard_tests(
     state: str, size: int, terms: Mapping[float, complex], *, commuting: bool
 ) -> list[Branch]:
@@ -76,6 +102,22 @@ def hadamard_tests(
         return (*([node] if time else []), *([Gate("rz", (size,), (phase,))] if phase else []))
 
     return [Branch(abs(c), test(t, cmath.phase(c))) for t, c in terms.items()]
+
+
+def swap_tests(state: str, size: int, series: SwapSeries) -> list[Branch]:
+    """Return a branch for each run of a series g. From |+⟩, X⊗O has the mean Re tr[O·g(ρ)·σ]."""
+    copy, control = spare(size), ((size, 1),)
+
+    def test(run: Run, c: complex) -> Branch:
+        swap: Node = PartialSwap(run.angle, data(size), copy, control)
+        if run.angle == math.pi / 2:
+            # A whole swap takes fewer gates, and lacks only a factor of −i.
+            swap, c = Swap(data(size), copy, control), c * (-1j) ** (run.swaps % 4)
+        swaps = [Repeat(run.swaps, (Prepare(state, copy), swap))] if run.swaps else []
+        turn = [Gate("rz", (size,), (phase,))] if (phase := cmath.phase(c)) else []
+        return Branch(abs(c), (*swaps, *turn))
+
+    return [test(run, c) for run, c in series.terms.items()]
 
 
 def draw_tests(size: int, tests: Sequence[Branch]) -> Body:

@@ -2,14 +2,20 @@
 
 import cmath
 import math
+from collections.abc import Callable
+from dataclasses import replace
+from typing import TypeAlias
 
 import numpy as np
+from numpy.polynomial.chebyshev import chebval
 
 from vdmec import choices
 from vdmec.apps.arguments import (
+    DIRECT,
     Observables,
     StateLike,
     as_error,
+    as_max_copies,
     as_noise_bound,
     as_state,
     check_option,
@@ -22,11 +28,17 @@ from vdmec.apps.circuits import (
     hadamard_tests,
     product,
     record,
+    spare,
+    spare_size,
+    swap_tests,
 )
+from vdmec.apps.direct_fit import FROM_BELOW, Corridor, SwapSeries, fit_swaps, level
+from vdmec.apps.extrema import maxima
 from vdmec.apps.fitting import Band, fit_polynomial, fit_series
 from vdmec.apps.phases import symmetric_phases
 from vdmec.apps.promises import check_top_eigenvalue
 from vdmec.errors import InputError
+from vdmec.ir.gates import Reals
 from vdmec.ir.nodes import DME, Body, Choice, Gate, Prepare, Repeat, Swap
 from vdmec.ir.observables import Readout
 from vdmec.ir.program import Program
@@ -38,6 +50,9 @@ _HYBRID_TIME = 42
 #: Distillation is refused if its signal is smaller than this, as no run could measure it.
 _LEAST_SIGNAL = 1e-30
 
+#: A filter's circuit, its readout, and the factor that it puts on each eigenvalue's weight.
+_Filter: TypeAlias = tuple[Body, Readout, Callable[[Reals], Reals]]
+
 
 def pca(
     state: StateLike,
@@ -46,6 +61,7 @@ def pca(
     *,
     filter: str = "hybrid",
     observable: Observables = None,
+    max_copies: int | None = None,
 ) -> Program:
     """Measure observables in the top eigenvector of a state.
 
@@ -53,24 +69,46 @@ def pca(
         state: ρ.
         noise_bound: η < ½, with the promise that the top eigenvalue is at least 1 − η.
         error: The most that a result may be off by, for an observable of norm 1.
-        filter: `hybrid` for the fewest copies in all, `coherent` for the fewest shots, or
-            `distillation` for no `DME` node.
+        filter: `direct` for the fewest copies in all, or the paper's `hybrid`, `coherent` or
+            `distillation`.
         observable: Results to add, by name.
+        max_copies: For the direct filter, the most copies in any one shot.
     """
     check_option(filter, "filter", FILTERS)
+    max_copies = as_max_copies(max_copies, filter, "filter")
     rho, eta, error = as_state(state), as_noise_bound(noise_bound), as_error(error)
     check_top_eigenvalue(rho, eta, error)
     body: Body
+    ceiling = None
     if 2 * eta <= error:
         # ρ itself is close enough.
         body, readout = (Gate("h", (rho.size,)),), _hadamard_readout(rho.size, 1.0, 2 * eta)
     else:
-        body, readout = _FILTERS[filter](rho.size, eta, error)
-    copy = rho.size if any(isinstance(node, Repeat) for node in body) else 0
-    sizes = {"q": rho.size, "test": 1, "copy": copy}
+        limit = {"max_copies": max_copies} if max_copies else {}
+        body, readout, gain = _FILTERS[filter](rho.size, eta, error, **limit)
+        ceiling = _ceiling(gain, eta)
+    sizes = {"q": rho.size, "test": 1, "copy": spare_size(body)}
     body = (Prepare("rho", data(rho.size)), *body)
-    call = record("pca", ["rho"], readout.error, noise_bound=eta, error=error, filter=filter)
+    call = record(
+        "pca",
+        ["rho"],
+        readout.error,
+        noise_bound=eta,
+        error=error,
+        filter=filter,
+        max_copies=max_copies,
+    )
+    call = replace(call, ceiling=ceiling)
     return assemble(sizes, {"rho": rho}, body, readout, observable, application=call)
+
+
+def _ceiling(gain: Callable[[Reals], Reals], eta: float) -> float:
+    """Return the most that the bottom, Σ λ·gain(λ), can be for a state that breaks the promise."""
+    top = np.linspace(0, 1 - eta, 8193)
+    gains = gain(top)
+    # No other eigenvalue is above the top one, or above what that leaves.
+    others = np.maximum.accumulate(gains)[np.searchsorted(top, np.minimum(top, 1 - top))]
+    return float(np.max(top * gains + (1 - top) * others)) * (1 + 1e-3)
 
 
 def noise_bound_of(readout: Readout, body: Body) -> float:
@@ -94,41 +132,77 @@ def _bands(eta: float, leak: float) -> list[Band]:
     return [Band(0, eta, np.ones_like, 1 - _KEPT), Band(1 - eta, 1, np.zeros_like, leak)]
 
 
-def _hybrid(size: int, eta: float, error: float) -> tuple[Body, Readout]:
+def _hybrid(size: int, eta: float, error: float) -> _Filter:
     """Measure tr[O·F(1 − ρ)·ρ], drawing one term of F for each circuit."""
     leak = error * (1 - eta) * _KEPT / (eta * (2 + error))
     series = fit_series(_bands(eta, leak), sines=False, longest=_HYBRID_TIME)
     terms = {k: f * cmath.exp(1j * k) for k, f in series.terms().items()}
     body = draw_tests(size, hadamard_tests("rho", size, terms, commuting=True))
-    return body, _hadamard_readout(size, (1 - eta) * _KEPT - eta * leak, error)
+    readout = _hadamard_readout(size, (1 - eta) * _KEPT - eta * leak, error)
+    return body, readout, lambda x: series(1 - x)
 
 
-def _coherent(size: int, eta: float, error: float) -> tuple[Body, Readout]:
+def _coherent(size: int, eta: float, error: float) -> _Filter:
     """Apply F(1 − ρ) itself, as a polynomial in cos((1 − ρ)/2), and post-select."""
     leak = _KEPT * math.sqrt(error * (1 - eta) / (2 * eta))
-    phases = symmetric_phases(fit_polynomial(_bands(eta, leak), odd=True))
+    polynomial = fit_polynomial(_bands(eta, leak), odd=True)
+    phases = symmetric_phases(polynomial)
     # This turns the imaginary part of the corner into the whole of ⟨+|U|+⟩.
     phases[0] -= math.pi / 2
     signal = (DME("rho", 0.5, data(size), z_qubit=size), Gate("rz", (size,), (-1.0,)))
     readout = Readout(product("P0", [size]), True, (1 - eta) * _KEPT**2, error)
-    return alternate(size, phases, signal), readout
+    body = alternate(size, phases, signal)
+    return body, readout, lambda x: chebval(np.cos((1 - x) / 2), polynomial) ** 2
 
 
-def _distillation(size: int, eta: float, error: float) -> tuple[Body, Readout]:
+def _distillation(size: int, eta: float, error: float) -> _Filter:
     """Measure tr[O·ρ^l] by a controlled cycle of l copies, whose error is 2Q/(1 + Q)."""
-    odds = eta / (1 - eta)
-    copies = math.ceil((math.log(error) - math.log(2 - error)) / math.log(odds))
+    copies = _distilled_copies(eta, error)
     if (floor := (1 - eta) ** copies) < _LEAST_SIGNAL:
         raise InputError(
             f"The error cannot be reached by distillation: its {copies:,} copies leave a signal "
             f"below {_LEAST_SIGNAL:.0e}.",
-            "Use the hybrid or the coherent filter.",
+            "Use the direct, the hybrid or the coherent filter.",
         )
-    copy = tuple(range(size + 1, 2 * size + 1))
+    copy = spare(size)
     cycle = Repeat(copies - 1, (Prepare("rho", copy), Swap(data(size), copy, ((size, 1),))))
-    q = odds**copies
-    return (Gate("h", (size,)), cycle), _hadamard_readout(size, floor, 2 * q / (1 + q))
+    q = (eta / (1 - eta)) ** copies
+    readout = _hadamard_readout(size, floor, 2 * q / (1 + q))
+    return (Gate("h", (size,)), cycle), readout, lambda x: x ** (copies - 1)
 
 
-_FILTERS = {"hybrid": _hybrid, "coherent": _coherent, "distillation": _distillation}
+def _distilled_copies(eta: float, error: float) -> int:
+    return math.ceil((math.log(error) - math.log(2 - error)) / math.log(eta / (1 - eta)))
+
+
+def _direct(size: int, eta: float, error: float, max_copies: int | None = None) -> _Filter:
+    """Measure tr[O·F(ρ)·ρ], with F fitted in partial swaps. F ≥ 1 on the top eigenvalue.
+
+    If the others add P − M to the bottom, the error is at most 2(P + M)/(1 − η + P − M). So F may
+    lie a little further above zero than below.
+    """
+    above, below = (error * (1 - eta) / (eta * (2 + sign * error)) for sign in (-1, 1))
+    corridors = [
+        Corridor(1 - eta, 1, level(1.1), level(0.1), FROM_BELOW),
+        Corridor(0, eta, level((above - below) / 2), level((above + below) / 2)),
+    ]
+    swaps = _distilled_copies(eta, error) - 1
+    is_measurable = (1 - eta) ** (swaps + 1) >= _LEAST_SIGNAL
+    distilled = SwapSeries.power(swaps, (1 - eta) ** -swaps) if is_measurable else None
+    series = fit_swaps(corridors, max_copies, known=distilled)
+    if distilled and distilled.copies <= (max_copies or series.copies):
+        # The fit leaves out what the other eigenvalues add to the signal, which can tip a near tie.
+        spectrum = np.array([1 - eta, eta])
+        series = min(distilled, series, key=lambda f: f.cost() / (spectrum @ f(spectrum).real))
+    dip = maxima(lambda x: -series(x).real, series.grid(0, eta))[1].max(initial=0)
+    readout = _hadamard_readout(size, 1 - eta - eta * float(dip), error)
+    return draw_tests(size, swap_tests("rho", size, series)), readout, lambda x: series(x).real
+
+
+_FILTERS: dict[str, Callable[..., _Filter]] = {
+    "hybrid": _hybrid,
+    "coherent": _coherent,
+    "distillation": _distillation,
+    DIRECT: _direct,
+}
 FILTERS = tuple(_FILTERS)

@@ -1,30 +1,60 @@
-"""Entropies: S(ρ) = tr[ρ·G(ρ)] and D(ρ‖σ) = tr[ρ·G(σ)] − tr[ρ·G(ρ)], with G ≈ −ln."""
+"""Entropies: S(ρ) = tr[ρ·G(ρ)] and D(ρ‖σ) = tr[ρ·G(σ)] − tr[ρ·G(ρ)], with G ≈ −ln.
+
+The Rényi entropy is ln(tr[ρ·G(ρ)])/(1 − α), with G ≈ x^(α − 1).
+"""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
+from functools import partial
 from typing import TypeAlias
 
 import numpy as np
 
 from vdmec import choices
 from vdmec.apps.arguments import (
+    DIRECT,
     Observables,
     StateLike,
     as_error,
     as_kappa,
+    as_max_copies,
+    as_real,
     as_state,
     check_option,
     common_size,
 )
-from vdmec.apps.circuits import alternate, assemble, data, draw_tests, hadamard_tests, record
+from vdmec.apps.circuits import (
+    alternate,
+    assemble,
+    data,
+    draw_tests,
+    hadamard_tests,
+    record,
+    spare_size,
+    swap_tests,
+)
+from vdmec.apps.direct_fit import (
+    CONSTANT,
+    MAX_COPIES,
+    Corridor,
+    SwapSeries,
+    fit_swaps,
+    level,
+    too_few_copies,
+)
 from vdmec.apps.fitting import Band, fit_polynomial, fit_series
 from vdmec.apps.phases import symmetric_phases
 from vdmec.apps.promises import check_entropy
 from vdmec.errors import InputError
+from vdmec.ir.applications import Application
+from vdmec.ir.gates import Reals
 from vdmec.ir.nodes import DME, Branch, Gate, Prepare
-from vdmec.ir.observables import Factors, Mean, Observable, Readout, Term
+from vdmec.ir.observables import Factors, Logarithm, Mean, Observable, Readout, Term
 from vdmec.ir.program import Program
+from vdmec.ir.states import State
+
+_KAPPA = "Every eigenvalue that is not zero is promised to be at least 1/kappa."
 
 #: From a state's name to the tests whose weighted X is G less a constant.
 _Tests: TypeAlias = Callable[[str], list[Branch]]
@@ -32,54 +62,145 @@ _Tests: TypeAlias = Callable[[str], list[Branch]]
 
 def entropy(
     state: StateLike,
-    kappa: float,
+    kappa: float | None = None,
     error: float = choices.ERROR,
     *,
     relative_to: StateLike | None = None,
     route: str = "fourier",
     observable: Observables = None,
+    order: float = 1,
+    max_copies: int | None = None,
 ) -> Program:
-    """Measure the von Neumann or the relative entropy in nats, as the result `entropy`.
+    """Measure the von Neumann, the relative or a Rényi entropy in nats, as the result `entropy`.
 
     Args:
         state: ρ.
-        kappa: κ, with the promise that each eigenvalue of ρ and σ is 0 or at least 1/κ.
+        kappa: κ, with the promise that each eigenvalue of ρ and σ is 0 or at least 1/κ. A whole
+            order above 1 needs none.
         error: The most that the result may be off by.
         relative_to: σ, for D(ρ‖σ). Its support must hold that of ρ.
-        route: `fourier` draws one term of the logarithm for each circuit, and `coherent` applies
-            the whole of it in each.
-        observable: More results, by name: O gives −tr[O·ρ·ln ρ]. A relative entropy has none.
+        route: `direct` takes the fewest copies, `fourier` draws one term of the logarithm for each
+            circuit, and `coherent` applies the whole of it in each.
+        observable: More results, by name: O gives −tr[O·ρ·ln ρ], or with an order, tr[O·ρ^α]. A
+            relative entropy has none.
+        order: α, for the Rényi entropy, which always takes the direct route. tr ρ^α is then the
+            result `trace`, or for α = 2, `purity`.
+        max_copies: For the direct route, the most copies in any one shot.
     """
     check_option(route, "route", ROUTES)
-    kappa = as_kappa(kappa, "Every eigenvalue that is not zero is promised to be at least 1/kappa.")
+    order = _as_order(order, route, relative_to is not None)
+    route = route if order == 1 else DIRECT
+    max_copies = as_max_copies(max_copies, route, "route")
     error, states = as_error(error), {"rho": as_state(state)}
     if relative_to is not None:
         states["sigma"] = as_state(relative_to)
     size = common_size(states)
-    check_entropy(states, kappa, error)
+    if kappa is not None:
+        check_entropy(states, kappa := as_kappa(kappa, _KAPPA), error)
+    elif not is_exact(order):
+        raise InputError("This entropy needs --kappa. Only a whole order above 1 does not.", _KAPPA)
+    call = record(
+        "entropy",
+        states,
+        0.0 if is_exact(order) else error,
+        kappa=kappa,
+        error=error,
+        route=route,
+        order=None if order == 1 else order,
+        max_copies=max_copies,
+    )
+    if order != 1:
+        return _renyi(states, order, kappa, call.error, max_copies, observable, call)
 
+    fit = partial(_ROUTES[route], size, kappa, **({"max_copies": max_copies} if max_copies else {}))
     if relative_to is None:
-        tests_of, constant = _ROUTES[route](size, kappa, error)
+        tests_of, constant = fit(error)
         tests = tests_of("rho")
-        # An observable's constant is scaled by the sum of the weights.
-        constant /= sum(branch.weight for branch in tests) or 1
     else:
         if observable:
             raise InputError(
                 "A relative entropy leaves no state to observe.", "Drop the observable."
             )
-        tests_of, constant = _ROUTES[route](size, kappa, error / 2)[0], 0.0
+        tests_of, constant = fit(error / 2)[0], 0.0
         tests = tests_of("sigma") + [replace(b, weight=-b.weight) for b in tests_of("rho")]
+    return _measure("entropy", states, tests, constant, error, observable, call)
+
+
+def is_exact(order: float) -> bool:
+    """Whether tr ρ^order is a cycle of whole copies."""
+    return order > 1 and order.is_integer()
+
+
+def _as_order(value: object, route: str, is_relative: bool) -> float:
+    order = as_real(value, "order")
+    if not 0 <= order <= MAX_COPIES:
+        raise InputError(f"The order must be from 0 to {MAX_COPIES:,}, not {order:g}.")
+    if order != 1 and is_relative:
+        raise InputError("A relative entropy has no order but 1.", "Drop --order or --relative-to.")
+    if order != 1 and route not in (ROUTES[0], DIRECT):
+        raise InputError(f"A Rényi entropy cannot take the route '{route}'.", "Drop --route.")
+    return order
+
+
+def _measure(
+    name: str,
+    states: Mapping[str, State],
+    tests: list[Branch],
+    constant: float,
+    error: float,
+    observable: Observables,
+    call: Application,
+    *logarithms: Logarithm,
+) -> Program:
+    """Return the program whose result `name` is a constant, plus the tests' weighted X."""
+    size = states["rho"].size
     x: Factors = ((size, "X"),)
+    # An observable's constant is scaled by the sum of the weights.
+    constant /= sum(branch.weight for branch in tests) or 1
     # With no test, X is 1. A factor on no qubit would say that an observable's constant is exact.
     factor = Observable((Term(1.0, x), Term(constant)) if tests else (Term(constant, x),))
     body = (Prepare("rho", data(size)), *draw_tests(size, tests))
     # σ does not commute with ρ, so the copy ends in no state of use, and is not called data.
-    name, readout = ("q", Readout(factor, error=error)) if relative_to is None else ("copy", None)
-    result = Mean("entropy", Observable.of(factor.terms), error)
-    call = record("entropy", states, error, kappa=kappa, error=error, route=route)
-    sizes = {name: size, "test": 1}
-    return assemble(sizes, states, body, readout, observable, result, application=call)
+    first, last = ("copy", "fresh") if "sigma" in states else ("q", "copy")
+    readout = None if "sigma" in states else Readout(factor, error=error)
+    sizes = {first: size, "test": 1, last: spare_size(body)}
+    result = Mean(name, Observable.of(factor.terms), error)
+    return assemble(
+        sizes, states, body, readout, observable, result, application=call, logarithms=logarithms
+    )
+
+
+def _renyi(
+    states: Mapping[str, State],
+    order: float,
+    kappa: float | None,
+    error: float,
+    max_copies: int | None,
+    observable: Observables,
+    call: Application,
+) -> Program:
+    """Measure tr ρ^α to within a factor of e^±u, whose logarithm then gives the error u/|1 − α|."""
+    size, power = states["rho"].size, order - 1
+    u = min(abs(power) * error, 1)
+    if kappa is None or is_exact(order):
+        if max_copies and max_copies < order:
+            raise too_few_copies(max_copies, int(order))
+        tests, constant, miss = swap_tests("rho", size, SwapSeries.power(int(power))), 0.0, 0.0
+    else:
+        # (G − 1)/(α − 1) is what is fitted, as it keeps its size when α is near 1.
+        def centre(x: Reals) -> Reals:
+            return (np.expm1(power * np.log(x)) * math.cosh(u) + 2 * math.sinh(u / 2) ** 2) / power
+
+        corridor = Corridor(1 / kappa, 1, centre, lambda x: x**power * math.sinh(u) / abs(power))
+        series = fit_swaps([corridor], max_copies, free_constant=True)
+        tests_of, constant = _apart(size, series.times(power))
+        tests, constant = tests_of("rho"), 1 + constant
+        miss = math.expm1(u) * max(1, kappa**-power)
+    # The trace is least for the even mixture of the highest rank, or if α < 1, for a pure state.
+    floor = None if kappa is None else min(kappa, 1 << size) ** -max(power, 0) or None
+    name = "purity" if order == 2 else "trace"
+    result = Logarithm("entropy", name, -1 / power, floor, u / abs(power))
+    return _measure(name, states, tests, constant, miss, observable, call, result)
 
 
 def _fourier(size: int, kappa: float, error: float) -> tuple[_Tests, float]:
@@ -111,5 +232,23 @@ def _coherent(size: int, kappa: float, error: float) -> tuple[_Tests, float]:
     return tests, middle
 
 
-_ROUTES = {"fourier": _fourier, "coherent": _coherent}
+def _direct(
+    size: int, kappa: float, error: float, max_copies: int | None = None
+) -> tuple[_Tests, float]:
+    """Fit −ln in runs of partial swaps."""
+    corridor = Corridor(1 / kappa, 1, lambda x: -np.log(x), level(error))
+    return _apart(size, fit_swaps([corridor], max_copies, free_constant=True))
+
+
+def _apart(size: int, series: SwapSeries) -> tuple[_Tests, float]:
+    """Return a series' tests, and its constant, which needs no circuit."""
+    runs = SwapSeries({run: c for run, c in series.terms.items() if run.swaps})
+    return lambda state: swap_tests(state, size, runs), series.terms.get(CONSTANT, 0).real
+
+
+_ROUTES: dict[str, Callable[..., tuple[_Tests, float]]] = {
+    "fourier": _fourier,
+    "coherent": _coherent,
+    DIRECT: _direct,
+}
 ROUTES = tuple(_ROUTES)

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from vdmec.apps.extrema import crowded_grid, maxima
 from vdmec.errors import InputError
 from vdmec.ir.gates import Reals
 
@@ -205,21 +206,12 @@ def _is_hopeless(rows: Reals, targets: Reals) -> bool:
 
 def _grid(band: Band, longest: float, density: int) -> Reals:
     """Return `density` points for each extremum of the error, which crowd at the band's ends."""
-    width = band.stop - band.start
-    count = density * math.ceil(longest * width / 2 + 8)
-    return np.asarray(band.start + width * np.sin(np.linspace(0, math.pi / 2, count)) ** 2)
+    count = density * math.ceil(longest * (band.stop - band.start) / 2 + 8)
+    return crowded_grid(band.start, band.stop, count)
 
 
 def _extrema_outside(series: Series, band: Band) -> Reals:
     """Locate every extremum of the error on a band, and return those that use up the tolerance."""
-
-    def error(x: Reals) -> Reals:
-        return np.abs(series(x) - band.target(x.ravel()).reshape(x.shape))
-
-    x = _grid(band, series.times[-1], 32)
-    padded = np.pad(error(x), 1, constant_values=-1)
-    peaks = np.flatnonzero((padded[1:-1] > padded[:-2]) & (padded[1:-1] >= padded[2:]))
-    near = np.linspace(x[np.maximum(peaks - 1, 0)], x[np.minimum(peaks + 1, len(x) - 1)], 33).T
-    errors = error(near)
-    extrema: Reals = near[np.arange(len(peaks)), errors.argmax(axis=1)]
-    return np.extract(errors.max(axis=1) > band.tolerance * (1 - _MARGIN / 4), extrema)
+    grid = _grid(band, series.times[-1], 32)
+    x, errors = maxima(lambda x: np.abs(series(x) - band.target(x)), grid)
+    return np.extract(errors > band.tolerance * (1 - _MARGIN / 4), x)

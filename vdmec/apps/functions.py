@@ -4,6 +4,7 @@ import cmath
 import numbers
 from collections import defaultdict
 from collections.abc import Callable, Mapping
+from functools import partial
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -11,11 +12,14 @@ from numpy.polynomial.chebyshev import chebfit, chebpts2, chebval
 
 from vdmec import choices
 from vdmec.apps.arguments import (
+    DIRECT,
     Observables,
     StateLike,
     as_error,
+    as_max_copies,
     as_real,
     as_state,
+    check_option,
     common_size,
 )
 from vdmec.apps.circuits import (
@@ -26,8 +30,11 @@ from vdmec.apps.circuits import (
     hadamard_tests,
     product,
     record,
+    spare_size,
+    swap_tests,
     unflattened,
 )
+from vdmec.apps.direct_fit import COMPLEX, REAL, Corridor, SwapSeries, fit_swaps, level
 from vdmec.apps.fitting import Band, fit_series
 from vdmec.apps.promises import check_interval
 from vdmec.errors import InputError
@@ -37,6 +44,9 @@ from vdmec.ir.observables import Readout
 from vdmec.ir.program import Program
 
 _Function: TypeAlias = Callable[[float], complex]
+_Values: TypeAlias = Callable[[Reals], Matrix]
+
+ROUTES = ("fourier", DIRECT)
 
 
 def fourier(
@@ -48,6 +58,8 @@ def fourier(
     interval: tuple[float, float] = (0.0, 1.0),
     imaginary: bool = False,
     observable: Observables = None,
+    route: str = "fourier",
+    max_copies: int | None = None,
 ) -> Program:
     """Measure the real part of tr[O·G(ρ)·σ] for each observable O. The observable "1" is allowed.
 
@@ -61,20 +73,35 @@ def fourier(
             σ has weight.
         imaginary: Whether to measure the imaginary part instead.
         observable: Results to add, by name.
+        route: `fourier` fits G in `DME` nodes, and `direct` in partial swaps, for fewer copies.
+            That fits a mapping too, to within the error.
+        max_copies: For the direct route, the most copies in any one shot.
     """
+    check_option(route, "route", ROUTES)
+    max_copies = as_max_copies(max_copies, route, "route")
     states = {"rho": as_state(state)} | ({} if initial is None else {"initial": as_state(initial)})
     size, start = common_size(states), "rho" if initial is None else "initial"
-    turn = -1j if imaginary else 1
+    turn, commuting = -1j if imaginary else 1, initial is None
     if isinstance(function, Mapping):
-        terms = {as_real(t, "time"): turn * _as_number(g, f"t = {t}") for t, g in function.items()}
-        pairs = flattened([(time, g / turn) for time, g in terms.items()])
-        error = 0.0
+        terms = {as_real(t, "time"): _as_number(g, f"t = {t}") for t, g in function.items()}
+        if route == DIRECT:
+            function = partial(_sum_of_waves, terms)
+    if isinstance(function, Mapping):
+        turned = {time: turn * g for time, g in terms.items() if g}
+        tests, error = hadamard_tests("rho", size, turned, commuting=commuting), 0.0
+        pairs = flattened(list(terms.items()))
         call = record("fourier", states, error, terms=pairs, imaginary=bool(imaginary))
     elif callable(function):
         low, high = as_interval(interval)
         error = as_error(error)
         check_interval(states["rho"], states[start], low, high, error)
-        terms = _fit(lambda x: turn * _value(function, x), low, high, error, initial is None)
+        wanted = partial(_values, function, turn)
+        if route == DIRECT:
+            series = _fit_directly(wanted, low, high, error, commuting, max_copies)
+            tests = swap_tests("rho", size, series)
+        else:
+            terms = {time: g for time, g in _fit(wanted, low, high, error, commuting).items() if g}
+            tests = hadamard_tests("rho", size, terms, commuting=commuting)
         call = record(
             "fourier",
             states,
@@ -82,16 +109,17 @@ def fourier(
             interval=(low, high),
             error=error,
             imaginary=bool(imaginary),
+            route=route,
+            max_copies=max_copies,
             chebyshev=_interpolant(function, low, high),
         )
     else:
         raise InputError("G must be a function, or a mapping from times to coefficients.")
-    terms = {time: g for time, g in terms.items() if g}
-    tests = hadamard_tests("rho", size, terms, commuting=initial is None)
     body = (Prepare(start, data(size)), *draw_tests(size, tests))
     # With no term G is zero, and Z of the test qubit's |+⟩ says so.
     readout = Readout(product("X" if tests else "Z", [size]), error=error)
-    return assemble({"q": size, "test": 1}, states, body, readout, observable, application=call)
+    sizes = {"q": size, "test": 1, "copy": spare_size(body)}
+    return assemble(sizes, states, body, readout, observable, application=call)
 
 
 def recorded_function(arguments: Mapping[str, Any]) -> _Function | dict[float, complex]:
@@ -112,7 +140,7 @@ def _interpolant(function: _Function, low: float, high: float) -> tuple[float, .
     """Return a Chebyshev series that is G to rounding, since a file cannot hold a function."""
 
     def values(t: Reals) -> Matrix:
-        return np.array([_value(function, x) for x in np.interp(t, (-1, 1), (low, high)).tolist()])
+        return _values(function, 1, np.interp(t, (-1, 1), (low, high)))
 
     checked = np.linspace(-1, 1, 1001)
     wanted = values(checked)
@@ -124,13 +152,13 @@ def _interpolant(function: _Function, low: float, high: float) -> tuple[float, .
 
 
 def _fit(
-    function: _Function, low: float, high: float, error: float, commuting: bool
+    wanted: _Values, low: float, high: float, error: float, commuting: bool
 ) -> dict[float, complex]:
     """Return terms within `error` of G, or of its real part alone if σ commutes with ρ."""
 
     def fit(turn: complex, tolerance: float) -> dict[float, complex]:
         def target(x: Reals) -> Reals:
-            return np.array([(turn * function(each)).real for each in x.tolist()])
+            return (turn * wanted(x)).real
 
         # The fit limits a series' weight, which is large only beside the size of G.
         scale = max(float(np.abs(target(np.linspace(low, high, 33))).max()), tolerance)
@@ -145,6 +173,25 @@ def _fit(
             terms[time] += unit * c / 2
             terms[-time] += unit * c.conjugate() / 2
     return terms
+
+
+def _fit_directly(
+    wanted: _Values, low: float, high: float, error: float, commuting: bool, max_copies: int | None
+) -> SwapSeries:
+    """Return runs within `error` of G, or of its real part alone if σ commutes with ρ."""
+    samples = wanted(np.linspace(low, high, 33))
+    scale = max(float(np.abs(samples.real if commuting else samples).max()), error)
+    sides = REAL if commuting else COMPLEX
+    corridor = Corridor(low, high, lambda x: wanted(x) / scale, level(error / scale), sides)
+    return fit_swaps([corridor], max_copies).times(scale)
+
+
+def _sum_of_waves(terms: Mapping[float, complex], x: float) -> complex:
+    return sum(g * cmath.exp(-1j * x * time) for time, g in terms.items())
+
+
+def _values(function: _Function, factor: complex, x: Reals) -> Matrix:
+    return factor * np.array([_value(function, each) for each in x.tolist()], dtype=np.complex128)
 
 
 def _value(function: _Function, x: float) -> complex:

@@ -1,10 +1,11 @@
 """Building an application's program again, with other arguments or for states of another size."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 from vdmec.apps import components, emulator, entropies, evolution, functions, solver
+from vdmec.apps.arguments import DIRECT
 from vdmec.errors import InputError, suggest
 from vdmec.ir.applications import Application
 from vdmec.ir.observables import Observable, Readout, Term
@@ -26,7 +27,6 @@ class _Row:
         numbers: The numbers that may be changed.
         routes: Its ways of doing the same job, the default first.
         route_option: The argument that names one.
-        results: The results that it may add by itself.
     """
 
     build: Callable[..., Program]
@@ -34,7 +34,6 @@ class _Row:
     numbers: tuple[str, ...]
     routes: tuple[str, ...] = ()
     route_option: str = "route"
-    results: frozenset[str] = field(default_factory=frozenset)
 
 
 def _with_states(**roles: str) -> Callable[[_Keywords, _States], _Keywords]:
@@ -62,18 +61,17 @@ _ROWS = {
     "pca": _Row(
         components.pca,
         _with_states(state="rho"),
-        ("error", "noise_bound"),
+        ("error", "noise_bound", "max_copies"),
         components.FILTERS,
         "filter",
     ),
     "entropy": _Row(
         entropies.entropy,
         _with_states(state="rho", relative_to="sigma"),
-        ("error", "kappa"),
+        ("error", "kappa", "max_copies"),
         entropies.ROUTES,
-        results=frozenset({"entropy"}),
     ),
-    "fourier": _Row(functions.fourier, _fourier, ("error",)),
+    "fourier": _Row(functions.fourier, _fourier, ("error", "max_copies"), functions.ROUTES),
     "evolve": _Row(evolution.evolve, _with_states(state="rho", initial="initial"), ("time",)),
     "emulate": _Row(emulator.emulate, _emulate, ("error", "rounds", "gap")),
     "solve": _Row(solver.solve, _solve, ("error", "kappa"), solver.SCHEDULES, "schedule"),
@@ -91,7 +89,10 @@ def origin(program: Program) -> Application | None:
 def routes(program: Program) -> tuple[str, ...]:
     """Return the ways in which a program's application can do its job, the default first."""
     call = origin(program)
-    return _ROWS[call.name].routes if call else ()
+    # A Rényi entropy, and a series that the user gave term by term, have only one.
+    return (
+        _ROWS[call.name].routes if call and not call.arguments.keys() & {"order", "terms"} else ()
+    )
 
 
 def route_of(program: Program) -> str | None:
@@ -104,7 +105,8 @@ def route_of(program: Program) -> str | None:
 def changeable(program: Program) -> tuple[str, ...]:
     """Return the names of the numbers that `rebuild` can change."""
     call = origin(program)
-    return _ROWS[call.name].numbers if call and "terms" not in call.arguments else ()
+    numbers = _ROWS[call.name].numbers if call and "terms" not in call.arguments else ()
+    return tuple(name for name in numbers if name != "max_copies" or route_of(program) == DIRECT)
 
 
 def rebuild(
@@ -128,12 +130,15 @@ def rebuild(
     for name in numbers.keys() - known:
         raise InputError(f"'{call.name}' has no argument '{name}' to change.", suggest(name, known))
     given: _Keywords = {**call.arguments, **numbers}
+    given |= {name: _whole(numbers[name]) for name in numbers.keys() & {"rounds", "max_copies"}}
     if "rounds" in numbers:
-        given["error"], given["rounds"] = numbers.get("error"), _whole(numbers["rounds"])
+        given["error"] = numbers.get("error")
     if route is not None:
         if not routes(program):
             raise InputError(f"This '{call.name}' has only one route.")
         given[row.route_option] = route
+        if route != DIRECT:
+            given.pop("max_copies", None)
     states: _States = {role: program.states[name] for role, name in call.states.items()}
     if qubits is not None:
         states = _resized(states, _whole(qubits), call)
@@ -141,7 +146,7 @@ def rebuild(
         built = row.build(**row.keywords(given, states))
     except (KeyError, TypeError, ValueError) as error:
         raise InputError(f"Field 'applications' is damaged: {error}.") from None
-    return _with_results(built, program, row.results)
+    return _with_results(built, program)
 
 
 def with_inputs(program: Program, inputs: Mapping[str, Any]) -> Program:
@@ -173,7 +178,7 @@ def _resized(states: _States, size: int, call: Application) -> _States:
     return {name: State.opaque(size, pure=state.pure) for name, state in states.items()}
 
 
-def _with_results(built: Program, old: Program, own: frozenset[str]) -> Program:
+def _with_results(built: Program, old: Program) -> Program:
     """Add the results that the user gave to the `old` program, read through the new readout."""
     readout = old.readout or Readout()
     normalised = {r.top: r.name for r in old.ratios if r.bottom == NORMALISER and r.floor}
@@ -182,8 +187,9 @@ def _with_results(built: Program, old: Program, own: frozenset[str]) -> Program:
         factors = tuple((built.find_qubit(old.labels[q]), each) for q, each in term.factors)
         return replace(term, factors=factors)
 
+    own = {NORMALISER, *(mean.name for mean in built.means)}
     for mean in old.means:
-        if mean.name not in own | {NORMALISER}:
+        if mean.name not in own:
             observable = Observable.of(map(moved, _without(readout.factor, mean.observable)))
             built = add_observable(built, normalised.get(mean.name, mean.name), observable)
     ratios = (ratio for ratio in old.ratios if ratio.top not in normalised or not ratio.floor)

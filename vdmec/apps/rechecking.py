@@ -7,6 +7,7 @@ from typing import TypeAlias
 
 from vdmec.apps.arguments import as_kappa, as_noise_bound, as_real
 from vdmec.apps.emulator import as_rounds, check_rounds
+from vdmec.apps.entropies import is_exact
 from vdmec.apps.functions import as_interval
 from vdmec.apps.promises import (
     check_entropy,
@@ -41,7 +42,8 @@ def _pca(call: Application, states: _States) -> None:
 
 
 def _entropy(call: Application, states: _States) -> None:
-    check_entropy(states, as_kappa(call.arguments["kappa"], ""), call.error)
+    if "kappa" in call.arguments or not is_exact(as_real(call.arguments.get("order", 1), "order")):
+        check_entropy(states, as_kappa(call.arguments["kappa"], ""), _asked(call))
 
 
 def _fourier(call: Application, states: _States) -> None:

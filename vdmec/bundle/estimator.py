@@ -10,6 +10,8 @@ from vdmec.bundle.counts import Counts
 from vdmec.bundle.draw_error import Z95
 from vdmec.bundle.estimates import Estimate, Estimates
 from vdmec.bundle.fieller import SIGMAS, fieller_arms, selected_z
+from vdmec.bundle.kept_promise import noise_bound_verdicts
+from vdmec.bundle.logarithms import estimate_logarithm, logarithm_doubts
 from vdmec.bundle.manifest import Manifest, RatioEntry
 from vdmec.bundle.moments import (
     Moments,
@@ -45,6 +47,11 @@ def estimate_counts(manifest: Manifest, counts: Counts) -> Estimates:
             else:
                 results[name], variances[name] = _ratio(name, ratio, means, sample)
             messages += _doubts(name, ratio, results[name], means[ratio.bottom])
+    for name, entry in manifest.logarithms.items():
+        own_error = manifest.observables[entry.of].error
+        results[name] = estimate_logarithm(entry, results[entry.of], own_error)
+        messages += logarithm_doubts(name, entry.of, results[name])
+    messages += noise_bound_verdicts(manifest.ratios, results)
     messages += _undrawn(manifest, results, variances)
     return Estimates(results, sum(shots), tuple(messages))
 

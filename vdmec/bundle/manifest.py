@@ -90,11 +90,25 @@ class ObservableEntry:
 
 @dataclass(frozen=True, slots=True)
 class RatioEntry:
-    """A ratio of two observables, the promised floor of its bottom, and the application's error."""
+    """A ratio of two observables, the promised floor of its bottom, and the application's error.
+
+    `ceiling` is the most that the bottom can be if that promise is broken.
+    """
 
     top: str
     bottom: str
     floor: float | None = None
+    error: float = 0.0
+    ceiling: float | None = None
+    __pydantic_config__ = _OPEN
+
+
+@dataclass(frozen=True, slots=True)
+class LogarithmEntry:
+    """`scale` × the logarithm of the observable `of`. Its `error` replaces that observable's."""
+
+    of: str
+    scale: float
     error: float = 0.0
     __pydantic_config__ = _OPEN
 
@@ -121,6 +135,7 @@ class Manifest:
         asked_shots: The shots that were asked for, or that the precision needs.
         device_extras: The fields of the target that the first readers of `device` would refuse.
         warnings: What reading and compiling the program warned of.
+        logarithms: The results that are logarithms.
     """
 
     id: str
@@ -140,4 +155,5 @@ class Manifest:
     asked_shots: int | None = None
     device_extras: dict[str, Any] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
+    logarithms: dict[str, LogarithmEntry] = field(default_factory=dict)
     __pydantic_config__ = _OPEN

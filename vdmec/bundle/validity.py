@@ -47,6 +47,12 @@ def _result_faults(manifest: Manifest) -> _Faults:
         for part, observed in (("top", ratio.top), ("bottom", ratio.bottom)):
             if observed not in manifest.observables:
                 yield f"ratios.{name}.{part}", f"no observable is named {observed!r}"
+    for name, logarithm in manifest.logarithms.items():
+        yield from _negative(f"logarithms.{name}.", logarithm, "error")
+        if name in manifest.observables or name in manifest.ratios:
+            yield f"logarithms.{name}", "another result has the same name"
+        if logarithm.of not in manifest.observables:
+            yield f"logarithms.{name}.of", f"no observable is named {logarithm.of!r}"
 
 
 def _negative(prefix: str, entry: object, *names: str) -> _Faults:

@@ -67,6 +67,13 @@ _ERROR = click.option(
     show_default=True,
     help="The most that a result may be off by, for an observable of norm 1.",
 )
+_MAX_COPIES = click.option(
+    "--max-copies",
+    type=int,
+    metavar="K",
+    help="With 'direct', the most copies in any one shot.  [default: the fewest that come within "
+    "10% of the least work]",
+)
 
 _application(
     "evolve",
@@ -90,19 +97,31 @@ _application(
         help="Promise a top eigenvalue of at least 1 - ETA, with ETA below 1/2.",
     ),
     _ERROR,
-    _one_of("--filter", "How to filter out the noise.", "hybrid", "coherent", "distillation"),
+    _one_of(
+        "--filter", "How to filter out the noise.", "hybrid", "coherent", "distillation", "direct"
+    ),
+    _MAX_COPIES,
 )
 _application(
     "entropy",
     "--state rho.npy --kappa 5 --error 0.02 -o entropy.json",
-    "Measure a von Neumann or a relative entropy, in nats.",
+    "Measure a von Neumann, a relative or a Rényi entropy, in nats.",
     _state("--state", "The state rho."),
     _state("--relative-to", "The state sigma, for D(rho || sigma).", required=False),
     click.option(
-        "--kappa", type=float, required=True, help="Promise no eigenvalue between 0 and 1/kappa."
+        "--kappa",
+        type=float,
+        help="Promise no eigenvalue between 0 and 1/kappa. A whole --order needs none.",
     ),
     _ERROR,
-    _one_of("--route", "One term of the logarithm a circuit, or all.", "fourier", "coherent"),
+    _one_of("--route", "How to take the logarithm.", "fourier", "coherent", "direct"),
+    click.option(
+        "--order",
+        type=float,
+        metavar="A",
+        help="Give the Rényi entropy of this order. 2 gives the purity too.",
+    ),
+    _MAX_COPIES,
 )
 _application(
     "emulate",

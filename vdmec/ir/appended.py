@@ -8,7 +8,7 @@ from typing import TypeAlias
 
 from vdmec.errors import InputError, VdmecWarning
 from vdmec.ir.nodes import Body, Choice, Prepare, Qubits, Reset, operands, walk
-from vdmec.ir.observables import Mean, Observable, Ratio, Readout, Term
+from vdmec.ir.observables import Logarithm, Mean, Observable, Ratio, Readout, Term
 from vdmec.ir.program import Program, add_observable
 
 #: A result that the user added to a circuit: an observable with its name, or a ratio.
@@ -21,7 +21,7 @@ class Appended:
 
     Attributes:
         readout: Its readout, or a plain one if only its own results have an error.
-        means: Its own results, if they cannot be had without it, and `ratios` likewise.
+        means: Its own results, if they cannot be had without it, and `ratios` and `logarithms` too.
         marks: The qubits that its readout or those results are taken from.
         ancillas: The qubits that it expects in |0⟩.
         nodes: Where it stands in the circuit's body, unless it is in a loop or a choice.
@@ -30,6 +30,7 @@ class Appended:
     readout: Readout
     means: tuple[Mean, ...]
     ratios: tuple[Ratio, ...]
+    logarithms: tuple[Logarithm, ...]
     marks: frozenset[int]
     ancillas: frozenset[int]
     nodes: range | None = None
@@ -52,7 +53,7 @@ def appended(program: Program, wires: Qubits) -> list[Appended]:
     read = [readout.factor] if program.readout else [mean.observable for mean in means]
     marks = frozenset(qubit for each in read for qubit in each.qubits)
     ancillas = frozenset(wires[qubit] for qubit in _expected_in_zero(program.body))
-    results = (means, program.ratios) if marks else ((), ())
+    results = (means, program.ratios, program.logarithms) if marks else ((), (), ())
     return [Appended(readout, *results, marks, ancillas)]
 
 
@@ -112,7 +113,13 @@ def _with_own_results(program: Program, part: Appended) -> Program:
     means = tuple(mean for mean in part.means if mean.name not in taken | dropped)
     kept = {mean.name for mean in program.means + means if mean in part.means}
     ratios = tuple(r for r in part.ratios if r.name not in taken and {r.top, r.bottom} <= kept)
-    return replace(program, means=program.means + means, ratios=program.ratios + ratios)
+    logarithms = tuple(g for g in part.logarithms if g.name not in taken and g.of in kept)
+    return replace(
+        program,
+        means=program.means + means,
+        ratios=program.ratios + ratios,
+        logarithms=program.logarithms + logarithms,
+    )
 
 
 def _obstacle(body: Body, parts: Sequence[Appended]) -> str | None:

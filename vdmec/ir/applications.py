@@ -24,6 +24,7 @@ class Application:
         error: The bound that it gave, which holds while its promises do.
         alone: Whether the program is still this call and its results, and nothing more.
         inputs: The arguments that have no value yet. Until they do, the program cannot be used.
+        ceiling: The most that its readout's own mean can be if its promise is broken.
     """
 
     name: str
@@ -32,6 +33,7 @@ class Application:
     error: float
     alone: bool = False
     inputs: tuple[str, ...] = ()
+    ceiling: float | None = None
     __pydantic_config__ = STRICT
 
 

@@ -92,6 +92,22 @@ class Ratio:
 
 
 @dataclass(frozen=True, slots=True)
+class Logarithm:
+    """A result: `scale` × the logarithm of the mean named `of`, as a Rényi entropy is.
+
+    `floor` is a promised least value of that mean. `error` is the application's error in this
+    result, and stands in for its error in the mean.
+    """
+
+    name: str
+    of: str
+    scale: float
+    floor: float | None = None
+    error: float = 0.0
+    __pydantic_config__ = STRICT
+
+
+@dataclass(frozen=True, slots=True)
 class Readout:
     """How an application's program is to be read.
 

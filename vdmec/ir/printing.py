@@ -48,6 +48,7 @@ def format_program(program: Program) -> str:
         f"observe {m.name} = {format_observable(m.observable, labels)}" for m in program.means
     )
     lines += (f"ratio {r.name} = {r.top} / {r.bottom}" for r in program.ratios)
+    lines += (f"logarithm {g.name} = {g.scale:.12g} ln {g.of}" for g in program.logarithms)
     return "\n".join(lines)
 
 

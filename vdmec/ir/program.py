@@ -15,13 +15,13 @@ from vdmec.files import PathLike, write_atomically
 from vdmec.ir.applications import OWN_REGISTERS, Application, as_parts
 from vdmec.ir.binding import bind_states, find_state
 from vdmec.ir.nodes import Body, Node, Qubits, map_nodes
-from vdmec.ir.observables import Mean, Observable, Ratio, Readout, Term, parse_observable
+from vdmec.ir.observables import Logarithm, Mean, Observable, Ratio, Readout, Term, parse_observable
 from vdmec.ir.printing import format_program
 from vdmec.ir.states import State, is_pending
 
 #: The result under which an application's readout factor has its own mean reported.
 NORMALISER = "readout.norm"
-#: Format 2 adds `applications` and a state's `pending`. A program with neither is written as 1.
+#: Format 2 adds `applications`, `logarithms` and a state's `pending`. With none, 1 is written.
 NEWEST_FORMAT = 2
 
 
@@ -60,6 +60,7 @@ class Program:
     ratios: tuple[Ratio, ...] = ()
     readout: Readout | None = None
     applications: tuple[Application, ...] = ()
+    logarithms: tuple[Logarithm, ...] = ()
     __pydantic_config__ = STRICT
 
     def observe(self, name: str, observable: str) -> Program:
@@ -91,7 +92,7 @@ class Program:
 
     def to_json(self) -> str:
         """Return the program's JSON form."""
-        is_new = self.applications or any(map(is_pending, self.states.values()))
+        is_new = self.applications or self.logarithms or any(map(is_pending, self.states.values()))
         document = to_versioned(self, defaults=False, version=NEWEST_FORMAT if is_new else 1)
         return json.dumps(document, allow_nan=False) + "\n"
 
@@ -139,8 +140,19 @@ def applications_of(program: Program) -> tuple[Application, ...]:
 
 def rests_on_promises(program: Program) -> bool:
     """Whether a program claims an approximation error or a floor, as only applications do."""
-    claims = (*program.means, *program.ratios, program.readout)
+    claims = (*results_of(program), program.readout)
     return any(each.error or getattr(each, "floor", None) for each in claims if each)
+
+
+def results_of(program: Program) -> tuple[Mean | Ratio | Logarithm, ...]:
+    """Return a program's means, and the results that are derived from them."""
+    return (*program.means, *program.ratios, *program.logarithms)
+
+
+def ceiling_of(program: Program, ratio: Ratio) -> float | None:
+    """Return the most that a ratio's bottom can be if the promise behind its floor is broken."""
+    ceilings = (call.ceiling for call in program.applications if call.ceiling is not None)
+    return next(ceilings, None) if ratio.floor and ratio.bottom == NORMALISER else None
 
 
 def qubits_of(program: Program, wanted: Callable[[Register], bool]) -> Qubits:
@@ -193,5 +205,5 @@ def with_default_results(program: Program) -> Program:
 def _check_new_name(program: Program, name: str) -> None:
     if not isinstance(name, str) or not name.strip():
         raise InputError(f"A result needs a name, and {name!r} is none.")
-    if any(result.name == name for result in program.means + program.ratios):
+    if any(result.name == name for result in results_of(program)):
         raise InputError(f"A result is already named '{name}'.", "Choose another name.")

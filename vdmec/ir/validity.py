@@ -23,7 +23,7 @@ from vdmec.ir.nodes import (
     walk,
 )
 from vdmec.ir.observables import Observable
-from vdmec.ir.program import Program
+from vdmec.ir.program import Program, results_of
 from vdmec.ir.states import (
     State,
     check_mixture,
@@ -249,7 +249,7 @@ def _check_observable(observable: Observable, labels: Sequence[str], field: str)
 
 
 def _check_results(program: Program) -> None:
-    names = Counter(result.name for result in program.means + program.ratios)
+    names = Counter(result.name for result in results_of(program))
     if names and (most := names.most_common(1)[0])[1] > 1:
         raise InputError(f"Two results are named '{most[0]}'.", "Give each its own name.")
     for index, mean in enumerate(program.means):
@@ -258,12 +258,18 @@ def _check_results(program: Program) -> None:
     for index, ratio in enumerate(program.ratios):
         for part in {ratio.top, ratio.bottom} - observables:
             raise InputError(f"Field 'ratios[{index}]': no observable is named '{part}'.")
+    for index, logarithm in enumerate(program.logarithms):
+        if logarithm.of not in observables:
+            raise InputError(
+                f"Field 'logarithms[{index}]': no observable is named '{logarithm.of}'."
+            )
     readouts = (program.readout,) if program.readout else ()
     for readout in readouts:
         _check_observable(readout.factor, program.labels, "readout.factor")
-    if any(each.error < 0 for each in program.means + program.ratios + readouts):
+    if any(each.error < 0 for each in results_of(program) + readouts):
         raise InputError("Field 'error' of a result or of the readout is negative.")
-    if any(each.floor is not None and each.floor <= 0 for each in program.ratios + readouts):
+    floors = (each.floor for each in program.ratios + program.logarithms + readouts)
+    if any(floor is not None and floor <= 0 for floor in floors):
         raise InputError("Field 'floor' of a ratio or of the readout is not positive.")
 
 

@@ -1,8 +1,16 @@
 """From a job with its shots to a bundle: the manifest, and the text of each circuit."""
 
 from vdmec.bundle.bundle import Bundle
-from vdmec.bundle.manifest import BitTerm, CircuitEntry, Manifest, ObservableEntry, RatioEntry
+from vdmec.bundle.manifest import (
+    BitTerm,
+    CircuitEntry,
+    LogarithmEntry,
+    Manifest,
+    ObservableEntry,
+    RatioEntry,
+)
 from vdmec.documents import to_plain
+from vdmec.ir.program import ceiling_of
 from vdmec.limits import MAX_BUNDLE_GATES, MAX_CIRCUIT_GATES
 from vdmec.passes.analysis.weights import trace
 from vdmec.passes.sampling.settings import Setting
@@ -36,7 +44,11 @@ def write_bundle(job: Job[Wired], lowering: Lowering, method: str) -> Bundle:
             m.name: ObservableEntry(scale * m.observable.constant, m.bias_bound(job.error), m.error)
             for m in program.means
         },
-        ratios={r.name: RatioEntry(r.top, r.bottom, r.floor, r.error) for r in program.ratios},
+        ratios={
+            r.name: RatioEntry(r.top, r.bottom, r.floor, r.error, ceiling_of(program, r))
+            for r in program.ratios
+        },
+        logarithms={g.name: LogarithmEntry(g.of, g.scale, g.error) for g in program.logarithms},
         circuits=entries,
         settings=job.draws,
         method=method,

@@ -7,6 +7,7 @@ from typing import Any
 
 from vdmec.bundle.estimates import ByName
 from vdmec.bundle.estimator import ratio_bias
+from vdmec.bundle.logarithms import logarithm_shift
 from vdmec.display import Table
 from vdmec.ir.program import Program
 
@@ -100,6 +101,12 @@ def judge(
                 f"'{ratio.name}' has no bound: its bottom '{bottom}' is {ideal[bottom]:.3g}, "
                 f"within its own bound of zero. Only its top and bottom are checked."
             )
+    for g in program.logarithms:
+        values = (g.scale * math.log(v[g.of]) if v[g.of] > 0 else None for v in (ideal, lowered))
+        bound = logarithm_shift(g.scale, ideal[g.of], bounds[g.of])
+        results[g.name] = Comparison(
+            next(values), next(values), bound if bound < math.inf else None
+        )
     ok = not faults and all(each.ok for each in results.values())
     return Verdict(results, ok, tuple(messages))
 
