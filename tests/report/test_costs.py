@@ -5,11 +5,11 @@ import pytest
 import vdmec
 from tests.report.programs import EVOLVE, PSI, RHO, node
 from vdmec import Circuit, State
-from vdmec.report.figures import Figures, OverBudget
+from vdmec.report.figures import Costs, OverBudget
 
 
 def figures(cost):
-    return {name: getattr(cost, name) for name in Figures.__dataclass_fields__}
+    return {name: getattr(cost, name) for name in Costs.__dataclass_fields__}
 
 
 def test_each_row_is_what_that_method_alone_costs():

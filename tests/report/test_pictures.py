@@ -36,7 +36,12 @@ def test_the_curves_pass_through_the_figures_of_the_json(report, monkeypatch):
     figures = []
     monkeypatch.setattr(Figure, "savefig", lambda figure, *_, **__: figures.append(figure))
     to_picture(report, "png")
-    copies, work = ({line.get_label(): line for line in axes.lines} for axes in figures[0].axes)
+    copies, work = (
+        {name: line for line in axes.lines for name in line.get_label().split(" = ")}
+        for axes in figures[0].axes
+    )
+    assert copies["vdme"] is copies["published"]
+    assert work["vdme"] is not work["published"]
     for point in report.to_dict()["sweep"]["points"]:
         for name, cost in point["methods"].items():
             drawn = [dict(lines[name].get_xydata())[point["value"]] for lines in (copies, work)]
@@ -78,5 +83,5 @@ def test_a_short_circuit_is_drawn_whole():
 
 def test_a_billion_copies_of_fifty_qubits_are_drawn_on_two_wires():
     drawing = drawn(node(20_000, State.opaque(50)))
-    assert [name for _, name in drawing.wires] == ["q[0] +49", "%copy0 +49"]
+    assert [name for _, name in drawing.wires] == ["q[0] to q[49]", "copy, 50 qubits"]
     assert drawing.cut

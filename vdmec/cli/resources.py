@@ -18,14 +18,18 @@ from vdmec.cli.output import json_option, passes_stream, show, show_passes_optio
 @click.option(
     "--plot",
     metavar="FILE",
-    help="Plot copies and work against the error, or against the sweep: PNG, SVG or PDF.",
+    help="Plot the cost against the error, or against the sweep: PNG, SVG or PDF.",
 )
 @click.option(
     "--sweep",
-    metavar="BUDGET[=V,V...]",
-    help="Vary epsilon or overhead, over the usual values or over these.",
+    metavar="NAME[=V,V...|=START:STOP:COUNT]",
+    help="Vary epsilon, overhead, an application's argument (app.error, app.noise_bound, "
+    "app.kappa, app.time), its whole error (bias_bound) or the size of opaque states (qubits), "
+    "over the usual values or over these.",
 )
 @click.option("--csv", metavar="FILE", help="Save the sweep or, with none, the methods' table.")
+@click.option("--latex", metavar="FILE", help="Save the tables in LaTeX, with booktabs.")
+@click.option("--logical", is_flag=True, help="Show each method's fault-tolerant counts.")
 @show_passes_option
 @program_options
 @sampling_options
@@ -34,6 +38,8 @@ def resources(program: str, show_passes: bool, as_json: bool, **flags: Any) -> N
     """Show what a program costs, by each method."""
     from vdmec.api.resources import resources
 
-    extras = {name: flags.pop(name) for name in ("html", "plot", "sweep", "csv")}
+    extras = {
+        name: flags.pop(name) for name in ("html", "plot", "sweep", "csv", "latex", "logical")
+    }
     passes = passes_stream(show_passes, as_json)
     show(resources(program, show_passes=passes, **extras, **given(flags)), as_json)

@@ -1,4 +1,4 @@
-"""Where a lowering's cost and its bias go: to which nodes, and to which results."""
+"""To which nodes a lowering's cost goes."""
 
 from __future__ import annotations
 
@@ -10,12 +10,9 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from vdmec.bundle.estimator import ratio_bias
 from vdmec.ir.keys import untie
 from vdmec.ir.nodes import DME, Body, Choice
-from vdmec.ir.observables import Ratio
 from vdmec.ir.printing import format_node
-from vdmec.ir.program import Program
 from vdmec.passes.analysis.costs import COPIES, TWO_QUBIT_GATES, Cost
 from vdmec.passes.analysis.counter import Counter, Tally
 from vdmec.passes.analysis.fold import Fold
@@ -95,22 +92,3 @@ def _mix(parts: Iterable[tuple[float, _Runs]]) -> dict[DME, float]:
         for node, count in part.times.items():
             times[node] += factor * count
     return times
-
-
-def bias_bounds(program: Program, error: float) -> dict[str, float | None]:
-    """Return each result's bias bound, given the lowering's error.
-
-    A ratio has one before the run only if the size of its bottom is promised.
-    """
-    norms = {mean.name: mean.observable.norm for mean in program.means}
-    means = {mean.name: mean.bias_bound(error) for mean in program.means}
-
-    def of_ratio(ratio: Ratio) -> float | None:
-        if ratio.floor is None or not norms[ratio.bottom]:
-            return None
-        # A promised ratio is the mean of an observable, whose norm is the top's over the bottom's.
-        largest = norms[ratio.top] / norms[ratio.bottom] + ratio.error
-        bias = ratio_bias(largest, ratio.floor, means[ratio.top], means[ratio.bottom])
-        return bias + ratio.error if math.isfinite(bias) else None
-
-    return {**means, **{ratio.name: of_ratio(ratio) for ratio in program.ratios}}

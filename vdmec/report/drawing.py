@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -25,6 +26,8 @@ from vdmec.report.wording import abridged
 _MOST_NODES, _MOST_WIRES, _MOST_LETTERS = 60, 14, 18
 #: In pixels: the width of the drawing, of a letter, of the gap between boxes, and of a wire's row.
 _WIDTH, _LETTER, _GAP, _ROW = 860, 7.3, 8, 38
+#: What the qubits that lowering adds are for.
+_ROLES = {"sign": "sign qubit", "pad": "copy's control", "flag": "all controls hold"}
 
 
 class _Part(NamedTuple):
@@ -33,6 +36,7 @@ class _Part(NamedTuple):
     qubits: Qubits
     shape: str
     text: str = ""
+    is_copy: bool = False
 
 
 class Mark(NamedTuple):
@@ -95,7 +99,7 @@ def _unrolled(body: Body) -> list[Node]:
 def _parts(node: Node) -> list[_Part]:
     match node:
         case Prepare():
-            return [_Part(node.qubits, "copy", node.state)]
+            return [_Part(node.qubits, "copy", node.state, is_copy=True)]
         case Reset():
             return [_Part(node.qubits, "copy", "|0⟩")]
         case Gate(name="gphase", controls=((qubit, value), *others)):
@@ -140,7 +144,8 @@ def _lay_out(
     nodes: Sequence[Sequence[_Part]], wires: Sequence[Qubits], labels: Sequence[str], cut: bool
 ) -> Drawing:
     """Put each node as far left as the wires that it spans allow."""
-    names = [_short(labels[w[0]]) + (f" +{len(w) - 1}" if len(w) > 1 else "") for w in wires]
+    copies = {qubit for parts in nodes for part in parts if part.is_copy for qubit in part.qubits}
+    names = _numbered([_in_words([labels[q] for q in wire], wire[0] in copies) for wire in wires])
     row = {qubit: index for index, wire in enumerate(wires) for qubit in wire}
     left = _LETTER * max(map(len, names)) + _GAP
     ends, columns = [left + _GAP] * len(wires), []
@@ -154,6 +159,25 @@ def _lay_out(
     heights = [(index + 0.5) * _ROW for index in range(len(wires))]
     named = list(zip(heights, names, strict=True))
     return Drawing(max(ends) + 3 * _GAP, len(wires) * _ROW, left, named, columns, cut)
+
+
+def _in_words(labels: Sequence[str], holds_copies: bool) -> str:
+    """Name a wire: the user's qubits as they did, and the compiler's by what they are for."""
+    if not (added := re.fullmatch(r"%(\D+)\d+", labels[0])):
+        first, last = _short(labels[0]), _short(labels[-1])
+        return (
+            first if len(labels) == 1 else f"{first} {'and' if len(labels) == 2 else 'to'} {last}"
+        )
+    role = "pad" if added[1] == "copy" and not holds_copies else added[1]
+    return _ROLES.get(role, role) + (f", {len(labels)} qubits" if len(labels) > 1 else "")
+
+
+def _numbered(names: Sequence[str]) -> list[str]:
+    """Tell wires of the same name apart."""
+    return [
+        f"{name} ({names[: k + 1].count(name)})" if names.count(name) > 1 else name
+        for k, name in enumerate(names)
+    ]
 
 
 def _mark(row: int, part: _Part) -> Mark:

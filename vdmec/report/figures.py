@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TypeAlias
 
 from vdmec.passes.analysis.counter import Range
@@ -21,7 +20,7 @@ class Figures:
         method: The method, or `auto` where nodes differ.
         gadget: The circuit for a partial swap.
         overhead: The factor that outcomes are multiplied by, the program's own weights included.
-        bias_bound: The lowering's error: a bound on the bias of an observable of norm 1.
+        bias_bound: The lowering's error. `Costs` adds the application's.
         work: overhead² × mean two-qubit gates.
         qubits: The most qubits that a circuit takes, before routing.
         copies: Copies of states.
@@ -69,19 +68,70 @@ class Figures:
 
 
 @dataclass(frozen=True)
+class Logical:
+    """What a fault-tolerant machine would take, with the measured gadget. A `Range` is for a shot.
+
+    Attributes:
+        qubits: Logical qubits, reused from copy to copy, with none for routing or factories.
+        toffolis: Toffoli gates.
+        rotations: Rotations by an angle that is no multiple of π/4.
+        t_gates: All T gates: those of the Toffolis, those of the rotations, and the bare ones.
+        bare_t_gates: The T gates that are no part of a Toffoli or of a rotation.
+        measurements: Measurements of one qubit, in the gadgets and at the end.
+        t_per_rotation: The T gates that a rotation is made of.
+        synthesis_error: What that adds to the lowering's error.
+        bias_bound: The whole bound on the bias, with that error in it.
+        shots: All shots together.
+        job: The Toffolis, rotations, T gates and measurements of all the shots.
+        qdk: The most that any shot takes, under the keys of the QDK's `LogicalCounts`.
+        qdk_mean: The same for the mean, rounded up.
+    """
+
+    qubits: int
+    toffolis: Range
+    rotations: Range
+    t_gates: Range
+    bare_t_gates: Range
+    measurements: Range
+    t_per_rotation: int
+    synthesis_error: float
+    bias_bound: float
+    shots: int
+    job: dict[str, float]
+    qdk: dict[str, int]
+    qdk_mean: dict[str, int]
+
+
+@dataclass(frozen=True)
+class Costs(Figures):
+    """A plan's `Figures`, with what it was made for, its whole bias and its logical counts.
+
+    Attributes:
+        bias_bound: The whole bound: for an application, the largest among its results, and
+            otherwise for an observable of norm 1.
+        lowering_error: The lowering's error, for an observable of norm 1. A ratio magnifies it.
+        application_error: The part of the bound that is the application's own.
+        application: The call that made the program, if an application did.
+        budgets: The `epsilon` and the `overhead` that the plan had to stay within.
+        logical: The counts for a fault-tolerant machine.
+    """
+
+    lowering_error: float
+    application_error: float
+    application: str | None
+    budgets: dict[str, float]
+    logical: Logical
+
+
+@dataclass(frozen=True)
 class OverBudget:
-    """Stands where `Figures` would, and says which budget cannot be met."""
+    """Stands where `Costs` would, and says which budget cannot be met."""
 
     over_budget: str
 
 
-#: Costs side by side, by the name of each method or target.
-Comparison: TypeAlias = dict[str, Figures | OverBudget]
-#: The figures that a sweep's tables and plots show, by their titles.
-SWEPT: dict[str, Callable[[Figures], float]] = {
-    "Mean copies a shot": lambda cost: cost.copies.mean,
-    "Work (overhead² × two-qubit gates)": lambda cost: cost.work,
-}
+#: Costs side by side, by the name of each method, route or target.
+Comparison: TypeAlias = dict[str, Costs | OverBudget]
 
 
 @dataclass(frozen=True)
@@ -107,18 +157,38 @@ class NodeCost:
 
 @dataclass(frozen=True)
 class Point:
-    """Each method's cost at one value of a budget."""
+    """The costs at one value of a sweep.
+
+    Attributes:
+        value: The value.
+        methods: The cost by each method.
+        chosen: The cost by the method that would be chosen there.
+        routes: That cost by each of an application's routes, in a sweep of the whole error.
+        gap: Why the program cannot be built at that value, if it cannot.
+    """
 
     value: float
-    methods: Comparison
+    methods: Comparison = field(default_factory=dict)
+    chosen: Costs | OverBudget | None = None
+    routes: Comparison = field(default_factory=dict)
+    gap: str | None = None
 
 
 @dataclass(frozen=True)
 class Sweep:
-    """The methods' costs as one budget varies: `epsilon` or `overhead`."""
+    """The costs as one thing varies.
+
+    Attributes:
+        parameter: What varies, as `--sweep` names it.
+        points: The costs at each value.
+        own: The value that the report itself is for, if it has one.
+        scope: A sentence on what varies and what stays, where that could be mistaken.
+    """
 
     parameter: str
     points: tuple[Point, ...]
+    own: float | None = None
+    scope: str | None = None
 
     @property
     def methods(self) -> list[str]:
@@ -135,16 +205,13 @@ class Spread:
 
 
 @dataclass(frozen=True, repr=False)
-class Report(Figures):
-    """What a program costs by the method chosen, as `Figures`, and how the others compare.
+class Report(Costs):
+    """What a program costs by the method chosen, as `Costs`, and how the others compare.
 
     Attributes:
-        bias_bound: As for `Figures`. For an application, the largest bound among its results.
-        lowering_error: The part of that which comes from lowering, for an observable of norm 1.
         program: The program's file, or None if it came from no file.
         command: The command that gives these figures.
         format: The format of the circuits.
-        budgets: The `epsilon` and the `overhead` that the plan had to stay within.
         results: Each result's bias bound. It is None for a ratio that only a run can bound.
         methods: The cost by each method, and by the paper's construction as `published`.
         nodes: The nodes that cost most, from the dearest.
@@ -155,11 +222,9 @@ class Report(Figures):
         spread: The spread of copies, if the page was asked for.
     """
 
-    lowering_error: float
     program: str | None
     command: str
     format: str
-    budgets: dict[str, float]
     results: dict[str, float | None]
     methods: Comparison
     nodes: tuple[NodeCost, ...]

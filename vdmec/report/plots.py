@@ -1,4 +1,4 @@
-"""A report's plots. They hold no user's text, and the same figures give the same bytes."""
+"""A report's plots. The same figures give the same bytes."""
 
 from __future__ import annotations
 
@@ -7,18 +7,21 @@ import io
 import itertools
 import math
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 import matplotlib.style
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
-from vdmec.report.figures import PUBLISHED, SWEPT, Figures, OverBudget, Spread, Sweep
+from vdmec.display import printable
+from vdmec.report import series
+from vdmec.report.figures import PUBLISHED, Spread, Sweep
 from vdmec.report.resources import Resources
-from vdmec.report.wording import amount
+from vdmec.report.wording import amount, tidy
 
 _STYLE: dict[str, Any] = {
     "axes.axisbelow": True,
@@ -35,6 +38,7 @@ _STYLE: dict[str, Any] = {
     "pdf.fonttype": 42,
     "savefig.dpi": 175,
     "svg.hashsalt": "vdmec",
+    "text.parse_math": False,
 }
 #: Okabe and Ito's colours, with markers that also tell the methods apart in black and white.
 _LOOKS: dict[str, dict[str, Any]] = {
@@ -51,8 +55,15 @@ _LOOKS: dict[str, dict[str, Any]] = {
         "markersize": 6,
     },
 }
+#: Routes, and any other method, take these in turn.
+_MORE_LOOKS: tuple[dict[str, Any], ...] = (
+    {"color": "#0072b2", "marker": "o"},
+    {"color": "#009e73", "marker": "D", "linestyle": "--", "markersize": 3.5},
+    {"color": "#d55e00", "marker": "s", "linestyle": "-."},
+    {"color": "#cc79a7", "marker": "^", "linestyle": ":"},
+    {"color": "#56b4e9", "marker": "v"},
+)
 _ASIDE: dict[str, Any] = {"ha": "right", "va": "top", "color": "#595959", "size": 8}
-_BUDGETS = {"epsilon": "Error ε", "overhead": "Overhead cap"}
 #: `lmr` grows as 1/ε and would flatten the other curves: its points this far above them are off.
 _HEADROOM = 25
 #: A bar shorter than this part of the tallest cannot be seen.
@@ -62,26 +73,25 @@ _UNDATED = {"png": {}, "svg": {"Date": None}, "pdf": {"CreationDate": None}}
 
 
 def to_picture(report: Resources, kind: str) -> bytes:
-    """Return a file with copies and work against the report's first sweep."""
+    """Return a file with the figures of the report's first sweep, two in a row."""
+    sweep = report.sweeps[0]
+    panels = series.look_of(sweep).panels
+    rows = len(panels) // 2
     with _styled():
-        figure = Figure(figsize=(7, 3.2))
-        for axes, panel in zip(figure.subplots(1, 2), SWEPT, strict=True):
-            _curves(axes, report, report.sweeps[0], panel)
-        _legend(figure, 6)
+        figure = Figure(figsize=(7.5, 3.3 * rows))
+        for axes, panel in zip(np.ravel(figure.subplots(rows, 2)), panels, strict=True):
+            _curves(axes, sweep, panel)
         return _save(figure, kind, _UNDATED[kind])
 
 
-def curve_svgs(report: Resources, sweep: Sweep) -> list[str]:
-    """Return copies and work against a budget, each as an element of the page."""
+def curve_svgs(sweep: Sweep, name: str) -> list[str]:
+    """Return the figures of a sweep, each as an element of the page whose ids have that name."""
 
-    def panel(title: str) -> Callable[[Figure], None]:
-        def draw(figure: Figure) -> None:
-            _curves(figure.subplots(), report, sweep, title)
-            _legend(figure, 3)
+    def draw(panel: series.Panel) -> Callable[[Figure], None]:
+        return lambda figure: _curves(figure.subplots(), sweep, panel)
 
-        return draw
-
-    return [_inline(f"{sweep.parameter}{k}", 3.3, panel(title)) for k, title in enumerate(SWEPT)]
+    panels = series.look_of(sweep).panels
+    return [_inline(f"{name}{k}", 3.3, draw(panel)) for k, panel in enumerate(panels)]
 
 
 def spread_svg(spread: Spread, mean: float) -> str:
@@ -89,59 +99,65 @@ def spread_svg(spread: Spread, mean: float) -> str:
     return _inline("spread", 2.6, lambda figure: _spread(figure.subplots(), spread, mean))
 
 
-def _curves(axes: Axes, report: Resources, sweep: Sweep, title: str) -> None:
-    points = sorted((point for point in sweep.points if point.value > 0), key=lambda p: p.value)
+def _curves(axes: Axes, sweep: Sweep, panel: series.Panel) -> None:
+    look, names = series.look_of(sweep), series.names_of(sweep)
+    points = sorted(sweep.points, key=lambda point: point.value)
+    # A logarithmic axis has no place for an error of zero. Any other sweep through zero is linear.
+    points = [point for point in points if point.value > 0 or not look.is_error]
     values = [point.value for point in points]
-    curves = {
-        name: [_height(point.methods[name], title) for point in points] for name in sweep.methods
-    }
+    curves = series.curves(points, names, panel)
     low, high = _limits(curves)
-    for name, curve in curves.items():
-        axes.plot(values, curve, label=name, **_LOOKS[name])
-        if min((height for height in curve if height > 0), default=0) > high:
-            axes.text(1, 1, f"↑ {name} lies above", transform=axes.transAxes, **_ASIDE)
-    axes.set(xlabel=_BUDGETS[sweep.parameter], ylabel=title)
+    for curve in curves:
+        first, label = curve.names[0], " = ".join(curve.names)
+        style = _LOOKS.get(first) or _MORE_LOOKS[names.index(first) % len(_MORE_LOOKS)]
+        axes.plot(values, [height or math.nan for height in curve.heights], label=label, **style)
+        if min((height for height in curve.heights if height > 0), default=0) > high:
+            axes.text(1, 1, f"↑ {label} lies above", transform=axes.transAxes, **_ASIDE)
+    subject = re.sub(r"^the (\w)", lambda found: found[1].upper(), printable(look.subject))
+    axes.set(xlabel=subject, ylabel=panel.title)
     if not high:
         axes.text(0.5, 0.5, "Nothing to plot", ha="center", transform=axes.transAxes)
         axes.set(xticks=[], yticks=[])
         return
-    if values[0] <= (asked := report.budgets[sweep.parameter]) <= values[-1]:
-        axes.axvline(asked, color="#999999", linewidth=0.8, linestyle=":", zorder=1)
-    axes.set(xscale="log", yscale="log", ylim=(low, high))
+    _legend(axes)
+    if sweep.own is not None and values[0] <= sweep.own <= values[-1]:
+        axes.axvline(sweep.own, color="#999999", linewidth=0.8, linestyle=":", zorder=1)
+    axes.set(yscale="log", ylim=(low, high))
     _plain_ticks(axes.yaxis, low, high)
-    if sweep.parameter == "epsilon":
+    if values[0] > 0:
+        axes.set_xscale("log")
+        # A gap at either end stays in sight.
+        axes.update_datalim([(values[0], low), (values[-1], low)])
+        axes.autoscale_view(scaley=False)
+        _plain_ticks(axes.xaxis, *axes.get_xlim())
+    if look.is_error:
         axes.invert_xaxis()
         axes.set_xticks([], minor=True)
-    else:
-        _plain_ticks(axes.xaxis, *axes.get_xlim())
 
 
-def _height(cost: Figures | OverBudget, title: str) -> float:
-    """Return a figure, or NaN where a logarithmic axis has no place for it."""
-    return (SWEPT[title](cost) if isinstance(cost, Figures) else 0) or math.nan
-
-
-def _limits(curves: dict[str, list[float]]) -> tuple[float, float]:
+def _limits(curves: Sequence[series.Curve]) -> tuple[float, float]:
     """Return the range of heights to show, which is empty if no curve has a point."""
-    every = [height for curve in curves.values() for height in curve if height > 0]
-    others = [h for name, curve in curves.items() if name != "lmr" for h in curve if h > 0]
+    every = [height for curve in curves for height in curve.heights if height > 0]
+    others = [h for curve in curves if curve.names != ("lmr",) for h in curve.heights if h > 0]
     ceiling = max(others or every, default=0) * _HEADROOM
     shown = [height for height in every if height <= ceiling]
     return min(shown, default=0) / 1.3, max(shown, default=0) * 1.3
 
 
 def _plain_ticks(axis: Axis, low: float, high: float) -> None:
-    """Label a logarithmic axis in plain numbers, where they are short."""
-    if high < 1e6:
-        steps = (1, 2, 3, 5) if high < 30 * low else (1, 3) if high < 1e3 * low else (1,)
-        axis.set_major_locator(MaxNLocator(5) if high < 3 * low else LogLocator(subs=steps))
-        axis.set_major_formatter(FuncFormatter(lambda tick, _: f"{tick:,.6g}"))
-        axis.set_minor_formatter(NullFormatter())
+    """Label a logarithmic axis in plain numbers where they are short, and else as 1e-6."""
+    steps = (1, 2, 3, 5) if high < 30 * low else (1, 3) if high < 1e3 * low else (1,)
+    axis.set_major_locator(MaxNLocator(5) if high < 3 * low else LogLocator(subs=steps))
+    spelled = ",.6g" if low > 1e-3 and high < 1e6 else ".2e" if high < 3 * low else ".0e"
+    axis.set_major_formatter(FuncFormatter(lambda tick, _: tidy(format(tick, spelled))))
+    axis.set_minor_formatter(NullFormatter())
 
 
-def _legend(figure: Figure, columns: int) -> None:
-    handles, labels = figure.axes[0].get_legend_handles_labels()
-    figure.legend(handles, labels, loc="outside upper center", ncols=columns)
+def _legend(axes: Axes) -> None:
+    """Name the curves above their panel, since those that coincide differ from panel to panel."""
+    longest = max(map(len, axes.get_legend_handles_labels()[1]))
+    columns = 3 if longest < 13 else 2 if longest < 26 else 1
+    axes.legend(loc="lower center", bbox_to_anchor=(0.45, 1), ncols=columns, fontsize=8)
 
 
 def _spread(axes: Axes, spread: Spread, mean: float) -> None:

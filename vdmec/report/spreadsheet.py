@@ -7,40 +7,54 @@ from collections.abc import Iterator
 from typing import Any
 
 from vdmec.documents import to_plain
-from vdmec.report.figures import Comparison, Figures
+from vdmec.report.figures import Costs, OverBudget
 from vdmec.report.resources import Resources
+from vdmec.report.series import compared
 
 #: A spreadsheet reads text that starts with one of these, even after spaces, as a formula.
 _FORMULA_MARKS = ("=", "+", "-", "@", "＝", "＋", "－", "＠")
+_SWEPT = ("swept", "swept_value", "gap")
 
 
 def to_csv(report: Resources) -> bytes:
-    """Return a row for each method: at each value of the sweep, if there is one."""
-    rows = list(_rows(report))
-    figures = _flat(
-        to_plain({f.name: getattr(report, f.name) for f in dataclasses.fields(Figures)})
-    )
-    columns = dict.fromkeys(["program", "epsilon", "overhead_cap", "name", *figures, "over_budget"])
+    """Return a row for each method, or each route: at each value of the sweep, if there is one."""
+    own = {field.name: getattr(report, field.name) for field in dataclasses.fields(Costs)}
+    first = ["program", "epsilon", "overhead_cap", "name"]
+    columns = dict.fromkeys([*first, *_cells(Costs(**own)), "over_budget", *_SWEPT])
     text = io.StringIO()
     writer = csv.DictWriter(text, list(columns), quoting=csv.QUOTE_NONNUMERIC)
     writer.writeheader()
-    writer.writerows({column: _defused(cell) for column, cell in row.items()} for row in rows)
+    for row in _rows(report):
+        cells = {"program": report.program, **_budgets(report.budgets), **row}
+        writer.writerow({column: _defused(cell) for column, cell in cells.items()})
     return text.getvalue().encode(errors="replace")
 
 
 def _rows(report: Resources) -> Iterator[dict[str, Any]]:
-    tables: list[tuple[dict[str, float], Comparison]] = [(report.budgets, report.methods)]
-    if sweep := report.sweep:
-        tables = [(report.budgets | {sweep.parameter: p.value}, p.methods) for p in sweep.points]
-    for budgets, methods in tables:
-        for name, cost in methods.items():
-            yield {
-                "program": report.program,
-                "epsilon": budgets["epsilon"],
-                "overhead_cap": budgets["overhead"],
-                "name": name,
-                **_flat(to_plain(cost)),
-            }
+    if not (sweep := report.sweep):
+        yield from ({"name": name, **_cells(cost)} for name, cost in report.methods.items())
+        return
+    for point in sweep.points:
+        place = {"swept": sweep.parameter, "swept_value": point.value}
+        if sweep.parameter in report.budgets:
+            place |= _budgets(report.budgets | {sweep.parameter: point.value})
+        if not compared(point):
+            yield place | {"gap": point.gap}
+        for name, cost in compared(point).items():
+            yield place | {"name": name, **_cells(cost)}
+
+
+def _cells(cost: Costs | OverBudget) -> dict[str, Any]:
+    figures = to_plain(cost)
+    if isinstance(cost, Costs):
+        # The QDK's keys only repeat other columns.
+        del figures["logical"]["qdk"], figures["logical"]["qdk_mean"]
+        figures |= _budgets(figures.pop("budgets"))
+    return _flat(figures)
+
+
+def _budgets(budgets: dict[str, float]) -> dict[str, float]:
+    return {"epsilon": budgets["epsilon"], "overhead_cap": budgets["overhead"]}
 
 
 def _flat(figures: dict[str, Any]) -> dict[str, Any]:

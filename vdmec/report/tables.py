@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from pathlib import PurePath
 
 from vdmec.display import Table, some
-from vdmec.report.figures import PUBLISHED, SWEPT, Comparison, Figures, OverBudget, Report, Sweep
-from vdmec.report.wording import abridged, amount, counted, factor, money, tidy
+from vdmec.report import logical_tables, series
+from vdmec.report.figures import PUBLISHED, Comparison, Costs, OverBudget, Report, Sweep
+from vdmec.report.wording import abridged, amount, counted, factor, listed, money, number
 
 #: The resources of one shot, by their headings.
 _SIZES = {
@@ -20,7 +21,7 @@ _SIZES = {
     "resets": "resets",
     "depth": "depth",
 }
-_CELLS: dict[str, Callable[[Figures], str]] = {
+_CELLS: dict[str, Callable[[Costs], str]] = {
     "method": lambda cost: cost.method,
     "copies": lambda cost: amount(cost.copies.mean),
     "2q gates": lambda cost: amount(cost.two_qubit_gates.mean),
@@ -41,20 +42,32 @@ _NAMES, _RESULT_LINES = 4, 4
 _NODE_LETTERS = 48
 
 
-def screen(report: Report) -> list[Table]:
-    """Return the tables that fit a terminal of 80 columns."""
+class SweepTable(Table):
+    """A table whose rows are headed by the values of a sweep."""
+
+
+def screen(report: Report, logical: bool) -> list[Table]:
+    """Return the tables that fit a terminal of 80 columns, with the `logical` ones or a digest."""
     head = summary(report)
     biases = [("", line) for line in _bias_lines(report)]
+    digest = [] if logical else [logical_tables.in_brief(report)]
     last = "price" if report.currency else "fits" if _any_misfit(report.methods) else "shots"
     tables = [
-        replace(head, rows=[*head.rows, *biases]),
+        replace(head, rows=[*head.rows, *biases, *digest]),
+        *on_the_device(report),
         one_shot(report),
         methods(report, last),
+        *(logical_tables.by_method(report) if logical else ()),
         nodes(report),
         *(sweep(report.sweep) if report.sweep else ()),
         Table(notes=report.messages),
     ]
     return [table for table in tables if table.rows or table.notes]
+
+
+def on_the_device(report: Report) -> list[Table]:
+    """Return what is expected of the device's noise."""
+    return []
 
 
 def summary(report: Report) -> Table:
@@ -64,6 +77,7 @@ def summary(report: Report) -> Table:
     method = "auto, which differs by node" if report.method == "auto" else report.method
     how = f"{method}, {report.gadget} gadget" if report.nodes else "no node to lower"
     rows = [
+        *([("application", report.application)] if report.application else []),
         ("method", f"{how}, on {counted(report.qubits, 'qubit')}"),
         (
             "overhead",
@@ -79,18 +93,21 @@ def summary(report: Report) -> Table:
         rows.append(("price", f"about {money(report)}"))
     if report.fidelity is not None:
         rows.append(("fidelity", f"roughly {amount(report.fidelity)} a shot"))
-    rows.append(
-        (
-            "bias bound",
-            f"{amount(report.lowering_error)} from lowering, for an observable of norm 1",
-        )
-    )
+    rows.append(("bias bound", _whole_bias(report)))
     name = PurePath(report.program).name if report.program else "The program"
     verb = "does not fit" if report.misfit else "on"
     return Table(f"{name} {verb} {report.target} ({report.format})", rows=rows)
 
 
-def one_shot(cost: Figures) -> Table:
+def _whole_bias(cost: Costs) -> str:
+    whole, own = amount(cost.bias_bound), cost.application_error
+    if not own:
+        return f"{whole} from lowering, for an observable of norm 1"
+    rest = amount(cost.bias_bound - own)
+    return f"{whole}: {amount(own)} from the application, and {rest} from lowering"
+
+
+def one_shot(cost: Costs) -> Table:
     """Return the mean, the least and the most of each resource in a shot."""
     ranges = {title: getattr(cost, name) for title, name in _SIZES.items()} | cost.other_costs
     rows = [
@@ -109,7 +126,13 @@ def methods(report: Report, *more: str) -> Table:
     if PUBLISHED in report.methods:
         key += f" '{PUBLISHED}' is vdme with two-ancilla."
     table = _side_by_side("method", report.methods, report.method, columns)
-    return replace(table, notes=[key, *table.notes])
+    notes = [key]
+    if own := report.application_error:
+        notes.append(f"Each bias is the whole bound, with the application's own {amount(own)}.")
+    for name, cost in report.methods.items():
+        if other := series.fallback(name, cost):
+            notes.append(f"{name} falls back on {other}.")
+    return replace(table, notes=[*notes, *table.notes])
 
 
 def devices(report: Report) -> Table:
@@ -117,24 +140,42 @@ def devices(report: Report) -> Table:
     costs = report.devices or {}
     columns = ("fits", "method", "qubits", "2q gates", "depth", "shots", "price", "fidelity")
     table = _side_by_side("target", costs, report.target, columns)
-    misfits = [cost.misfit for cost in costs.values() if isinstance(cost, Figures) and cost.misfit]
-    return replace(table, notes=[*misfits, *table.notes])
+    return replace(table, notes=[*_misfits(report), *table.notes])
+
+
+def _misfits(report: Report) -> Iterator[str]:
+    """Say once what is needed, for all the targets that lack it. The report's own is a message."""
+    limits: dict[str, list[str]] = {}
+    for name, cost in (report.devices or {}).items():
+        if isinstance(cost, Costs) and cost.misfit and name != report.target:
+            need, joint, limit = cost.misfit.rstrip(".").partition(f", and {name} ")
+            limits.setdefault(need, []).extend([f"{name} {limit}"] if joint else [])
+    for need, allowed in limits.items():
+        if allowed and report.misfit and report.misfit.startswith(f"{need}, and "):
+            yield f"Others fall short of the same need: {listed(allowed)}."
+        else:
+            yield f"{need}: {listed(allowed)}." if allowed else f"{need}."
 
 
 def _side_by_side(heading: str, costs: Comparison, chosen: str, columns: tuple[str, ...]) -> Table:
-    rows, notes = [], []
+    rows = []
+    over: dict[str, list[str]] = {}
     for name, cost in costs.items():
         if isinstance(cost, OverBudget):
             cells = ["–"] * len(columns)
-            notes.append(f"{name} is over budget. {cost.over_budget}")
+            over.setdefault(cost.over_budget, []).append(name)
         else:
             cells = [_CELLS[column](cost) for column in columns]
         rows.append((f"{name} *" if name == chosen else name, *cells))
+    notes = [
+        f"{listed(names)} {'is' if len(names) == 1 else 'are'} over budget. {why}"
+        for why, names in over.items()
+    ]
     return Table(columns=(heading, *columns), rows=rows, notes=notes)
 
 
 def _any_misfit(costs: Comparison) -> bool:
-    return any(isinstance(cost, Figures) and cost.misfit for cost in costs.values())
+    return any(isinstance(cost, Costs) and cost.misfit for cost in costs.values())
 
 
 def nodes(report: Report) -> Table:
@@ -172,16 +213,22 @@ def _bias_lines(report: Report) -> list[str]:
     return [*lines[: _RESULT_LINES - 1], "--json lists the other results"]
 
 
-def sweep(swept: Sweep) -> list[Table]:
-    """Return a table for each figure that a sweep shows, with a column for each method."""
-    names = swept.methods
+def sweep(swept: Sweep, *, notes_on_each: bool = False) -> list[Table]:
+    """Return a table for each figure that a sweep shows, with a column for each method or route."""
+    look, names, notes = series.look_of(swept), series.names_of(swept), list(series.notes(swept))
 
-    def table(title: str, figure: Callable[[Figures], float]) -> Table:
-        rows = []
-        for point in swept.points:
-            costs = [point.methods[name] for name in names]
-            cells = [amount(figure(c)) if isinstance(c, Figures) else "over budget" for c in costs]
-            rows.append((tidy(f"{point.value:.10g}"), *cells))
-        return Table(f"{title}, against --{swept.parameter}", (swept.parameter, *names), rows)
+    def cell(panel: series.Panel, cost: Costs | OverBudget | None, is_gap: bool) -> str:
+        if isinstance(cost, Costs):
+            return amount(panel.figure(cost))
+        return "–" if is_gap or cost is None else "over budget"
 
-    return [table(title, figure) for title, figure in SWEPT.items()]
+    def table(panel: series.Panel) -> Table:
+        rows = [
+            (number(p.value), *(cell(panel, series.cost_at(p, n), bool(p.routes)) for n in names))
+            for p in swept.points
+        ]
+        told = notes if notes_on_each or panel is look.panels[-1] else ()
+        title = f"{panel.title}, against {look.subject}"
+        return SweepTable(title, (swept.parameter, *names), rows, told)
+
+    return list(map(table, look.panels if names else look.panels[-1:]))

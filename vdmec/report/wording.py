@@ -1,5 +1,8 @@
-"""How a report writes its numbers."""
+"""How a report writes its numbers and lists."""
 
+from collections.abc import Sequence
+
+from vdmec.display import some
 from vdmec.report.figures import Figures
 
 
@@ -8,6 +11,11 @@ def amount(value: float, in_full_below: float = 1e6) -> str:
     if 100 <= value < in_full_below:
         return f"{value:,.0f}"
     return tidy(f"{value:.3g}")
+
+
+def number(value: float) -> str:
+    """Write a value that was asked for, in full."""
+    return tidy(f"{value:.10g}")
 
 
 def tidy(number: str) -> str:
@@ -24,6 +32,13 @@ def factor(value: float) -> str:
 def counted(count: int, noun: str) -> str:
     """Write a count with its noun."""
     return f"{amount(count, 1e15)} {noun}{'' if count == 1 else 's'}"
+
+
+def listed(words: Sequence[str], most: int = 8) -> str:
+    """Join words as a sentence does."""
+    if not 1 < len(words) <= most:
+        return some(words, most)
+    return f"{', '.join(words[:-1])} and {words[-1]}"
 
 
 def money(cost: Figures) -> str:

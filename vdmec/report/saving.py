@@ -1,0 +1,31 @@
+"""Writing a report's files. Each library for drawing loads only if its file is asked for."""
+
+from collections.abc import Mapping
+from pathlib import Path
+
+from vdmec.files import write_atomically
+from vdmec.pipeline.stages import Compilation
+from vdmec.report.latex import to_latex
+from vdmec.report.resources import Resources
+from vdmec.report.spreadsheet import to_csv
+
+
+def save(
+    report: Resources, plan: Compilation, files: Mapping[str, Path], picture: str | None
+) -> None:
+    """Write the file of each option, once all of them are made."""
+    contents = {}
+    if "csv" in files:
+        contents["csv"] = to_csv(report)
+    if "latex" in files:
+        contents["latex"] = to_latex(report)
+    if picture:
+        from vdmec.report.plots import to_picture
+
+        contents["plot"] = to_picture(report, picture)
+    if "html" in files:
+        from vdmec.report.page import to_page
+
+        contents["html"] = to_page(report, plan.lowering.swaps, plan.request.target)
+    for option, content in contents.items():
+        write_atomically(files[option], content)
