@@ -80,3 +80,34 @@ def test_bad_input_exits_with_2_and_writes_nothing(line, cause):
     result = call(f"build {line} -o out.json")
     assert (result.exit_code, result.stdout, Path("out.json").exists()) == (2, "", False)
     assert cause in result.stderr
+
+
+@pytest.mark.parametrize(
+    ("line", "option", "build"),
+    [
+        (PCA, "filter", lambda **route: vdmec.apps.pca(RHO, 0.2, **route)),
+        (
+            "build entropy --state rho.npy --kappa 5 --error 0.05 -o out.json",
+            "route",
+            lambda **route: vdmec.apps.entropy(RHO, 5, 0.05, **route),
+        ),
+    ],
+)
+def test_the_routes_are_compared_as_resources_counts_them(line, option, build):
+    choice = json.loads(call(f"{line} --json").stdout)["choice"]
+    for route, row in choice["routes"].items():
+        cost = vdmec.resources(build(**{option: route}))
+        assert row == {"copies": cost.copies.mean, "longest": cost.copies.max, "shots": cost.shots}
+    assert (choice["cheapest"], "coherent" in choice["routes"]) == ("direct", True)
+    assert f"Build with --{option} direct" in call(line).stdout
+    assert "cheapest" not in call(f"{line} --no-compare").stdout
+
+
+def test_a_route_that_cannot_be_taken_gives_its_reason(monkeypatch):
+    monkeypatch.setattr("vdmec.apps.components._LEAST_SIGNAL", 0.9)
+    assert "distillation: The error cannot be reached" in call(PCA).stdout
+
+
+def test_an_order_gives_the_purity_and_the_entropy():
+    fields = json.loads(call("build entropy --state rho.npy --order 2 -o out.json --json").stdout)
+    assert (fields["results"], fields["error"]) == (["purity", "entropy"], 0)

@@ -46,6 +46,17 @@ REAL, FROM_BELOW = (1, -1), (-1,)
 COMPLEX = tuple(cmath.rect(1 / math.cos(math.pi / 8), k * math.pi / 4) for k in range(8))
 
 
+class TooFewCopiesError(InputError):
+    """No fit keeps to a limit on the copies. `least` is the smallest limit that one does."""
+
+    def __init__(self, given: int, least: int) -> None:
+        super().__init__(
+            f"The error cannot be reached within --max-copies {given}: it takes at least {least}.",
+            f"Give --max-copies {least} or more, or allow a larger error.",
+        )
+        self.least = least
+
+
 @dataclass(frozen=True)
 class Corridor:
     """An interval on which a fit g must keep Re[side·(g − centre)] ≤ radius, for each side."""
@@ -158,7 +169,7 @@ def fit_swaps(
     if max_copies is not None:
         enough = known.copies if known else MAX_COPIES
         least = _fewest(lambda copies: bool(attempt(copies, None, _MAX_COST)), max_copies, enough)
-        raise too_few_copies(max_copies, least)
+        raise TooFewCopiesError(max_copies, least)
     budget, shortest = cost(best) * math.sqrt(_WORTH), best
 
     def is_enough(copies: int) -> bool:
@@ -167,14 +178,6 @@ def fit_swaps(
         return bool(found)
 
     return attempt(_fewest(is_enough, 0, best.copies, within=0.03), shortest) or shortest
-
-
-def too_few_copies(given: int, least: int) -> InputError:
-    """Return the error for a limit on the copies that no fit keeps."""
-    return InputError(
-        f"The error cannot be reached within --max-copies {given}: it takes at least {least:,}.",
-        f"Give --max-copies {least} or more, or allow a larger error.",
-    )
 
 
 _Found = SwapSeries | None

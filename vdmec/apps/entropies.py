@@ -39,9 +39,9 @@ from vdmec.apps.direct_fit import (
     MAX_COPIES,
     Corridor,
     SwapSeries,
+    TooFewCopiesError,
     fit_swaps,
     level,
-    too_few_copies,
 )
 from vdmec.apps.fitting import Band, fit_polynomial, fit_series
 from vdmec.apps.phases import symmetric_phases
@@ -184,7 +184,7 @@ def _renyi(
     u = min(abs(power) * error, 1)
     if kappa is None or is_exact(order):
         if max_copies and max_copies < order:
-            raise too_few_copies(max_copies, int(order))
+            raise TooFewCopiesError(max_copies, int(order))
         tests, constant, miss = swap_tests("rho", size, SwapSeries.power(int(power))), 0.0, 0.0
     else:
         # (G − 1)/(α − 1) is what is fitted, as it keeps its size when α is near 1.

@@ -127,6 +127,7 @@ def rebuild(
             "Make it with 'vdmec build', or with vdmec.apps.",
         )
     row, known = _ROWS[call.name], changeable(program)
+    known += ("max_copies",) if route == DIRECT else ()
     for name in numbers.keys() - known:
         raise InputError(f"'{call.name}' has no argument '{name}' to change.", suggest(name, known))
     given: _Keywords = {**call.arguments, **numbers}

@@ -3,25 +3,38 @@
 import json
 import os
 import shlex
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Protocol
 
-from vdmec.apps.phase_estimation import PhaseEstimationCost
 from vdmec.display import Table, Tabular
 from vdmec.errors import InputError
 from vdmec.files import read_bytes
-from vdmec.ir.program import NORMALISER, Program, with_default_results
+from vdmec.ir.program import NORMALISER, Program, results_of, with_default_results
 from vdmec.limits import MAX_DOCUMENT_BYTES
+
+
+class Comparison(Protocol):
+    """The cost of doing the same job another way."""
+
+    def tables(self) -> list[Table]:
+        """Return what to show."""
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return what `--json` prints."""
 
 
 @dataclass(frozen=True, slots=True)
 class Built(Tabular):
-    """A program that an application made, and the file that it went to."""
+    """A program that an application made, and the file that it went to.
+
+    `comparisons` are shown below it, and go into the JSON under their keys.
+    """
 
     application: str
     file: str
     program: Program
-    comparison: PhaseEstimationCost | None = None
+    comparisons: Mapping[str, Comparison]
 
     def to_dict(self) -> dict[str, Any]:
         """Return what `--json` prints."""
@@ -33,11 +46,13 @@ class Built(Tabular):
             "file": self.file,
             "registers": {register.name: register.size for register in program.registers},
             "states": {name: state.size for name, state in program.states.items()},
-            "results": [r.name for r in program.means + program.ratios if r.name not in parts],
-            "error": (readout or program.means[0]).error,
+            "results": [r.name for r in results_of(program) if r.name not in parts],
+            "error": next(
+                each.error for each in (*program.logarithms, readout, *program.means) if each
+            ),
             "floor": readout and readout.floor,
             "inputs": [name for call in program.applications for name in call.inputs],
-            **({"phase_estimation": self.comparison.to_dict()} if self.comparison else {}),
+            **{key: each.to_dict() for key, each in self.comparisons.items()},
         }
 
     def tables(self) -> list[Table]:
@@ -50,6 +65,11 @@ class Built(Tabular):
             ("results", ", ".join(fields["results"])),
             ("error", f"at most {fields['error']:.3g} {unit}" if fields["error"] else "none"),
         ]
+        for each in self.program.logarithms:
+            if each.floor is None:
+                rows.append(
+                    ("precision", f"applies to '{each.of}', or with --kappa to '{each.name}' too")
+                )
         if fields["floor"]:
             rows.append(("signal", f"at least {fields['floor']:.3g}, which results are divided by"))
         file = shlex.quote(self.file) + "".join(
@@ -57,7 +77,7 @@ class Built(Tabular):
         )
         return [
             Table(f"Built {self.application} in {self.file}", rows=rows),
-            *(self.comparison.tables() if self.comparison else ()),
+            *(table for each in self.comparisons.values() for table in each.tables()),
             Table(notes=[f"Next: vdmec resources {file}, or vdmec run {file}"]),
         ]
 

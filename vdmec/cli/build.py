@@ -24,17 +24,24 @@ def _application(name: str, example: str, summary: str, *options: Callable[[Any]
 
     def command(output: str, as_json: bool, observable: tuple[str, ...], **flags: Any) -> None:
         from vdmec import apps
-        from vdmec.apps.saving import Built, check_destination
+        from vdmec.apps.saving import Built, Comparison, check_destination
         from vdmec.pipeline.options import named_values
 
         check_destination(output)
+        compare = flags.pop("compare", False)
         given = {flag: value for flag, value in flags.items() if value is not None}
         program = getattr(apps, name)(**given, observable=named_values("observable", observable))
-        comparison = None
-        if name == "pca":
-            comparison = apps.phase_estimation_cost(flags["noise_bound"], flags["error"])
         program.save(output)
-        show(Built(name, output, program, comparison), as_json)
+        comparisons: dict[str, Comparison] = {}
+        if compare:
+            from vdmec.report.route_choice import compare_routes
+
+            if choice := compare_routes(program, "--filter" if "filter" in flags else "--route"):
+                comparisons["choice"] = choice
+        if name == "pca":
+            original = apps.phase_estimation_cost(flags["noise_bound"], flags["error"])
+            comparisons["phase_estimation"] = original
+        show(Built(name, output, program, comparisons), as_json)
 
     for option in reversed((*options, *_SHARED)):
         command = option(command)
@@ -74,6 +81,12 @@ _MAX_COPIES = click.option(
     help="With 'direct', the most copies in any one shot.  [default: the fewest that come within "
     "10% of the least work]",
 )
+_COMPARE = click.option(
+    "--compare/--no-compare",
+    default=True,
+    show_default=True,
+    help="Count the other routes too. At an error of 1e-6 that can take a minute.",
+)
 
 _application(
     "evolve",
@@ -101,6 +114,7 @@ _application(
         "--filter", "How to filter out the noise.", "hybrid", "coherent", "distillation", "direct"
     ),
     _MAX_COPIES,
+    _COMPARE,
 )
 _application(
     "entropy",
@@ -122,6 +136,7 @@ _application(
         help="Give the Rényi entropy of this order. 2 gives the purity too.",
     ),
     _MAX_COPIES,
+    _COMPARE,
 )
 _application(
     "emulate",

@@ -1,0 +1,47 @@
+"""The route to point to, when an application's program is too large for a device."""
+
+from collections.abc import Callable
+from contextlib import suppress
+
+from vdmec.apps.arguments import DIRECT
+from vdmec.apps.direct_fit import TooFewCopiesError
+from vdmec.apps.rebuilding import origin, rebuild, route_of, routes
+from vdmec.errors import InputError
+from vdmec.ir.nodes import Repeat, walk
+from vdmec.ir.program import Program
+
+#: Fits up to this length take a moment, and a device that does not hold them holds far fewer.
+_LONGEST = 128
+
+
+def route_that_fits(program: Program, fits: Callable[[Program], bool]) -> str | None:
+    """Return a sentence with the options that build the same job so that it `fits`, if any do."""
+    call = origin(program)
+    if not call or DIRECT not in (*routes(program), route_of(program)):
+        return None
+    route = DIRECT if routes(program) else None
+    with suppress(InputError):
+        if copies := _most_copies(lambda k: rebuild(program, route=route, max_copies=k), fits):
+            if call.name == "fourier":
+                return f"It fits if built with route='{DIRECT}', max_copies={copies}."
+            option = "--filter" if call.name == "pca" else "--route"
+            return f"It fits if built with {option} {DIRECT} --max-copies {copies}."
+    return None
+
+
+def _most_copies(build: Callable[[int], Program], fits: Callable[[Program], bool]) -> int | None:
+    """Bisect for the largest limit that fits, since a longer circuit takes fewer shots."""
+    found, low, high = None, 1, _LONGEST
+    while low <= high:
+        limit = high if high == _LONGEST else (low + high) // 2
+        try:
+            built = build(limit)
+        except TooFewCopiesError as error:
+            low = error.least
+            continue
+        used = 1 + max((n.count for n in walk(built.body) if isinstance(n, Repeat)), default=0)
+        if fits(built):
+            found, low = used, limit + 1
+        else:
+            high = min(used, limit) - 1
+    return found

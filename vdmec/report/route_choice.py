@@ -1,0 +1,96 @@
+"""An application's routes side by side, as `vdmec build` shows them."""
+
+from dataclasses import asdict, dataclass
+from typing import Any
+
+from vdmec.apps.rebuilding import rebuild, route_of, routes
+from vdmec.display import Table, Tabular
+from vdmec.errors import VdmecError
+from vdmec.ir.program import Program
+from vdmec.pipeline.options import read_request
+from vdmec.pipeline.plan_search import Plans
+from vdmec.report.costing import figures_of
+
+
+@dataclass(frozen=True, slots=True)
+class RouteCost:
+    """What one route takes, with the defaults of `vdmec.resources`.
+
+    Attributes:
+        copies: The mean copies in a shot.
+        longest: The copies in the longest circuit.
+        shots: The shots that reach the default precision for any state that keeps the promise.
+    """
+
+    copies: float
+    longest: int
+    shots: int
+
+    @property
+    def total(self) -> float:
+        """The copies in the whole job."""
+        return self.copies * self.shots
+
+
+@dataclass(frozen=True)
+class RouteChoice(Tabular):
+    """The cost of each route, or why it cannot be taken.
+
+    Attributes:
+        option: The option that names a route.
+        built: The route that was taken.
+        costs: Each route's cost, or the reason that it has none.
+    """
+
+    option: str
+    built: str
+    costs: dict[str, RouteCost | str]
+
+    @property
+    def cheapest(self) -> str | None:
+        """The route with the fewest copies in all. A tie goes to the one that was taken."""
+        totals = {r: cost.total for r, cost in self.costs.items() if isinstance(cost, RouteCost)}
+        return min(totals, key=lambda r: (totals[r], r != self.built), default=None)
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return what `--json` prints."""
+        costs = {
+            route: asdict(cost) if isinstance(cost, RouteCost) else {"refused": cost}
+            for route, cost in self.costs.items()
+        }
+        return {"routes": costs, "cheapest": self.cheapest}
+
+    def tables(self) -> list[Table]:
+        """Return a row for each route."""
+        rows, notes = [], []
+        for route, cost in self.costs.items():
+            name = f"{route} (built)" if route == self.built else route
+            if isinstance(cost, RouteCost):
+                counts = (f"{cost.copies:,.1f}", f"{cost.longest:,}", f"{cost.shots:.3g}")
+                rows.append((name, *counts, f"{cost.total:.3g}"))
+            else:
+                rows.append((name, "-", "-", "-", "-"))
+                notes.append(f"{route}: {cost}")
+        if self.cheapest:
+            way = (
+                "" if self.cheapest == self.built else f" Build with {self.option} {self.cheapest}."
+            )
+            notes.append(f"The cheapest is {self.cheapest}.{way}")
+        columns = (self.option[2:], "copies a shot", "longest circuit", "shots", "copies in all")
+        return [Table("The routes side by side", columns, rows, notes)]
+
+
+def compare_routes(program: Program, option: str) -> RouteChoice | None:
+    """Build a program by each of its application's routes, and count them. None if it has one."""
+    built = route_of(program)
+
+    def cost(route: str) -> RouteCost | str:
+        try:
+            request = read_request(program if route == built else rebuild(program, route=route), {})
+            figures = figures_of(Plans(request).best())
+        except VdmecError as error:
+            return error.cause
+        return RouteCost(figures.copies.mean, int(figures.copies.max), figures.shots)
+
+    costs = {route: cost(route) for route in routes(program)}
+    return RouteChoice(option, built, costs) if built and costs else None
