@@ -38,7 +38,7 @@ def density_gates(matrix: ArrayLike) -> tuple[Body, int]:
     rho = np.asarray(matrix, dtype=np.complex128)
     size = count_qubits(rho.shape)
     env = _bits_for(np.linalg.eigvalsh(rho))
-    factors = [(qubits, part / part.trace()) for qubits, part in _matrix_factors(rho)]
+    factors = [(qubits, part / part.trace()) for qubits, part in matrix_factors(rho)]
     if sum(_bits_for(np.linalg.eigvalsh(part)) for _, part in factors) != env:
         factors = [(tuple(range(size)), rho)]
     steps, used = [], size
@@ -55,13 +55,22 @@ def unitary_gates(matrix: ArrayLike) -> Body:
     if count_qubits(whole.shape) == 0:
         return (Gate("gphase", (), (float(np.angle(whole[0, 0])),)),)
     steps = []
-    for qubits, part in _matrix_factors(whole):
+    for qubits, part in matrix_factors(whole):
         part = part / np.linalg.norm(part[0])
         if is_diagonal(part):
             steps += _diagonal(part.diagonal(), qubits)
         else:
             steps += isometry_steps(part, qubits, exact=True)[0]
     return _merge(steps)
+
+
+def isometry_gates(columns: Matrix) -> Body:
+    """Return gates that turn |j⟩ of the last qubits, with the others in |0⟩, into column j."""
+    qubits = tuple(range(len(columns).bit_length() - 1))
+    steps, phases = isometry_steps(columns, qubits)
+    inputs = qubits[-(len(phases).bit_length() - 1) :]
+    ways = (_diagonal(phases, inputs) + steps, isometry_steps(columns, qubits, exact=True)[0])
+    return _merge(min(ways, key=count_cx))
 
 
 def count_qubits(shape: tuple[int, ...]) -> int:
@@ -106,14 +115,16 @@ def _factors(tensor: Matrix) -> list[tuple[Qubits, Matrix]]:
     return [(g, through_peak(g).squeeze() / (phase if k else 1)) for k, g in enumerate(groups)]
 
 
-def _matrix_factors(matrix: Matrix) -> list[tuple[Qubits, Matrix]]:
-    size = len(matrix).bit_length() - 1
-    paired = matrix.reshape((2,) * 2 * size).transpose(np.arange(2 * size).reshape(2, -1).T.ravel())
+def matrix_factors(matrix: Matrix, side: int = 2) -> list[tuple[Qubits, Matrix]]:
+    """Split a matrix, with `side` values of an index for each qubit, into a Kronecker product."""
+    size = round(math.log(len(matrix), side))
+    pairs = np.arange(2 * size).reshape(2, -1).T.ravel()
+    paired = matrix.reshape((side,) * 2 * size).transpose(pairs)
     factors = []
-    for qubits, part in _factors(paired.reshape((4,) * size)):
+    for qubits, part in _factors(paired.reshape((side**2,) * size)):
         order = np.arange(2 * len(qubits)).reshape(-1, 2).T.ravel()
-        rows_first = part.reshape((2,) * len(order)).transpose(order)
-        factors.append((qubits, rows_first.reshape(2 ** len(qubits), -1)))
+        rows_first = part.reshape((side,) * len(order)).transpose(order)
+        factors.append((qubits, rows_first.reshape(side ** len(qubits), -1)))
     return factors
 
 

@@ -15,9 +15,9 @@ from vdmec.documents import STRICT
 from vdmec.errors import InputError
 from vdmec.files import PathLike
 from vdmec.ir.gates import Matrix
-from vdmec.ir.matrices import statevector
+from vdmec.ir.mixed_matrices import has_choices, root_of, root_qubits
 from vdmec.ir.modifiers import controlled
-from vdmec.ir.nodes import Body, Gate, Node, Repeat, Reset, operands, relabel, walk
+from vdmec.ir.nodes import Body, Choice, Gate, Node, Repeat, Reset, operands, relabel, walk
 from vdmec.limits import MAX_QUBITS, MAX_VECTOR_QUBITS
 
 #: How far 1 − tr ρ² may be from zero in a state that is promised pure.
@@ -33,7 +33,8 @@ class State:
     Attributes:
         size: Its number of qubits.
         pure: The user's promise that it is pure. It is never inferred.
-        body: Gates on `size` + `env` qubits that make a copy from |0…0⟩, if it has them.
+        body: Gates on `size` + `env` qubits that make a copy from |0…0⟩, if it has them. A
+            `Choice` among them is Pauli noise, with its probabilities as weights.
         env: How many of those qubits, the last ones, are discarded.
         parts: For a mixture that is drawn anew for each copy, its probabilities and states.
         pending: The same for a mixture that becomes one circuit, while a part is still opaque.
@@ -49,16 +50,24 @@ class State:
 
     @classmethod
     def from_circuit(
-        cls, circuit: Any, *, env: int = 0, pure: bool = False, measured: bool = False
+        cls,
+        circuit: Any,
+        *,
+        env: int = 0,
+        pure: bool = False,
+        measured: bool = False,
+        noise_model: Any = None,
     ) -> State:
         """Take what a circuit makes of |0…0⟩, with its last `env` qubits discarded.
 
-        The circuit is anything that `vdmec.load` reads. If `measured`, only the qubits that it
-        measures are kept, in the order of their bits, and `env` counts the last of those.
+        The circuit is anything that `vdmec.load` reads, and may hold Qiskit's or Braket's noise.
+        If `measured`, only the qubits that it measures are kept, in the order of their bits, and
+        `env` counts the last of those. A `noise_model` of Qiskit Aer adds its errors to a Qiskit
+        circuit as Aer would, but for those of measurement and readout.
         """
         from vdmec.readers.states import Reading, state_from_circuit
 
-        return state_from_circuit(circuit, Reading(env, pure, measured))
+        return state_from_circuit(circuit, Reading(env, pure, measured), noise_model)
 
     @classmethod
     def from_file(
@@ -128,6 +137,12 @@ def is_pending(state: State) -> bool:
     return bool(state.pending) or any(is_pending(part) for _, part in state.parts)
 
 
+def has_drawn_noise(state: State) -> bool:
+    """Whether a state's circuit, or that of a part, holds a choice of Pauli gates."""
+    parts = state.parts or state.pending
+    return has_choices(state.body or ()) or any(has_drawn_noise(part) for _, part in parts)
+
+
 def as_state(state: object) -> State:
     """Refuse anything but a `State`."""
     if not isinstance(state, State):
@@ -174,7 +189,7 @@ def state_from_gates(body: Body, qubits: int, *, env: int = 0, pure: bool = Fals
     """Make the state that gates and resets on `qubits` qubits leave in all but the last `env`."""
     check_size(qubits - env, env)
     gates, extra = _without_resets(body, qubits)
-    check_only_gates(gates)
+    check_state_body(gates)
     state = State(qubits - env, pure, gates, env + extra)
     check_purity(state)
     return state
@@ -197,21 +212,46 @@ def _without_resets(body: Body, qubits: int) -> tuple[Body, int]:
     return tuple(reversed(backwards)), width - qubits
 
 
-def check_only_gates(body: Body) -> None:
-    """Refuse a state's circuit that holds anything but gates and loops of gates."""
+def check_state_body(body: Body) -> None:
+    """Refuse a state's circuit that holds anything but gates, loops and Pauli noise."""
     for node in walk(body):
-        if not isinstance(node, Gate | Repeat):
+        if isinstance(node, Choice):
+            _check_pauli_noise(node)
+        elif not isinstance(node, Gate | Repeat):
             raise InputError(
                 f"A state's circuit cannot hold this {node.kind} node.",
                 "Prepare a state with gates alone, and keep any reset outside loops.",
             )
 
 
+def _check_pauli_noise(choice: Choice) -> None:
+    weights = [branch.weight for branch in choice.branches]
+    is_plain = choice.key is None and not choice.by_cost
+    is_pauli = all(
+        isinstance(node, Gate) and node.name in ("x", "y", "z") and not node.controls
+        for branch in choice.branches
+        for node in branch.body
+    )
+    is_drawn_by_weight = all(branch.probability is None for branch in choice.branches)
+    is_channel = math.isclose(sum(weights), 1) and min(weights) > 0
+    if not (is_plain and is_pauli and is_drawn_by_weight and is_channel):
+        raise InputError(
+            "A state's circuit cannot hold this choice node.",
+            "A choice there is Pauli noise: gates x, y and z, with positive weights that sum to 1, "
+            "and no key or probabilities. For other gates, use State.mixture.",
+        )
+
+
 def check_purity(state: State) -> None:
     """Refuse a promise of purity that the state's source contradicts."""
+    if state.pure and has_drawn_noise(state):
+        raise InputError(
+            "The state is promised pure, but its circuit holds noise.",
+            "Drop the promise 'pure', or remove the noise.",
+        )
     if not state.pure or not is_bound(state) or (state.body is not None and not state.env):
         return
-    if _width(state) > _CHECKED_QUBITS:
+    if matrix_qubits(state) > _CHECKED_QUBITS:
         return
     root = square_root(state)
     gram = root.conj().T @ root if root.shape[1] < root.shape[0] else root @ root.conj().T
@@ -224,8 +264,11 @@ def check_purity(state: State) -> None:
         )
 
 
-def _width(state: State) -> int:
-    return max((_width(part) for _, part in state.parts), default=state.size + state.env)
+def matrix_qubits(state: State) -> float:
+    """Return log₂ of the amplitudes that `square_root` needs, for a state or its largest part."""
+    if state.parts:
+        return max(matrix_qubits(part) for _, part in state.parts)
+    return root_qubits(state.body or (), state.size, state.env)
 
 
 def square_root(state: State) -> Matrix:
@@ -234,12 +277,13 @@ def square_root(state: State) -> Matrix:
         return np.hstack([math.sqrt(p) * square_root(part) for p, part in state.parts])
     if state.body is None:
         raise InputError("An opaque state has no matrix.", "Bind it with --state NAME=FILE.")
-    if (width := state.size + state.env) > MAX_VECTOR_QUBITS:
+    if matrix_qubits(state) > MAX_VECTOR_QUBITS:
+        counted = ", with its noise counted as more," if has_choices(state.body) else ""
         raise InputError(
-            f"A state made on {width} qubits is past the limit of {MAX_VECTOR_QUBITS} for "
-            "computing its matrix."
+            f"A state made on {state.size + state.env} qubits{counted} is past the limit of "
+            f"{MAX_VECTOR_QUBITS} for computing its matrix."
         )
-    return statevector(state.body, width).reshape(2**state.size, -1)
+    return root_of(state.body, state.size, state.env)
 
 
 def density_matrix(state: State) -> Matrix:
@@ -250,11 +294,12 @@ def density_matrix(state: State) -> Matrix:
 
 def purify(parts: Sequence[tuple[float, State]]) -> State:
     """Prepare each part under the control of a selector register, which is then discarded."""
+    from vdmec.arrays.purification import purified
     from vdmec.arrays.synthesis import vector_gates
 
     if not all(is_bound(state) for _, state in parts):
         return State(parts[0][1].size, pending=tuple(parts))
-    states = [purify(state.parts) if state.parts else state for _, state in parts]
+    states = [purify(state.parts) if state.parts else purified(state) for _, state in parts]
     size, env = states[0].size, max(state.env for state in states)
     selector = range(size + env, size + env + (len(states) - 1).bit_length())
     amplitudes = np.zeros(2 ** len(selector), dtype=np.complex128)

@@ -27,9 +27,9 @@ from vdmec.ir.program import Program, results_of
 from vdmec.ir.states import (
     State,
     check_mixture,
-    check_only_gates,
     check_purity,
     check_size,
+    check_state_body,
     is_bound,
 )
 from vdmec.limits import MAX_NESTING, MAX_QUBITS, MAX_REPEAT
@@ -215,7 +215,7 @@ def _check_state(state: State, field: str) -> None:
         _check_state(part, f"{field}.{'parts' if state.parts else 'pending'}[{index}]")
     try:
         check_size(state.size, state.env)
-        check_only_gates(state.body or ())
+        check_state_body(state.body or ())
         if parts:
             check_mixture(parts)
             if state.body is not None or state.size != parts[0][1].size:

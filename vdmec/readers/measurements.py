@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from vdmec.errors import InputError, VdmecWarning
 from vdmec.ir.nodes import Qubits
 from vdmec.ir.program import Program
+from vdmec.readers.noise import refuse_noise
 
 
 @dataclass(frozen=True)
@@ -14,7 +15,7 @@ class Loaded:
     """A program, with what its source says of its qubits and the program does not keep.
 
     Attributes:
-        program: The program, which has no measurements.
+        program: The program, which has no measurements. It may hold `Noise`, for a state to take.
         in_bits: The qubit whose outcome each bit ends with, in the order of the bits.
         loose: The other measured qubits, in the order of their measurements.
         caveat: What to warn of if the qubits are taken as they stand.
@@ -26,7 +27,8 @@ class Loaded:
     caveat: str = ""
 
     def as_it_stands(self) -> Program:
-        """Return the program, and give its caveat."""
+        """Return the program, and give its caveat. Noise is refused."""
+        refuse_noise(self.program.body)
         if self.caveat:
             warnings.warn(self.caveat, VdmecWarning, stacklevel=3)
         return self.program

@@ -18,7 +18,9 @@ from vdmec.ir.states import State, check_size, state_from_gates
 from vdmec.readers import densities
 from vdmec.readers.loading import is_path, read_file, read_source
 from vdmec.readers.measurements import Loaded
+from vdmec.readers.noise import noisy_state, with_channels
 from vdmec.readers.objects import as_array, is_sdk_state
+from vdmec.readers.origins import comes_from
 
 _FLAGS = ("pure", "measured", "nearest")
 _FORM = "Write FILE[:env=K][:pure][:measured][:nearest], where the last K qubits are discarded."
@@ -71,8 +73,10 @@ class Reading:
         return int(env)
 
 
-def state_from_circuit(circuit: Any, reading: Reading) -> State:
+def state_from_circuit(circuit: Any, reading: Reading, noise_model: Any = None) -> State:
     """Take what anything that `load` reads makes of |0…0⟩, or a state of Qiskit's or QuTiP's."""
+    if noise_model is not None:
+        return _from_circuit(_under_model(circuit, noise_model, reading), reading)
     if is_sdk_state(circuit):
         return state_from_array(circuit, reading)
     with blaming(place := str(circuit) if is_path(circuit) else ""):
@@ -132,6 +136,20 @@ def split_spec(text: str) -> tuple[str, Reading]:
     return os.path.expanduser(path), Reading(**options)  # noqa: PTH111, keeps the spelling
 
 
+def _under_model(circuit: Any, noise_model: Any, reading: Reading) -> Loaded:
+    if not comes_from(circuit, "qiskit", "QuantumCircuit"):
+        raise InputError(
+            f"'noise_model' is for a Qiskit circuit, and this is a {type(circuit).__name__}.",
+            "Load it into Qiskit first. For a model of Braket's, give model.apply(circuit).",
+        )
+    from vdmec.readers.sdk.aer_noise import AerModel
+    from vdmec.readers.sdk.from_qiskit import read_qiskit
+
+    loaded = read_qiskit(circuit, {}, model := AerModel(noise_model))
+    reading.warn(model.caveat(circuit))
+    return loaded
+
+
 def _join_columns(array: Matrix) -> Matrix:
     """Read a tall pair of real columns as the two parts of a vector."""
     if array.ndim != 2 or array.shape[1] != 2 or len(array) < 4 or array.imag.any():
@@ -148,14 +166,16 @@ def _join_columns(array: Matrix) -> Matrix:
 
 def _from_circuit(loaded: Loaded, reading: Reading) -> State:
     width, body = len(loaded.program.labels), map_nodes(loaded.program.body, _as_gates)
+    pure = bool(reading.pure)
     if reading.measured:
         measured = loaded.measured()
         kept = measured[: len(measured) - reading.env_of(len(measured))]
-        return _on_qubits(body, width, kept, bool(reading.pure))
+        body, extra = with_channels(body, width, kept, pure=pure)
+        return _on_qubits(body, width + extra, kept, pure)
     reading.warn(loaded.caveat)
     env = reading.env_of(width)
     reading.warn(loaded.disagreement(width - env))
-    return state_from_gates(body, width, env=env, pure=bool(reading.pure))
+    return noisy_state(body, width, env=env, pure=pure)
 
 
 def _as_gates(node: Node) -> Body:

@@ -22,7 +22,7 @@ def read_qasm(
         folder: Where included files are looked for; by default, the working directory.
         inputs: A value, or the text of one, for each `input` that the program declares.
     """
-    return load_qasm(text, inputs or {}, place, folder).program
+    return load_qasm(text, inputs or {}, place, folder).as_it_stands()
 
 
 def load_qasm(

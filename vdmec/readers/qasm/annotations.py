@@ -7,8 +7,9 @@ from openqasm3 import ast
 
 from vdmec.errors import InputError, suggest
 from vdmec.ir.nodes import DME, Body, Prepare, Qubits, Reflect
-from vdmec.ir.states import State, check_size, state_from_gates
+from vdmec.ir.states import State, check_size
 from vdmec.ir.validity import check_node
+from vdmec.readers.noise import noisy_state
 from vdmec.readers.qasm.circuit import Circuit
 from vdmec.readers.qasm.directives import ANNOTATIONS, content, pass_over
 from vdmec.readers.qasm.gates import Angles, AnyGate, DefinedGate, Gates, refusing_gate
@@ -104,7 +105,7 @@ class Annotations:
             body = gate.on((), tuple(qubits))
         finally:
             context.circuit = outer
-        context.states[name] = state_from_gates(body, width, env=env, pure="pure" in options)
+        context.states[name] = noisy_state(body, width, env=env, pure="pure" in options)
         return gate
 
     def _node_gate(self, node: ast.QuantumGateDefinition, annotation: ast.Annotation) -> AnyGate:

@@ -36,6 +36,7 @@ def pass_over(context: Context, kind: str, name: str, known: Collection[str]) ->
 def noise_error(kind: str) -> InputError:
     """Return the refusal of a directive that adds noise."""
     return InputError(
-        f"A noise {kind} cannot be compiled.",
-        "Remove it. 'vdmec run --noise' simulates the noise of a target.",
+        f"This noise {kind} cannot be compiled.",
+        "A state's circuit takes '#pragma braket noise'. 'vdmec run --noise' simulates the noise "
+        "of a target.",
     )

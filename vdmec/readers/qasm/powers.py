@@ -11,6 +11,7 @@ from vdmec.ir.matrices import unitary
 from vdmec.ir.modifiers import controlled, inverse
 from vdmec.ir.nodes import DME, Body, Gate, Qubits, Reflect, Repeat, operands, relabel, walk
 from vdmec.limits import MAX_REPEAT
+from vdmec.readers.noise import Noise
 from vdmec.readers.qasm.limits import MAX_MATRIX_QUBITS, Meter
 
 #: Gates exp(iaH), with the size of angle a at which an eigenvalue reaches −1.
@@ -48,6 +49,8 @@ def power(body: Body, exponent: float, meter: Meter | None = None) -> Body:
             return (DME(node.state, -exponent * math.pi, node.qubits, node.controls),)
         case (DME() as node,) if abs(node.time) < math.pi:
             return (replace(node, time=exponent * node.time),)
+    if any(isinstance(node, Noise) for node in walk(body)):
+        raise InputError(f"A gate that holds noise is not unitary, so it has no pow({exponent:g}).")
     if not all(isinstance(node, Gate | Repeat) for node in walk(body)):
         raise InputError(
             f"pow({exponent:g}) of this gate depends on the state, which is not known.",

@@ -6,16 +6,21 @@ from dataclasses import replace
 import numpy as np
 from openqasm3 import ast
 
+from vdmec.arrays.channels import check_channel_size, kraus_channel
 from vdmec.errors import InputError, suggest
 from vdmec.files import blaming
 from vdmec.ir.gates import Matrix
+from vdmec.ir.nodes import Qubits
 from vdmec.ir.observables import parse_observable
 from vdmec.ir.program import Program, add_observable
+from vdmec.readers.noise import Noise
+from vdmec.readers.qasm.braket_noise import named_channel
 from vdmec.readers.qasm.directives import PRAGMAS, content, noise_error, pass_over
 from vdmec.readers.qasm.gates import Gates
 from vdmec.readers.qasm.limits import MAX_RESULTS
 from vdmec.readers.qasm.powers import check_matrix_size, matrix_gates
 from vdmec.readers.qasm.syntax import parse_value
+from vdmec.readers.qasm.values import real
 
 _FORMS = {
     "vdmec.observable": "Write 'pragma vdmec.observable NAME = 0.5 Z(q[0]) Z(q[1]) - X(q[0])'.",
@@ -24,6 +29,11 @@ _FORMS = {
 _BRAKET = ("result", "verbatim", "unitary", "noise")
 _UNITARY = re.compile(r"\(\[\[([^()]*)\]\]\)(.+)")
 _UNITARY_FORM = "Write '#pragma braket unitary([[0, -1im], [1im, 0]]) q[0]'."
+
+_NOISE = re.compile(r"(\w+) ?\((.*)\) ?([^()]+)")
+_NOISE_FORM = "Write '#pragma braket noise bit_flip(0.1) q[0]'."
+_KRAUS_FORM = "Write '#pragma braket noise kraus([[1, 0], [0, 0.8]], [[0, 0.6], [0, 0]]) q[0]'."
+_ENTRY_FORM = "Write a matrix as [[0, -1im], [0.6 + 0.8im, 0]]."
 
 
 class Pragmas:
@@ -85,8 +95,6 @@ class Pragmas:
         kind = re.split(r"\W", text, maxsplit=1)[0]
         if kind not in _BRAKET:
             raise InputError(f"Unknown Braket pragma '{kind}'.", suggest(kind, _BRAKET))
-        if kind == "noise":
-            raise noise_error("pragma")
         if ";" in text:
             raise InputError(
                 "A pragma takes up the rest of its line, so a statement there would be lost.",
@@ -94,18 +102,52 @@ class Pragmas:
             )
         if kind == "unitary":
             self._unitary(text.removeprefix(kind).replace(" ", ""))
+        elif kind == "noise":
+            self._noise(text.removeprefix(kind).strip())
+
+    def _targets(self, text: str) -> Qubits:
+        qubits = tuple(qubit for each in _listed(text) for qubit in self._evaluator.qubits(each))
+        self._gates.check_operands(qubits)
+        return qubits
+
+    def _noise(self, text: str) -> None:
+        context = self._context
+        context.meter.spend(1000 + len(text))
+        if not (found := _NOISE.fullmatch(text)):
+            raise InputError("A 'noise' pragma needs a name, numbers and qubits.", _NOISE_FORM)
+        name, given, qubits = found[1], found[2], self._targets(found[3])
+        if name == "kraus":
+            check_channel_size(len(qubits))
+            context.meter.spend(10 * 16 ** len(qubits))
+            channel = kraus_channel(_matrices(given, 2 ** len(qubits)), len(qubits))
+            context.meter.spend(100 * len(channel))
+        else:
+            odds = [real(self._evaluator.quantity(p), "A probability") for p in _listed(given)]
+            channel = named_channel(name, odds, len(qubits))
+        context.circuit.add((Noise(qubits, channel=channel, place=context.place),))
 
     def _unitary(self, text: str) -> None:
         self._context.meter.spend(1000 + len(text))
-        found = _UNITARY.fullmatch(text)
-        targets = parse_value(f"{{{found[2]}}}") if found else None
-        if not found or not isinstance(targets, ast.ArrayLiteral):
+        if not (found := _UNITARY.fullmatch(text)):
             raise InputError("A 'unitary' pragma needs a matrix and qubits.", _UNITARY_FORM)
-        qubits = tuple(qubit for each in targets.values for qubit in self._evaluator.qubits(each))
+        qubits = self._targets(found[2])
         check_matrix_size(len(qubits))
-        self._gates.check_operands(qubits)
         matrix = _matrix(found[1], 2 ** len(qubits))
         self._context.circuit.add(matrix_gates(matrix, qubits, self._context.meter))
+
+
+def _listed(text: str) -> list[ast.Expression]:
+    listed = parse_value(f"{{{text}}}")
+    if not isinstance(listed, ast.ArrayLiteral):
+        raise InputError(f"Cannot read '{text[:40]}' as a list with commas.")
+    return listed.values
+
+
+def _matrices(text: str, size: int) -> list[Matrix]:
+    text = text.replace(" ", "")
+    if not (text.startswith("[[") and text.endswith("]]")):
+        raise InputError("The noise 'kraus' takes a list of matrices.", _KRAUS_FORM)
+    return [_matrix(each, size) for each in text[2:-2].split("]],[[")]
 
 
 def _matrix(text: str, size: int) -> Matrix:
@@ -115,4 +157,4 @@ def _matrix(text: str, size: int) -> Matrix:
     try:
         return np.array([[complex(entry) for entry in row] for row in rows])
     except ValueError:
-        raise InputError("An entry of the matrix is not a number.", _UNITARY_FORM) from None
+        raise InputError("An entry of the matrix is not a number.", _ENTRY_FORM) from None

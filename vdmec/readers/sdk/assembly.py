@@ -14,6 +14,7 @@ from vdmec.ir.program import Program
 from vdmec.ir.state_names import name_state
 from vdmec.ir.states import State
 from vdmec.ir.validity import check_node
+from vdmec.readers.noise import Noise
 from vdmec.readers.qasm import read_qasm
 from vdmec.readers.qasm.circuit import Circuit
 from vdmec.readers.qasm.limits import Meter
@@ -31,7 +32,7 @@ class Assembly:
         self._meter = Meter()
         self._circuit = Circuit(self._meter)
         self._states: dict[str, State] = {}
-        self._where = ""
+        self._where = self._named = ""
         self._depth = 0
         for name, group in itertools.groupby(qubits, key=lambda qubit: qubit[0]):
             indices = [index for _, index in group]
@@ -48,6 +49,7 @@ class Assembly:
             raise InputError(f"Definitions are nested past the limit of {_MAX_DEPTH} levels.")
         if not self._depth:
             self._where = f"instruction {index}"
+            self._named = f"Instruction {index} ({name})"
             self._meter.earn()
         self._depth += 1
         try:
@@ -56,12 +58,12 @@ class Assembly:
         except InputError as error:
             if self._depth > 1:
                 raise
-            raise InputError(f"Instruction {index} ({name}): {error.cause}", error.hint) from None
+            raise InputError(f"{self._named}: {error.cause}", error.hint) from None
         finally:
             self._depth -= 1
 
     def add(self, body: Body) -> None:
-        """Append unitary nodes."""
+        """Append nodes that act on qubits which have not been measured."""
         for node in body:
             check_node(node, self._circuit.labels, self._states)
             self._circuit.check_unmeasured(operands(node))
@@ -74,6 +76,10 @@ class Assembly:
     def add_matrix(self, matrix: Any, qubits: Qubits) -> None:
         """Append a unitary, whose first qubit is the most significant."""
         self.add(matrix_gates(np.asarray(matrix, dtype=np.complex128), qubits, Meter()))
+
+    def add_noise(self, channel: Body, qubits: Qubits) -> None:
+        """Append a channel, which only a state can take."""
+        self.add((Noise(qubits, channel=channel, instruction=self._named),))
 
     def measure(self, qubits: Qubits) -> None:
         """Note a measurement, which only a reset may follow."""
@@ -114,7 +120,7 @@ def not_honoured(what: str) -> InputError:
     """Return the error for an operation that would change the result if it were dropped."""
     return InputError(
         f"{what} cannot be compiled.",
-        "A circuit may hold gates, resets and final measurements, and no noise or classical logic.",
+        "A circuit may hold gates, resets and final measurements, and no classical logic.",
     )
 
 

@@ -3,10 +3,11 @@
 from collections.abc import Mapping
 from typing import Any
 
-from braket.circuits import Circuit, Gate, gates
+from braket.circuits import Circuit, Gate, Noise, gates
 from braket.circuits.compiler_directive import CompilerDirective
 from braket.circuits.measure import Measure
 
+from vdmec.arrays.channels import kraus_channel
 from vdmec.ir.modifiers import controlled
 from vdmec.ir.nodes import Qubits
 from vdmec.readers.measurements import Loaded
@@ -48,8 +49,18 @@ def _read(
     if isinstance(operator, Measure):
         assembly.measure(qubits)
         return
+    if isinstance(operator, Noise):
+        if instruction.control or instruction.power != 1:
+            raise not_honoured("Noise with a control or a power")
+        bound = (
+            operator.bind_values(**values)
+            if values and hasattr(operator, "bind_values")
+            else operator
+        )
+        assembly.add_noise(kraus_channel(list(bound.to_matrix()), len(qubits)), qubits)
+        return
     if not isinstance(operator, Gate) or isinstance(operator, gates.PulseGate):
-        raise not_honoured("Noise, a pulse or feed-forward")
+        raise not_honoured("A pulse or feed-forward")
     body = assembly.capture(lambda: _read_gate(assembly, operator, qubits, values))
     controls = zip(instruction.control, instruction.control_state, strict=True)
     held = tuple((wires[qubit], int(value)) for qubit, value in controls)

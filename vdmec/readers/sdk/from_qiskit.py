@@ -17,6 +17,7 @@ from vdmec.limits import MAX_NODES
 from vdmec.readers.measurements import Loaded, Outcomes
 from vdmec.readers.qasm.library import QISKIT
 from vdmec.readers.qasm.powers import check_matrix_size, power, repeat
+from vdmec.readers.sdk.aer_noise import AerModel, instruction_channel, is_channel
 from vdmec.readers.sdk.assembly import (
     Assembly,
     not_honoured,
@@ -35,12 +36,16 @@ _STANDARD = {
 }
 
 
-def read_qiskit(circuit: qc.QuantumCircuit, inputs: Mapping[str, Any]) -> Loaded:
-    """Read a circuit, with its global phase and the names of its registers."""
+def read_qiskit(
+    circuit: qc.QuantumCircuit, inputs: Mapping[str, Any], model: AerModel | None = None
+) -> Loaded:
+    """Read a circuit, with its global phase, the names of its registers and a model's noise."""
     assembly, outcomes = Assembly(_qubit_names(circuit)), Outcomes()
     values = parameter_values(inputs, circuit.parameters)
-    reader = _Reader(assembly, values, outcomes, tuple(range(circuit.num_clbits)))
-    reader.circuit(circuit, tuple(range(circuit.num_qubits)))
+    reader = _Reader(assembly, values, outcomes, tuple(range(circuit.num_clbits)), model)
+    reader.circuit(
+        model.with_idle_noise(circuit) if model else circuit, tuple(range(circuit.num_qubits))
+    )
     caveat = ""
     if circuit.layout and (wires := circuit.layout.final_index_layout()) != list(range(len(wires))):
         caveat = (
@@ -75,6 +80,7 @@ class _Reader:
     outcomes: Outcomes
     #: The bits of the instruction that is being read, by their numbers in the whole circuit.
     bits: tuple[int, ...]
+    model: AerModel | None = None
 
     def circuit(self, circuit: qc.QuantumCircuit, qubits: Qubits) -> None:
         wires = dict(zip(circuit.qubits, qubits, strict=True))
@@ -84,8 +90,18 @@ class _Reader:
                 replace(self, bits=tuple(bits[b] for b in each.clbits)) if each.clbits else self
             )
             with self.assembly.instruction(index, each.operation.name):
-                reader.operation(each.operation, tuple(wires[qubit] for qubit in each.qubits))
+                reader.with_noise(each.operation, tuple(wires[qubit] for qubit in each.qubits))
         self.assembly.add_phase(self.number(circuit.global_phase))
+
+    def with_noise(self, op: Any, qubits: Qubits) -> None:
+        if self.model is None or isinstance(op, qc.ControlFlowOp):
+            self.operation(op, qubits)
+            return
+        # An instruction has one error, and the gates that define it have none.
+        noise = self.model.after(op, qubits)
+        replace(self, model=None).operation(op, qubits)
+        if noise:
+            self.assembly.add_noise(*noise)
 
     def operation(self, op: Any, qubits: Qubits) -> None:
         assembly = self.assembly
@@ -108,6 +124,8 @@ class _Reader:
                 assembly.add(self.annotated(op, qubits))
             case Clifford():
                 self.circuit(op.to_circuit(), qubits)
+            case qc.Instruction() if is_channel(op):
+                assembly.add_noise(instruction_channel(op), qubits)
             case qc.Instruction() if not (op._directive and op.name.startswith("save_")):
                 self.gate(op, qubits)
             case qc.Instruction():
