@@ -104,7 +104,7 @@ def _pauli_gates(string: str) -> Body:
 @functools.cache
 def _basis(qubits: int) -> Matrix:
     """Return the Pauli strings as the orthonormal rows of a matrix."""
-    strings = (functools.reduce(np.kron, map(_PAULIS.get, s)) for s in pauli_strings(qubits))
+    strings = (functools.reduce(np.kron, [_PAULIS[p] for p in s]) for s in pauli_strings(qubits))
     return np.array([matrix.ravel() for matrix in strings]) / math.sqrt(2**qubits)
 
 
@@ -138,7 +138,7 @@ def _channel(transfer: Reals) -> Body:
 
 def _as_product(transfer: Reals) -> Body | None:
     """Split a channel that acts on groups of its qubits apart."""
-    parts = matrix_factors(transfer + 0j, side=4)
+    parts = matrix_factors(transfer.astype(np.complex128), side=4)
     if len(parts) == 1:
         return None
     body: Body = ()
