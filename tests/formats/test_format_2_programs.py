@@ -22,3 +22,9 @@ def test_the_promise_is_checked():
     program = vdmec.load(KEPT).bind({"rho.1": State.from_matrix([0, 1])})
     with pytest.warns(VdmecWarning, match=r"noise bound 0\.2"):
         program.bind({"rho": State.from_matrix([[0.7, 0], [0, 0.3]])})
+
+
+def test_a_state_keeps_its_noise():
+    # |1⟩ is flipped one time in ten, and then decays half the time.
+    verdict = vdmec.verify(KEPT.with_name("noisy.json"))
+    assert verdict["q[0]"].ideal == pytest.approx(1 - 2 * 0.9 * 0.5)

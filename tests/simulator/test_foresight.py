@@ -97,3 +97,9 @@ def test_a_long_noisy_file_on_many_qubits_is_refused_before_any_work(no_wide_wor
     bundle = bundle_of(layer * 400, 12, range(12), shots=10**6)
     with pytest.raises(InputError, match=r"(?s)12 qubits alive .* 1,000,000 shots.*fewer shots"):
         Sampler(random_noise(0)).counts(bundle, seed=1)
+
+
+def test_noise_counts_towards_a_states_rank(no_work):
+    flips = "".join(f"#pragma braket noise bit_flip(0.1) q[{k}]\n" for k in range(7))
+    with pytest.raises(InputError, match="rank 128 on 7 qubits"):
+        vdmec.verify(evolved(State.from_circuit(f"qubit[7] q;\n{flips}")))

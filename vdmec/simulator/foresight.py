@@ -9,6 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from vdmec.ir.mixed_matrices import has_choices
 from vdmec.ir.nodes import (
     DME,
     Body,
@@ -22,7 +23,7 @@ from vdmec.ir.nodes import (
     walk,
 )
 from vdmec.ir.program import Program
-from vdmec.ir.states import State, square_root
+from vdmec.ir.states import State, has_drawn_noise, matrix_qubits, square_root
 from vdmec.limits import MAX_VECTOR_QUBITS
 from vdmec.simulator.densities import FACTORING, MAX_DENSE_QUBITS, MAX_ENTRIES, TooLargeError
 from vdmec.simulator.engine import MAX_WORK
@@ -66,8 +67,9 @@ def _check_circuit(name: str, state: State) -> None:
     """Refuse a state whose matrix alone takes too long to work out."""
     for _, part in state.parts:
         _check_circuit(name, part)
-    width, gates = state.size + state.env, _passes(state.body or ())
-    if not state.parts and width <= MAX_VECTOR_QUBITS and _GATE_WORK * gates << width > MAX_WORK:
+    held, gates = matrix_qubits(state), _passes(state.body or ())
+    if not state.parts and held <= MAX_VECTOR_QUBITS and _GATE_WORK * gates * 2**held > MAX_WORK:
+        width = state.size + state.env
         raise TooLargeError(
             f"The state '{name}' is made by {gates:,} gates on {width} qubits, which would take "
             "too long to simulate exactly.",
@@ -103,14 +105,15 @@ def _rank(state: State) -> int:
     """Return a state's rank or, for a mixture, that of its largest part."""
     if state.parts:
         return max(_rank(part) for _, part in state.parts)
-    if not state.env or not state.body:
+    if not state.body or not (state.env or has_drawn_noise(state)):
         return 1
-    # What follows the last gates between the state and its environment only changes the basis.
+    # What follows the last noise, or gate with the environment, only changes the basis.
     backwards: list[Node] = []
     later: set[int] = set()
     for node in reversed(state.body):
         qubits = operands(node)
-        if not later.isdisjoint(qubits) or len({qubit < state.size for qubit in qubits}) == 2:
+        mixes = has_choices((node,)) or len({qubit < state.size for qubit in qubits}) == 2
+        if mixes or not later.isdisjoint(qubits):
             later.update(qubits)
             backwards.append(node)
     root = square_root(replace(state, body=tuple(backwards[::-1])))
