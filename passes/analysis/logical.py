@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import functools
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 
 from vdmec.ir.nodes import Body, Branch, Choice, Node, PartialSwap, Prepare, Repeat, walk
 from vdmec.ir.program import Program
@@ -62,15 +61,22 @@ class LogicalCounter:
         if not isinstance(node, PartialSwap) or self._gadget is parity:
             return operations(node)
         # Any other gadget is counted as it is built. Each further pair adds the same Toffolis.
-        one, two = (self._as_built(node, pairs) for pairs in (1, 2))
-        return one + Operations(toffolis=(len(node.left) - 1) * (two.toffolis - one.toffolis))
+        built = functools.partial(_as_built, self._gadget, len(node.controls))
+        a_pair = built(0.0, 2).toffolis - built(0.0, 1).toffolis
+        return built(node.angle, 1) + Operations(toffolis=(len(node.left) - 1) * a_pair)
 
-    def _as_built(self, node: PartialSwap, pairs: int) -> Operations:
-        scratch = Scratch(Program(()), gap=10**9)
-        left, right = (scratch.take(side, pairs) for side in ("left", "right"))
-        gates = self._gadget(replace(node, left=left, right=right), scratch)
-        borrowed = len(scratch.program(()).registers) - 2 * pairs
-        return sum(map(operations, gates), Operations()).holding(borrowed)
+
+@functools.lru_cache(maxsize=2**12)
+def _as_built(
+    gadget: Callable[[PartialSwap, Scratch], Body], controls: int, angle: float, pairs: int
+) -> Operations:
+    """Count a gadget's own gates. A Z qubit adds only Clifford gates, so none is given."""
+    scratch = Scratch(Program(()))
+    left, right = (scratch.take(side, pairs) for side in ("left", "right"))
+    held = tuple((qubit, 1) for qubit in scratch.take("control", controls))
+    gates = gadget(PartialSwap(angle, left, right, held), scratch)
+    borrowed = len(scratch.program(()).registers) - 2 * pairs - controls
+    return sum(map(operations, gates), Operations()).holding(borrowed)
 
 
 def _recipe(state: State) -> Body:
