@@ -11,7 +11,7 @@ from vdmec.ir.states import is_bound
 from vdmec.pipeline.forecast import forecast
 from vdmec.pipeline.plan_search import Plans
 from vdmec.report.axes import WHOLE_ERROR, axes_of
-from vdmec.report.bias import bias_bounds, swamped_ratios
+from vdmec.report.bias import bias_bounds, swamped
 from vdmec.report.breakdown import costliest_nodes
 from vdmec.report.comparing import Methods, by_target, with_auto_if_it_differs
 from vdmec.report.costing import spread_of
@@ -71,10 +71,10 @@ def _messages(plans: Plans, cost: Costs) -> Iterator[str]:
     message = least_shots_message(request.target, sum(expected.sampling.shots), expected.shots)
     if message and not cost.misfit:
         yield message
-    if swamped := [ratio.name for ratio in swamped_ratios(request.program, cost.lowering_error)]:
+    if unbounded := list(swamped(request.program, cost.lowering_error)):
         yield (
-            f"The lowering's error may be as large as the bottom of a ratio, which then has no "
-            f"bound: {some(swamped, 4)}. Lower --epsilon."
+            "The lowering's error may be as large as a result's promised bottom, which leaves no "
+            f"bound: {some(unbounded, 4)}. Lower --epsilon."
         )
     if opaque := [name for name, state in request.program.states.items() if not is_bound(state)]:
         yield f"The gates that prepare an opaque state are not counted: {', '.join(opaque)}."

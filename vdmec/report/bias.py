@@ -4,8 +4,9 @@ import math
 from typing import NamedTuple
 
 from vdmec.bundle.estimator import ratio_bias
-from vdmec.ir.observables import Ratio
-from vdmec.ir.program import Program
+from vdmec.bundle.logarithms import logarithm_shift
+from vdmec.ir.observables import Logarithm, Ratio
+from vdmec.ir.program import Program, results_of
 
 
 class Bias(NamedTuple):
@@ -18,7 +19,7 @@ class Bias(NamedTuple):
 def bias_bounds(program: Program, error: float) -> dict[str, float | None]:
     """Return each result's bias bound, given the lowering's error.
 
-    A ratio has one before the run only if the size of its bottom is promised.
+    A ratio or a logarithm has one before the run only if the size of its bottom is promised.
     """
     means = {mean.name: mean.bias_bound(error) for mean in program.means}
 
@@ -28,23 +29,29 @@ def bias_bounds(program: Program, error: float) -> dict[str, float | None]:
         bias = ratio_bias(largest, ratio.floor, means[ratio.top], means[ratio.bottom])
         return bias + ratio.error if math.isfinite(bias) else None
 
-    return {**means, **{ratio.name: of_ratio(ratio) for ratio in program.ratios}}
+    def of_logarithm(result: Logarithm) -> float | None:
+        shift = error * next(m.observable.norm for m in program.means if m.name == result.of)
+        bias = shift and logarithm_shift(result.scale, result.floor or 0, shift)
+        return bias + result.error if math.isfinite(bias) else None
+
+    ratios = {ratio.name: of_ratio(ratio) for ratio in program.ratios}
+    return {**means, **ratios, **{each.name: of_logarithm(each) for each in program.logarithms}}
 
 
 def whole_bias(program: Program, error: float) -> Bias:
     """Return the largest bound among an application's results, or else the lowering's error."""
-    bounds = bias_bounds(program, error)
-    for ratio in swamped_ratios(program, error):
-        # All that is left is that a result lies within its norm of zero.
-        bounds[ratio.name] = 2 * (_largest(program, ratio) or 0)
-    approximate = (each for each in program.means + program.ratios if each.error)
+    bounds = bias_bounds(program, error) | swamped(program, error)
+    approximate = (each for each in results_of(program) if each.error or each in program.logarithms)
     return max([Bias(error, 0.0), *(Bias(bounds[r.name] or r.error, r.error) for r in approximate)])
 
 
-def swamped_ratios(program: Program, error: float) -> list[Ratio]:
-    """Return the ratios whose promised bottom is no larger than the bias that it may have."""
+def swamped(program: Program, error: float) -> dict[str, float]:
+    """Return the whole range of each result whose promised bottom may be lost in its own bias."""
     bounds = bias_bounds(program, error)
-    return [ratio for ratio in program.ratios if ratio.floor and bounds[ratio.name] is None]
+    ranges = {r.name: 2 * (_largest(program, r) or 0) for r in program.ratios if r.floor}
+    # A logarithm is an entropy, which is at most ln 2 for each qubit.
+    ranges |= {g.name: len(program.labels) * math.log(2) for g in program.logarithms if g.floor}
+    return {name: span for name, span in ranges.items() if bounds[name] is None}
 
 
 def epsilon_for(program: Program, bound: float) -> float:

@@ -80,6 +80,7 @@ def _stretched(program: Program, size: int) -> Program:
         program.states | states,
         tuple(map(moved, program.means)),
         program.ratios,
+        logarithms=program.logarithms,
     )
     check_program(stretched)
     return stretched

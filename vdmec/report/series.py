@@ -44,6 +44,7 @@ _LOOKS = {
     "app.error": Look("the application's error", (_COPIES, _MOST_COPIES, _WORK, _BIAS), True),
     "app.noise_bound": Look("the noise bound η"),
     "app.kappa": Look("the condition number κ"),
+    "app.max_copies": Look("the limit on copies", (_COPIES, _MOST_COPIES, _SHOTS, _ALL_COPIES)),
     "app.time": Look("the time"),
     "qubits": Look("the qubits of a state", (_WORK, _TOFFOLIS, _T_GATES, _QUBITS)),
 }
