@@ -9,7 +9,7 @@ import numpy as np
 
 from vdmec.errors import InputError
 from vdmec.ir.gates import Matrix, Reals
-from vdmec.ir.states import State, square_root
+from vdmec.ir.states import State, matrix_qubits, square_root
 
 #: A state is checked if its purification has at most this many amplitudes.
 _MAX_AMPLITUDES = 2**18
@@ -170,10 +170,10 @@ def _align(after: Matrix, before: Matrix, parents: Mapping[int, int]) -> Matrix:
 def is_known(*states: State) -> bool:
     """Whether states can be looked at: none is opaque, or too large."""
 
-    def amplitudes(state: State) -> int:
+    def amplitudes(state: State) -> float:
         if state.parts:
             return sum(amplitudes(part) for _, part in state.parts)
-        return _MAX_AMPLITUDES + 1 if state.is_opaque else 1 << (state.size + state.env)
+        return _MAX_AMPLITUDES + 1 if state.is_opaque else 2 ** min(matrix_qubits(state), 64)
 
     return all(amplitudes(state) <= _MAX_AMPLITUDES for state in states)
 

@@ -17,11 +17,11 @@ from vdmec.ir.binding import bind_states, find_state
 from vdmec.ir.nodes import Body, Node, Qubits, map_nodes
 from vdmec.ir.observables import Logarithm, Mean, Observable, Ratio, Readout, Term, parse_observable
 from vdmec.ir.printing import format_program
-from vdmec.ir.states import State, is_pending
+from vdmec.ir.states import State, has_drawn_noise, is_pending
 
 #: The result under which an application's readout factor has its own mean reported.
 NORMALISER = "readout.norm"
-#: Format 2 adds `applications`, `logarithms` and a state's `pending`. With none, 1 is written.
+#: Format 2 adds `applications`, `logarithms`, and a state's `pending` and noise. Else 1 is written.
 NEWEST_FORMAT = 2
 
 
@@ -92,7 +92,8 @@ class Program:
 
     def to_json(self) -> str:
         """Return the program's JSON form."""
-        is_new = self.applications or self.logarithms or any(map(is_pending, self.states.values()))
+        has_new_state = any(is_pending(s) or has_drawn_noise(s) for s in self.states.values())
+        is_new = self.applications or self.logarithms or has_new_state
         document = to_versioned(self, defaults=False, version=NEWEST_FORMAT if is_new else 1)
         return json.dumps(document, allow_nan=False) + "\n"
 
