@@ -152,3 +152,10 @@ def test_the_steps_of_vdme_follow_the_cap_in_a_sweep():
     for point in sweep.points[1:]:
         steps = point.methods["vdme"].partial_swaps.max / 2
         assert steps == pytest.approx(2 * 10**2 / math.log(point.value), rel=0.01)
+
+
+def test_a_renyi_entropys_bound_is_that_of_the_logarithm():
+    report = vdmec.resources(vdmec.apps.entropy(RHO, 6, 0.1, order=1.5), sweep="bias_bound=0.2")
+    assert report.bias_bound == report.results["entropy"] == pytest.approx(0.1, rel=0.01)
+    assert report.results["trace"] < 0.06
+    assert report.sweep.points[0].chosen.bias_bound == pytest.approx(0.2, rel=0.01)

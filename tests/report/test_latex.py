@@ -17,7 +17,7 @@ def test_the_tables_hold_the_reports_figures(tmp_path):
     source = (tmp_path / "t.tex").read_text(encoding="ascii")
     copies, _, _, _, bias, *_ = re.search(r"vdme & (.*) \\\\", source)[1].split(" & ")
     assert is_rounded(copies, report.methods["vdme"].copies.mean)
-    mantissa, exponent = re.fullmatch(r"\$(.*)\\times10\^\{(.*)\}\$", bias).groups()
+    mantissa, exponent = re.fullmatch(r"\$(.*)\{\\times\}10\^\{(.*)\}\$", bias).groups()
     assert is_rounded(f"{mantissa}e{exponent}", report.methods["vdme"].bias_bound)
     assert "$10^{-5}$ & " in source
     assert "not for the emitted files" in source

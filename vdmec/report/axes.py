@@ -7,10 +7,10 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any, cast
 
-from vdmec.apps.rebuilding import changeable, origin, rebuild, route_of
+from vdmec.apps.rebuilding import changeable, origin, rebuild
 from vdmec.errors import InputError
 from vdmec.ir.nodes import DME, Reflect, walk
-from vdmec.ir.program import Program, rests_on_promises
+from vdmec.ir.program import Program
 from vdmec.limits import MAX_QUBITS
 from vdmec.pipeline.options import Options, read_request
 from vdmec.pipeline.request import Request
@@ -69,7 +69,7 @@ def axes_of(request: Request, cost: Costs | None = None) -> dict[str, Axis]:
         _budget(request, "overhead", (1.1, 1.25, 1.5, 2.0, 3.0, 5.0, 10.0)),
         *(_argument(request, name) for name in changeable(program)),
     ]
-    if "error" in changeable(program):
+    if _has_own_error(program):
         axes.append(_whole_error(request, cost.bias_bound if cost else None))
     if sizes := set(opaque_sizes(program).values()):
         axes.append(_qubits(request, sizes))
@@ -90,12 +90,16 @@ def _budget(
     )
 
 
+def _has_own_error(program: Program) -> bool:
+    """Whether an application is approximate, and can be built again for another error."""
+    return "error" in changeable(program) and whole_bias(program, 0).application_error > 0
+
+
 def _only_epsilon(program: Program) -> str | None:
-    if not rests_on_promises(program):
+    if not (own := whole_bias(program, 0).application_error):
         return None
-    own = amount(whole_bias(program, 0).application_error)
-    stays = f"Only the lowering's ε varies: the application's own error stays at {own}."
-    if "error" in changeable(program):
+    stays = f"Only the lowering's ε varies: the application's own error stays at {amount(own)}."
+    if _has_own_error(program):
         return f"{stays} --sweep {WHOLE_ERROR} varies both."
     if origin(program):
         return stays
@@ -122,7 +126,7 @@ def _argument(request: Request, name: str) -> Axis:
 def _whole_error(request: Request, own: float | None) -> Axis:
     return Axis(
         WHOLE_ERROR,
-        functools.partial(within, request, route_of(request.program)),
+        functools.partial(within, request, None),
         (1e-1, 1e-2, 1e-3, 1e-4, 1e-6, 1e-8),
         own,
         "The application is built again for half of each error, and the lowering's ε takes the "

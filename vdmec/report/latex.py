@@ -51,7 +51,7 @@ def to_latex(report: Report) -> bytes:
         replace(tables.one_shot(report), title="What one shot takes"),
         replace(tables.methods(report, last), title="The methods side by side"),
         *tables.on_the_device(report),
-        *logical_tables.by_method(report),
+        *logical_tables.by_method(report, notes_on_each=True),
         replace(tables.results(report), title="The bias bound of each result"),
         *(tables.sweep(report.sweep, notes_on_each=True) if report.sweep else ()),
     ]
@@ -63,11 +63,8 @@ def to_latex(report: Report) -> bytes:
 def _float(table: Table) -> Iterator[str]:
     columns = "l" + "r" * (len(table.columns) - 1) if table.columns else r"lp{0.75\linewidth}"
     caption = " ".join([f"{table.title}.", *table.notes])
-    yield from (
-        r"\begin{table}[htbp]",
-        r"  \centering\small\setlength{\tabcolsep}{4pt}",
-        rf"  \caption{{{text(caption)}}}",
-    )
+    yield from (r"\begin{table}[htbp]", r"  \centering\small\setlength{\tabcolsep}{4pt}")
+    yield rf"  \caption{{{text(caption)}}}\smallskip"
     yield from (rf"  \begin{{tabular}}{{@{{}}{columns}@{{}}}}", r"    \toprule")
     if table.columns:
         yield from (_row([text(heading) for heading in table.columns]), r"    \midrule")
@@ -87,7 +84,7 @@ def _figure(cell: str) -> str:
     if not (found := _POWER_OF_TEN.fullmatch(spelled := text(cell))):
         return spelled
     dollar, mantissa, exponent, credits = found.groups("")
-    times = "" if mantissa == "1" else rf"{mantissa}\times"
+    times = "" if mantissa == "1" else rf"{mantissa}{{\times}}"
     return f"{dollar}${times}10^{{{exponent}}}${credits}"
 
 

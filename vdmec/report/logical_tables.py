@@ -21,12 +21,12 @@ def in_brief(cost: Costs) -> tuple[str, str]:
     return "logical", f"{toffolis} Toffolis, {t_gates} T a shot ({gadget}, not as emitted)"
 
 
-def by_method(report: Report) -> list[Table]:
+def by_method(report: Report, *, notes_on_each: bool = False) -> list[Table]:
     """Return each method's counts for the mean shot, for the longest, and for the whole job."""
     gadget = "measured" if report.gadget == "parity" else report.gadget
     subject = f"These counts are for the {gadget} gadget, and not for the emitted files."
     if PUBLISHED in report.methods:
-        subject += f" '{PUBLISHED}' has the two-ancilla gadget."
+        subject += f" The row {PUBLISHED} has the two-ancilla gadget."
     logical = report.logical
     made = "T gates include 4 for each Toffoli"
     if logical.t_per_rotation:
@@ -56,8 +56,9 @@ def by_method(report: Report) -> list[Table]:
     def job(n: Logical) -> list[float]:
         return [*(n.job[name] for name in _COUNTS.values()), n.shots, n.bias_bound]
 
+    again = [subject] * notes_on_each
     return [
         table("of the mean shot", ["qubits"], shot("mean"), subject),
-        table("of a shot, at most", ["qubits"], shot("max")),
-        table("of the whole job", ["shots", "bias"], job, f"{made}."),
+        table("of a shot, at most", ["qubits"], shot("max"), *again),
+        table("of the whole job", ["shots", "bias"], job, *again, f"{made}."),
     ]

@@ -92,4 +92,6 @@ def _why_not(name: str, axes: Mapping[str, Axis]) -> str:
     is_application = any(each.startswith(APP) for each in axes)
     if (name.startswith(APP) or name == WHOLE_ERROR) and not is_application:
         return _NO_RECORD
+    if name == WHOLE_ERROR:
+        return "This application has no error of its own, so --sweep epsilon varies all of it."
     return suggest(name, axes)

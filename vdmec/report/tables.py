@@ -124,7 +124,7 @@ def methods(report: Report, *more: str) -> Table:
     columns = (*_METHOD_COLUMNS, *more)
     key = "* chosen. Work is overhead² × 2q gates."
     if PUBLISHED in report.methods:
-        key += f" '{PUBLISHED}' is vdme with two-ancilla."
+        key += f" {PUBLISHED} is vdme with two-ancilla."
     table = _side_by_side("method", report.methods, report.method, columns)
     notes = [key]
     if own := report.application_error:
