@@ -8,10 +8,10 @@ from vdmec.passes.expansions.levels import Expander
 from vdmec.passes.expansions.scratch import Scratch
 
 
-def gadgets(program: Program, gadget: str) -> Program:
+def gadgets(program: Program, gadget: str, mark_states: bool = False) -> Program:
     """Leave only resets, gates with no controls, and swaps that rename wires."""
     scratch = Scratch(program)
-    expand = functools.cache(Expander(program.states, gadget, scratch).fully)
+    expand = functools.cache(Expander(program.states, gadget, scratch, mark_states).fully)
 
     def rewrite(node: Node) -> Body:
         return (node,) if isinstance(node, Repeat | Choice) else expand(node)

@@ -15,7 +15,6 @@ from dataclasses import dataclass, replace
 from vdmec.ir.nodes import DME, Body, Choice, Gate, Node, Plan, Repeat, map_bodies, walk
 from vdmec.ir.program import Program
 from vdmec.methods.table import Method, owner, solve
-from vdmec.passes.analysis.counter import Counter, Tally
 from vdmec.passes.analysis.fold import Fold
 from vdmec.passes.analysis.weights import size
 from vdmec.passes.expansions.scratch import Scratch
@@ -46,13 +45,13 @@ class Preference:
 
     Attributes:
         methods: The methods to take recipes from.
-        rank: From a node's tally, and its part of the program's log-overhead, to a key that is
+        rank: From a lowered node, and its part of the program's log-overhead, to a key that is
             least for the best.
         spare_copies: Whether to try the forms that spend gates to save copies.
     """
 
     methods: Sequence[Method]
-    rank: Callable[[Tally, float], tuple[float, ...]]
+    rank: Callable[[Body, float], tuple[float, ...]]
     spare_copies: bool
 
 
@@ -61,13 +60,13 @@ class _OverBudgetError(Exception):
 
 
 def plan(
-    program: Program, epsilon: float, overhead: float, preference: Preference, counter: Counter
+    program: Program, epsilon: float, overhead: float, preference: Preference
 ) -> Approximation | None:
     """Give each node the best of some methods, or return None if the budgets cannot be met."""
     own = size(program.body)
     whole = Budget(math.log1p(epsilon / own), math.log(overhead))
     try:
-        body, used = _Planner(program, whole, preference, counter).share(program.body, whole)
+        body, used = _Planner(program, whole, preference).share(program.body, whole)
     except _OverBudgetError:
         return None
     return Approximation(replace(program, body=body), min(own * math.expm1(used.error), epsilon))
@@ -89,13 +88,10 @@ def _most(budgets: Sequence[Budget]) -> Budget:
 
 
 class _Planner:
-    def __init__(
-        self, program: Program, whole: Budget, preference: Preference, counter: Counter
-    ) -> None:
+    def __init__(self, program: Program, whole: Budget, preference: Preference) -> None:
         self.program = program
         self.whole = whole
         self.preference = preference
-        self.counter = counter
         self.distinct = len({_kind(node) for node in walk(program.body) if isinstance(node, DME)})
         self.needs = _needs()
         self.scratch = Scratch(program)
@@ -178,9 +174,8 @@ class _Planner:
 
     def _cost(self, body: Body, budget: Budget) -> tuple[float, ...]:
         """Rank a planned node as if the whole program were made of nodes like it."""
-        tally = self.counter.count(lower_body(body, self.scratch))
         part = budget.overhead / self.whole.overhead if budget.overhead > 0 else 1.0
-        return self.preference.rank(tally, part)
+        return self.preference.rank(lower_body(body, self.scratch), part)
 
 
 def _kind(node: Node) -> Hashable:

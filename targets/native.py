@@ -55,7 +55,9 @@ class Emitter:
         self._dialect = Dialect.of(target, language)
         self._block = functools.cache(self._synthesise)
         self._in_native_gates = Rewrite(self._native_step)
+        self._lattice = functools.lru_cache(16)(self._new_lattice)
         self._meter = Meter()
+        self._sizes: dict[Wired, Size] = {}
         self._writer = Writer(self._dialect, self.gate_set.rows)
 
     def estimate_gates(self, gates: Iterable[Gate]) -> tuple[int, int]:
@@ -66,18 +68,30 @@ class Emitter:
         """Return the native gates of a block, before any routing."""
         return len(self._block(block).gates)
 
-    def native(self, circuit: Wired) -> Wired:
-        """Return a circuit in native gates, or raise `BudgetError` if the target is too small."""
+    def native(self, circuit: Wired, avoided: frozenset[int] = frozenset()) -> Wired:
+        """Return a circuit in native gates, or raise `BudgetError` if the target is too small.
+
+        On a lattice, it keeps clear of the `avoided` qubits and their neighbours.
+        """
         self._check("qubits", circuit.width, self.target.qubits)
         if self.target.edges:
-            circuit = self._lattice.lay(circuit)
+            circuit = self._lattice(avoided).lay(circuit)
         else:
             steps = self._in_native_gates.of(circuit.steps)
             circuit = Wired(circuit.width, steps, circuit.measured)
-        if self._dialect.language == "braket":
-            circuit = self._with_no_idle_qubit(circuit)
+        circuit = self.padded(circuit)
         self._check("gates", self._meter.counts(circuit.steps).gates, self.target.max_gates)
         return circuit
+
+    def padded(self, circuit: Wired) -> Wired:
+        """Give each qubit of a native circuit a gate, where the format would otherwise lose it."""
+        if self._dialect.language != "braket":
+            return circuit
+        idle = sorted(set(self.qubits(circuit)) - self._meter.wires(circuit.steps))
+        if not idle:
+            return circuit
+        padding = Block(len(idle), tuple(self.gate_set.idle_gates(range(len(idle)))))
+        return Wired(circuit.width, (*circuit.steps, Call(padding, tuple(idle))), circuit.measured)
 
     def qubits(self, circuit: Wired) -> Sequence[int]:
         """Return the qubits of a native circuit's file, in ascending order."""
@@ -87,8 +101,10 @@ class Emitter:
 
     def size(self, circuit: Wired) -> Size:
         """Count a native circuit's qubits and operations."""
-        counts = self._meter.counts(circuit.steps)
-        return Size(len(self.qubits(circuit)), counts, len(circuit.measured))
+        if circuit not in self._sizes:
+            counts = self._meter.counts(circuit.steps)
+            self._sizes[circuit] = Size(len(self.qubits(circuit)), counts, len(circuit.measured))
+        return self._sizes[circuit]
 
     def depth(self, circuit: Wired) -> int:
         """Return a native circuit's longest path of gates and resets."""
@@ -98,14 +114,13 @@ class Emitter:
         """Yield a native circuit's file, in chunks of bounded size."""
         return self._writer.chunks(circuit, self.qubits(circuit))
 
-    @functools.cached_property
-    def _lattice(self) -> Lattice:
+    def _new_lattice(self, avoided: frozenset[int]) -> Lattice:
         from vdmec.targets.routing.lattice import Lattice
 
-        return Lattice(self.target, self.gate_set)
+        return Lattice(self.target, self.gate_set, avoided)
 
     def _synthesise(self, block: Block) -> Block:
-        return Block(block.width, synthesise(block.gates, self.gate_set))
+        return Block(block.width, synthesise(block.gates, self.gate_set), block.of_state)
 
     def _native_step(self, step: Call | Reset) -> Step:
         if isinstance(step, Call):
@@ -113,13 +128,6 @@ class Emitter:
         if not self.reuse:
             raise ValueError("A circuit for this target and format must hold no reset.")
         return step
-
-    def _with_no_idle_qubit(self, circuit: Wired) -> Wired:
-        idle = sorted(set(self.qubits(circuit)) - self._meter.wires(circuit.steps))
-        if not idle:
-            return circuit
-        padding = Block(len(idle), tuple(self.gate_set.idle_gates(range(len(idle)))))
-        return Wired(circuit.width, (*circuit.steps, Call(padding, tuple(idle))), circuit.measured)
 
     def _check(self, what: str, needed: int, limit: int | None) -> None:
         if limit is not None and needed > limit:

@@ -83,6 +83,13 @@ def batches(target: Target, orders: Sequence[Order]) -> list[Batch]:
     return list(_group(target, orders, singles)) if target.set_circuits else singles
 
 
+def money(amount: float, target: Target) -> str:
+    """Write an amount in a target's currency."""
+    if target.currency == "USD":
+        return f"${amount:,.{2 if amount < 100 else 0}f}"
+    return f"{amount:,.0f} {target.currency}"
+
+
 def least_shots_message(target: Target, asked: int, shots: Sequence[int]) -> str | None:
     """Say so if a device's least shots for a circuit raise the total above what was asked for."""
     total = sum(max(each, target.min_shots) for each in shots)

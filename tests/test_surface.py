@@ -24,6 +24,8 @@ INTERNAL = {
 }
 #: Users get these from functions and class methods, and never call the class.
 NOT_CALLED = {"Bundle", "Program", "State"}
+#: The exact simulator gives what Aer did, which stays as `backend="aer"`.
+NEW_DEFAULTS = {("vdmec.run", "backend")}
 
 
 def public_objects():
@@ -68,8 +70,31 @@ def surface():
     return sorted([*names, *flags(), *(f"option {name}" for name in Options.__annotations__)])
 
 
-def test_names_signatures_commands_and_flags_are_as_pinned():
-    assert surface() == PINNED.read_text().splitlines()
+def test_the_whole_surface_is_pinned():
+    assert set(surface()) <= set(PINNED.read_text().splitlines())
+
+
+def test_every_pinned_name_flag_and_call_still_stands():
+    now, objects = set(surface()), dict(public_objects())
+    for line in set(PINNED.read_text().splitlines()) - now:
+        name, bracket, parameters = line.partition("(")
+        assert bracket, f"'{line}' is gone"
+        scope = {}
+        exec(f"def pinned({parameters}: pass", scope)
+        assert_takes_the_calls_of(scope["pinned"], objects[name], name)
+
+
+def assert_takes_the_calls_of(pinned, function, name):
+    """A signature may gain parameters that have defaults, but loses and moves none."""
+    old, new = (inspect.signature(each).parameters for each in (pinned, function))
+    by_place = [[k for k, p in each.items() if p.kind < p.KEYWORD_ONLY] for each in (old, new)]
+    assert by_place[1][: len(by_place[0])] == by_place[0], name
+    for key, parameter in new.items():
+        if key not in old:
+            assert parameter.default is not parameter.empty, f"{name} now needs {key}"
+        elif old[key].default is not parameter.empty and (name, key) not in NEW_DEFAULTS:
+            assert parameter.default == old[key].default, f"{name}: {key}"
+    assert old.keys() <= new.keys(), name
 
 
 def test_every_public_name_has_a_docstring_and_is_in_the_manual():

@@ -27,13 +27,19 @@ from vdmec.passes.expansions.scratch import Scratch
 from vdmec.passes.expansions.swaps import GADGETS, controlled_swap
 
 
+@dataclass(frozen=True, slots=True)
+class StateGate(Gate):
+    """A gate that prepares a copy, and that is to be kept apart from the gadgets' gates."""
+
+
 @dataclass(frozen=True)
 class Expander:
-    """Expands the nodes of one program, with a gadget for partial swaps."""
+    """Expands one program's nodes, with a gadget for partial swaps, and may mark states' gates."""
 
     states: Mapping[str, State]
     gadget: str
     scratch: Scratch
+    mark_states: bool = False
 
     def once(self, node: Node) -> Body | None:
         """Return the next level of a node, or None if it stays as it is."""
@@ -55,7 +61,8 @@ class Expander:
     def fully(self, node: Node) -> Body:
         """Return a node as resets, gates with no controls, and swaps that rename wires."""
         parts = self.once(node)
-        return (node,) if parts is None else map_nodes(parts, self.fully)
+        body = (node,) if parts is None else map_nodes(parts, self.fully)
+        return map_nodes(body, _marked) if self.mark_states and isinstance(node, Prepare) else body
 
     def _copy(self, state: State, qubits: Qubits) -> Body:
         """Run a state's own circuit. An opaque state has none, and counts as no gates."""
@@ -63,3 +70,7 @@ class Expander:
             return (Choice(tuple(Branch(p, self._copy(part, qubits)) for p, part in state.parts)),)
         wires = (*qubits, *self.scratch.take("env", state.env))
         return (Reset(wires, copy=True), *relabel(state.body or (), wires.__getitem__))
+
+
+def _marked(node: Node) -> Body:
+    return (StateGate(node.name, node.qubits, node.params) if isinstance(node, Gate) else node,)

@@ -7,6 +7,7 @@ import itertools
 from collections.abc import Iterable, Iterator
 
 from vdmec.ir.nodes import Body, Gate, Node, Qubits, Repeat, Reset, Swap
+from vdmec.passes.expansions.levels import StateGate
 from vdmec.passes.sampling.settings import Setting
 from vdmec.passes.sampling.wired import Block, Call, Loop, Step, Wired
 
@@ -23,14 +24,17 @@ class Blocks:
         """Return a body with each run of gates as one call, on the body's own qubits."""
         if id(body) not in self._split:
             parts: list[Call | Node] = []
-            for is_gate, nodes in itertools.groupby(body, lambda node: isinstance(node, Gate)):
+            for kind, nodes in itertools.groupby(body, type):
                 run = list(nodes)
-                parts += [self._call_of(g for g in run if isinstance(g, Gate))] if is_gate else run
+                if gates := [node for node in run if isinstance(node, Gate)]:
+                    parts.append(self._call_of(gates, of_state=kind is StateGate))
+                else:
+                    parts += run
             # Holding the body keeps its id from being used again.
             self._split[id(body)] = body, tuple(parts)
         return self._split[id(body)][1]
 
-    def _call_of(self, gates: Iterable[Gate]) -> Call:
+    def _call_of(self, gates: Iterable[Gate], of_state: bool) -> Call:
         local: dict[int, int] = {}
         moved = tuple(
             Gate(
@@ -38,7 +42,7 @@ class Blocks:
             )
             for gate in gates
         )
-        return self.call(self._block(len(local), moved), tuple(local))
+        return self.call(self._block(len(local), moved, of_state), tuple(local))
 
 
 class Allocator:

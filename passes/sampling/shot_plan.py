@@ -126,11 +126,10 @@ def _enough(rest: Reals) -> int:
     return int(min((np.arange(len(rest)) + draws).min(), 1e18))
 
 
-def _norms(program: Program, settings: Sequence[Setting]) -> Reals:
-    """Return, for each result and setting, the size of one shot's part in the result."""
+def result_norms(program: Program, settings: Sequence[Setting]) -> dict[str, Reals]:
+    """Return the size of one shot's part, from each setting, in each result that has a bound."""
     observables = {mean.name: mean.observable for mean in program.means}
     rows = {name: np.array([s.norms.get(name, 0.0) for s in settings]) for name in observables}
-    wanted = dict(rows)
     for ratio in program.ratios:
         if ratio.floor is not None:
             shift = _multiple(observables[ratio.bottom], observables[ratio.top])
@@ -138,11 +137,20 @@ def _norms(program: Program, settings: Sequence[Setting]) -> Reals:
             top = np.maximum(rows[ratio.top] - abs(shift) * bottom, 0)
             # The ratio is at most about top/bottom in norm, and the two errors add in quadrature.
             size = top.sum() / (bottom.sum() or 1)
-            wanted[ratio.top] = np.hypot(top, size * bottom) / ratio.floor
+            rows[ratio.name] = np.hypot(top, size * bottom) / ratio.floor
     for logarithm in program.logarithms:
         if logarithm.floor is not None:
-            wanted[logarithm.name] = rows[logarithm.of] * abs(logarithm.scale) / logarithm.floor
-    return np.array([np.zeros(len(settings)), *wanted.values()])
+            rows[logarithm.name] = rows[logarithm.of] * abs(logarithm.scale) / logarithm.floor
+    return rows
+
+
+def _norms(program: Program, settings: Sequence[Setting]) -> Reals:
+    """Return those as rows, where a ratio stands in for its top."""
+    rows = result_norms(program, settings)
+    for ratio in program.ratios:
+        if ratio.floor is not None:
+            rows[ratio.top] = rows.pop(ratio.name)
+    return np.array([np.zeros(len(settings)), *rows.values()])
 
 
 def _multiple(part: Observable, whole: Observable) -> float:

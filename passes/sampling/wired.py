@@ -18,11 +18,13 @@ class Block:
     """An unbroken run of gates on the local qubits 0 to `width` − 1, such as one gadget.
 
     The gates have no controls and act on one or two qubits. Equal runs are one object throughout a
-    compilation and compare by identity, so a target synthesises each once.
+    compilation and compare by identity, so a target synthesises each once. A block is marked
+    `of_state` if it prepares a copy whose noise is to be left as it is.
     """
 
     width: int
     gates: tuple[Gate, ...]
+    of_state: bool = False
 
 
 @dataclass(frozen=True, eq=False, slots=True)

@@ -1,7 +1,7 @@
 """Circuits on a lattice: routed as a whole, and then written hop by hop."""
 
 import functools
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TypeAlias
 
 import numpy as np
@@ -24,11 +24,12 @@ MAX_ROUTED_GATES = 1_000_000
 #: A 2×2 matrix as its bytes, so that it can be the key of a cache.
 Packed: TypeAlias = bytes
 #: A `can` gate's angles, after the turns of its two qubits. Without angles it is a `MOVE`.
-Pair: TypeAlias = tuple[tuple[float, ...], Packed, Packed]
+#: Last comes whether it belongs to a state.
+Pair: TypeAlias = tuple[tuple[float, ...], Packed, Packed, bool]
 
 _NOTHING: Packed = IDENTITY.tobytes()
-_IDLE: Pair = ((0.0, 0.0, 0.0), _NOTHING, _NOTHING)
-_MOVE: Pair = ((), _NOTHING, _NOTHING)
+_IDLE: Pair = ((0.0, 0.0, 0.0), _NOTHING, _NOTHING, False)
+_MOVE: Pair = ((), _NOTHING, _NOTHING, False)
 _KEPT = 2**16
 
 
@@ -44,9 +45,15 @@ class _Outline:
 class Lattice:
     """Routes one compilation's circuits. What repeats among them is worked out once."""
 
-    def __init__(self, target: Target, gate_set: GateSet) -> None:
-        chip = chip_of(target)
+    def __init__(self, target: Target, gate_set: GateSet, avoided: frozenset[int]) -> None:
+        # A ring of idle qubits lies between a circuit and those that it must avoid.
+        near = {q for a, b, _ in target.edges if a in avoided or b in avoided for q in (a, b)}
+        free = tuple(edge for edge in target.edges if near.isdisjoint(edge[:2]))
+        if not free:
+            raise BudgetError("No two connected qubits are left.")
+        chip, width = chip_of(replace(target, edges=free)), max(b for _, b, _ in target.edges) + 1
         self._names = chip.names
+        self._width = width
         self._gate_set = gate_set
         self._outline = functools.cache(functools.partial(_outline, gate_set=gate_set))
         self._size = Sum(lambda step: len(step.block.gates) if isinstance(step, Call) else 0)
@@ -62,6 +69,8 @@ class Lattice:
                 "routing.",
                 "Shorten its loops, or choose a --target on which all qubits are connected.",
             )
+        if wired.width > len(self._names):
+            raise BudgetError(f"A circuit needs {wired.width:,} connected qubits, and finds fewer.")
         whole = self._join(wired)
         found = self._route(tuple(whole.needs), wired.measured)
         names, owed = self._names, [_NOTHING] * len(self._names)
@@ -76,7 +85,7 @@ class Lattice:
             gates = place(pulses_before_z(last, self._gate_set)[0], 0)
             calls.append(Call(Block(1, tuple(gates)), (names[site],)))
         measured = tuple(names[site] for site in found.measured)
-        return Wired(max(names) + 1, tuple(calls), measured)
+        return Wired(self._width, tuple(calls), measured)
 
     def _join(self, wired: Wired) -> _Outline:
         """Unroll a circuit, and merge each block's last turns with the next one's first."""
@@ -90,7 +99,7 @@ class Lattice:
                 a, b = wires[i], wires[j]
                 if a in tails or b in tails:
                     first = _product(pair[1], tails.pop(a, _NOTHING))
-                    pair = (pair[0], first, _product(pair[2], tails.pop(b, _NOTHING)))
+                    pair = (pair[0], first, _product(pair[2], tails.pop(b, _NOTHING)), pair[3])
                 needs.append(Need(a, b, plain, swapping))
                 pairs.append(pair)
             for local, tail in block.tails.items():
@@ -101,7 +110,7 @@ class Lattice:
         self, pair: Pair, swaps: bool, first: Packed, second: Packed
     ) -> tuple[Block, Packed, Packed]:
         """Write a hop on sites owed the turns `first` and `second`; return what is owed then."""
-        angles, *before = pair
+        angles, before, of_state = pair[0], pair[1:3], pair[3]
         ops: list[Op] = [Turn(0, _unpack(first)), Turn(1, _unpack(second))]
         ops += [Turn(qubit, _unpack(turn)) for qubit, turn in enumerate(before)]
         gate_set = self._gate_set
@@ -113,7 +122,7 @@ class Lattice:
                 ops += gate_set.cx(pair_of_sites) if gate_set.cx else cx
         gates, owed = write_turns(ops, gate_set)
         first, second = (owed.get(qubit, IDENTITY).tobytes() for qubit in (0, 1))
-        return Block(2, tuple(gates)), first, second
+        return Block(2, tuple(gates), of_state), first, second
 
 
 def _outline(block: Block, gate_set: GateSet) -> _Outline:
@@ -127,7 +136,8 @@ def _outline(block: Block, gate_set: GateSet) -> _Outline:
             a, b = op.qubits
             counts = (native_count(each, gate_set) for each in (op.params, _swapping(op.params)))
             needs.append(Need(a, b, *counts))
-            pairs.append((op.params, tails.pop(a, _NOTHING), tails.pop(b, _NOTHING)))
+            turns = tails.pop(a, _NOTHING), tails.pop(b, _NOTHING)
+            pairs.append((op.params, *turns, block.of_state))
     return _Outline(needs, pairs, tails)
 
 

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 
 from vdmec.ir.nodes import Gate
 from vdmec.targets.synthesis.entanglers import entangle, in_cx
-from vdmec.targets.synthesis.gate_set import GateSet
+from vdmec.targets.synthesis.gate_set import GateSet, Op
 from vdmec.targets.synthesis.interactions import interactions
 from vdmec.targets.synthesis.rotations import IDENTITY, as_turn, place, pulses, write_turns
 
@@ -16,7 +16,12 @@ def synthesise(gates: Iterable[Gate], gate_set: GateSet) -> tuple[Gate, ...]:
     """Rewrite uncontrolled gates on one or two qubits as native gates."""
     if gate_set.keeps_cx:
         return tuple(_merge_runs(gates, gate_set))
-    written, owed = write_turns(entangle(interactions(gates, gate_set), gate_set), gate_set)
+    return written_out(entangle(interactions(gates, gate_set), gate_set), gate_set)
+
+
+def written_out(ops: Iterable[Op], gate_set: GateSet) -> tuple[Gate, ...]:
+    """Write the turns between native two-qubit gates, and those that are left at the end."""
+    written, owed = write_turns(ops, gate_set)
     for qubit in sorted(owed):
         written += place(pulses(owed[qubit], gate_set), qubit)
     return tuple(written)

@@ -208,7 +208,7 @@ def test_enough_circuits_are_worked_out_for_a_bundle_that_does_not_state_them(fl
         (Estimate(-0.123456, 0.00987, 0.000527), "-0.1235 ± 0.0099 (bias at most 0.00053)"),
         (Estimate(0.5, 0.0, 0.0), "0.5 ± 0 (bias at most 0)"),
         (
-            Estimate(5.2, 3.3, None, (2.64, 11.7)),
+            Estimate(5.2, 3.3, None, None, (2.64, 11.7)),
             "5.2 ± 3.3 (between 2.64 and 11.7; no bias bound)",
         ),
         (Estimate(None, None, None), "no value"),
@@ -228,7 +228,12 @@ def test_estimates_are_a_mapping_that_prints_significant_digits():
     found = Estimates({"energy": Estimate(-0.123456, 0.00987, 0.000527)}, 12000)
     assert str(found).split()[-4:] == ["energy", "-0.1235", "0.0099", "0.00053"]
     assert found.to_dict()["results"] == {
-        "energy": {"value": -0.123456, "stderr": 0.00987, "bias_bound": 0.000527}
+        "energy": {
+            "value": -0.123456,
+            "stderr": 0.00987,
+            "bias_bound": 0.000527,
+            "noise_bound": None,
+        }
     }
     assert list(found) == ["energy"]
     assert "other" not in found

@@ -18,8 +18,8 @@ from vdmec.methods.table import METHODS, solve
 from vdmec.passes.fuse import Approximation
 from vdmec.passes.gadgets import gadgets
 from vdmec.passes.lower import lower, scheme_of
+from vdmec.pipeline.accuracy_search import best_plan
 from vdmec.pipeline.options import read_request
-from vdmec.pipeline.plan_search import best_plan
 from vdmec.pipeline.stages import GADGETS, STAGES
 
 seeds = st.integers(0, 2**32)

@@ -53,7 +53,7 @@ def test_a_new_method_is_one_row(monkeypatch):
 
 
 def test_a_new_objective_is_one_row(monkeypatch):
-    row = Objective("shots", lambda tally, emitter: 1.0)
+    row = Objective("shots", lambda shot: 1.0)
     monkeypatch.setitem(OBJECTIVES, row.name, row)
     report = vdmec.resources(node(0.2), minimize="shots", epsilon=0.01)
     assert (report.method, report.overhead) == ("lmr", 1)
@@ -96,7 +96,7 @@ def test_a_lattice_with_zz_gates_emits_zz():
 
 def test_a_new_cost_is_one_row_and_sees_the_toffolis(monkeypatch, tmp_path):
     cost = Cost("toffolis", lambda each: isinstance(each, Toffoli))
-    objective = Objective("fewest-toffolis", lambda tally, _: tally[cost].mean)
+    objective = Objective("fewest-toffolis", lambda shot: shot.tally[cost].mean)
     monkeypatch.setitem(COSTS, cost.name, cost)
     monkeypatch.setitem(OBJECTIVES, objective.name, objective)
     three = vdmec.State.from_circuit(vdmec.Circuit(3).h(0).cx(0, 1).ry(0.4, 2), pure=True)

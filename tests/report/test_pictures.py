@@ -7,8 +7,8 @@ from matplotlib.figure import Figure
 import vdmec
 from tests.report.programs import EVOLVE, RHO, node
 from vdmec import Circuit, State
+from vdmec.pipeline.accuracy_search import best_plan
 from vdmec.pipeline.options import read_request
-from vdmec.pipeline.plan_search import best_plan
 from vdmec.report.drawing import draw_circuit
 from vdmec.report.figures import Spread
 from vdmec.report.plots import spread_svg, to_picture

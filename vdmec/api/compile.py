@@ -6,8 +6,8 @@ from vdmec.bundle.bundle import Bundle
 from vdmec.bundle.storage import check_destination
 from vdmec.files import PathLike
 from vdmec.ir.validity import check_bound
+from vdmec.pipeline.accuracy_search import best_plan
 from vdmec.pipeline.options import Options, read_request
-from vdmec.pipeline.plan_search import best_plan
 from vdmec.pipeline.show_passes import print_passes
 from vdmec.pipeline.stages import TEXT
 

@@ -6,8 +6,8 @@ from dataclasses import replace
 from typing import Any, TextIO, Unpack
 
 from vdmec.files import PathLike
+from vdmec.pipeline.accuracy_search import plans_for
 from vdmec.pipeline.options import Options, named_values, read_request
-from vdmec.pipeline.plan_search import Plans
 from vdmec.pipeline.show_passes import print_passes
 from vdmec.report import assembling
 from vdmec.report.axes import axes_of
@@ -54,7 +54,7 @@ def resources(
     request = read_request(program, given)
     swept = asked and read_sweep(asked, axes_of(request))
 
-    plans = Plans(request)
+    plans = plans_for(request)
     print_passes(plans.best(), show_passes)
     report = assembling.report_of(plans, file_of(program), command_line(program, given, swept))
     if swept:

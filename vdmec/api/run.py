@@ -55,7 +55,7 @@ def run(
     counts = _simulate(bundle, backend, errors, seed, progress)
     if counts_out is not None:
         write_counts(counts_out, bundle, counts)
-    return estimate_bundle(bundle, counts)
+    return estimate_bundle(bundle, counts, noiseless=not noise)
 
 
 def _simulate(

@@ -10,7 +10,8 @@ from vdmec.backends.braket.device import compiled_device
 from vdmec.backends.braket.outstanding import Again
 from vdmec.backends.braket.s3_folders import bucket_warning, read_s3_folder
 from vdmec.backends.braket.summaries import Quote
-from vdmec.bundle.bundle import Bundle, as_bundle
+from vdmec.bundle.bundle import Bundle, as_bundle, noted_manifest
+from vdmec.bundle.noise_bounds import swamped_message
 from vdmec.bundle.summary import draw_floor_message
 from vdmec.errors import VdmecWarning
 from vdmec.files import PathLike
@@ -52,7 +53,12 @@ def submit(
     bundle = as_bundle(bundle)
     compiled_device(bundle)
     bundle.check_files()
-    for message in (draw_floor_message(bundle.manifest), s3_folder and bucket_warning(s3_folder)):
+    swamped = swamped_message(noted_manifest(bundle).signal)
+    for message in (
+        draw_floor_message(bundle.manifest),
+        swamped,
+        s3_folder and bucket_warning(s3_folder),
+    ):
         if message:
             warnings.warn(message, VdmecWarning, stacklevel=2)
     if dry_run:

@@ -11,8 +11,8 @@ from vdmec.bundle.manifest import LogarithmEntry
 from vdmec.errors import InputError
 from vdmec.passes.analysis.costs import COPIES
 from vdmec.passes.analysis.weights import size, trace
+from vdmec.pipeline.accuracy_search import best_plan
 from vdmec.pipeline.options import Options, read_request
-from vdmec.pipeline.plan_search import best_plan
 from vdmec.pipeline.stages import GADGETS
 from vdmec.simulator.bundle_means import circuit_means, files_rounding
 from vdmec.simulator.foresight import check_foreseeable
@@ -57,7 +57,7 @@ def _verify_bundle(bundle: Bundle, progress: Callable[[int, int], None] | None) 
     rounding = program_rounding(program, size(program.body))
     check_foreseeable(program, max((entry.copies for entry in bundle.circuits), default=0))
     ideal = evaluate(program, trace=trace(program.body))
-    added = circuit_means(bundle, progress)
+    added, in_files = circuit_means(bundle, progress), files_rounding(manifest)
     values, bounds = {}, {}
     for mean in program.means:
         name, entry = mean.name, manifest.observables[mean.name]
@@ -65,7 +65,7 @@ def _verify_bundle(bundle: Bundle, progress: Callable[[int, int], None] | None) 
         # The application's own error lies between the ideal value and what it is after.
         bounds[name] = max(0.0, entry.bias_bound - entry.error) + math.ulp(ideal[name])
         bounds[name] += draw_allowance(manifest, name, added[name])
-        bounds[name] += rounding * mean.observable.norm + files_rounding(manifest, name)
+        bounds[name] += rounding * mean.observable.norm + in_files[name]
     return judge(ideal, values, bounds, program, _edits(bundle))
 
 

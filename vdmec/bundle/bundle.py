@@ -18,6 +18,7 @@ from vdmec.bundle.estimator import estimate_counts
 from vdmec.bundle.gathering import gather_counts
 from vdmec.bundle.jobs import Job, plan_jobs
 from vdmec.bundle.manifest import CircuitEntry, Manifest
+from vdmec.bundle.noise_bounds import with_noise_bounds
 from vdmec.bundle.sdk_results import BUNDLE_KEY, FILE_KEY
 from vdmec.bundle.summary import summarise, summary_tables
 from vdmec.bundle.validity import check_manifest
@@ -267,11 +268,15 @@ class Bundle(Tabular):
     def to_dict(self) -> dict[str, Any]:
         """Return what `vdmec compile --json` prints."""
         path = str(self.path) if self.path else None
-        return {"id": self.id, "path": path, **summarise(self.manifest, self.target, self.text)}
+        return {
+            "id": self.id,
+            "path": path,
+            **summarise(noted_manifest(self), self.target, self.text),
+        }
 
     def tables(self) -> list[Table]:
         """Return what the bundle holds and what it will cost."""
-        return summary_tables(self.manifest, self.target, self.text, self.path)
+        return summary_tables(noted_manifest(self), self.target, self.text, self.path)
 
     def __repr__(self) -> str:
         shots = sum(entry.shots for entry in self.circuits)
@@ -280,10 +285,21 @@ class Bundle(Tabular):
         )
 
 
-def estimate_bundle(bundle: Bundle, counts: Counts) -> Estimates:
+def noted_manifest(bundle: Bundle) -> Manifest:
+    """Return a bundle's manifest, with the noise figures that an early one lacks."""
+    if bundle.manifest.accuracy is not None:
+        return bundle.manifest
+    try:
+        return with_noise_bounds(bundle.manifest, bundle.target)
+    except InputError:
+        # Counts are not lost to a damaged description of the device, whose rates are then unknown.
+        return bundle.manifest
+
+
+def estimate_bundle(bundle: Bundle, counts: Counts, *, noiseless: bool = False) -> Estimates:
     """Estimate from checked counts. An edit to a loaded bundle is noted, and costs no counts."""
     doubts = bundle._render.doubts() if isinstance(bundle._render, _Files) else []
-    estimates = estimate_counts(bundle.manifest, counts)
+    estimates = estimate_counts(noted_manifest(bundle), counts, noiseless=noiseless)
     return replace(estimates, messages=(*doubts, *estimates.messages))
 
 

@@ -7,11 +7,11 @@ import re
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
-from vdmec.bundle.manifest import CircuitEntry, Manifest
+from vdmec.bundle.manifest import LANE_FIELDS, CircuitEntry, Manifest, Source
 from vdmec.bundle.validity import check_manifest, damaged
-from vdmec.documents import from_versioned, parse_json, to_versioned
+from vdmec.documents import format_of, from_versioned, parse_json, to_versioned
 from vdmec.errors import InputError
 from vdmec.files import read_text
 from vdmec.ir.program import Program
@@ -52,7 +52,14 @@ def read_manifest(folder: Path) -> Manifest:
     path = locate(folder, MANIFEST)
     place = str(path)
     data = parse_json(read_text(path, MAX_DOCUMENT_BYTES), place)
-    manifest = from_versioned(Manifest, data, place)
+    if (version := format_of(data, place, newest=2)) == 1:
+        # A user's script may have added fields of these names, which meant nothing in format 1.
+        _drop_format_2(data)
+    known = {"format", *Manifest.__annotations__}
+    manifest = from_versioned(Manifest, {k: data[k] for k in known & {*data}}, place, newest=2)
+    if manifest.format != version:
+        cause = "The manifest has format 2, and no field 'sources'."
+        raise InputError(cause, "Restore it. Upgrade vdmec if a newer one wrote it.", place=place)
     check_manifest(manifest, place)
     if not manifest.id:
         raise damaged("id", "it is empty", place)
@@ -61,6 +68,14 @@ def read_manifest(folder: Path) -> Manifest:
             fault = f"{entry.file!r} is a link that leads outside the bundle"
             raise damaged(f"circuits[{index}].file", fault, place)
     return manifest
+
+
+def _drop_format_2(fields: dict[str, Any]) -> None:
+    fields.pop("sources", None)
+    circuits = fields.get("circuits")
+    for entry in circuits if isinstance(circuits, list) else ():
+        for name in LANE_FIELDS if isinstance(entry, dict) else ():
+            entry.pop(name, None)
 
 
 def read_pieces(folder: Path, name: str) -> Iterator[bytes]:
@@ -85,6 +100,8 @@ def compute_id(manifest: Manifest, render: Render) -> str:
         for piece in render(index):
             text.update(piece)
         whole.update(text.digest() + _circuit_weights(entry))
+    if manifest.sources:
+        whole.update(_lane_weights(manifest))
     return whole.hexdigest()[:32]
 
 
@@ -102,12 +119,28 @@ def _result_weights(manifest: Manifest) -> bytes:
 
 
 def _circuit_weights(entry: CircuitEntry) -> bytes:
-    terms = {
-        name: [(*_numbers(term.weight), term.bits, term.zero) for term in listed]
-        for name, listed in entry.terms.items()
-    }
-    fields = [entry.file, entry.setting, entry.draws, entry.measured, terms]
+    fields = [entry.file, entry.setting, entry.draws, entry.measured, _terms(entry)]
     return json.dumps(fields, sort_keys=True).encode()
+
+
+def _lane_weights(manifest: Manifest) -> bytes:
+    sources = [(each.setting, each.draws, _terms(each)) for each in manifest.sources]
+    files = [
+        (
+            [(lane.source, *_numbers(lane.share), lane.first_bit) for lane in entry.lanes],
+            (entry.flipped, _numbers(*entry.misread), entry.prepares),
+        )
+        for entry in manifest.circuits
+    ]
+    bounds = {name: _numbers(e.noise_bound or 0) for name, e in manifest.observables.items()}
+    return json.dumps([sources, files, bounds], sort_keys=True).encode()
+
+
+def _terms(circuit: CircuitEntry | Source) -> dict[str, Any]:
+    return {
+        name: [(*_numbers(term.weight), term.bits, term.zero) for term in listed]
+        for name, listed in circuit.terms.items()
+    }
 
 
 def _numbers(*values: float) -> list[float]:
@@ -159,8 +192,15 @@ def _write_document(path: Path, text: str) -> None:
 
 def _manifest_json(manifest: Manifest) -> str:
     """Lay the manifest out with a line for each field, and one for each circuit."""
-    fields = to_versioned(manifest)
+    fields = to_versioned(manifest, version=manifest.format)
+    if manifest.format == 1:
+        _drop_format_2(fields)
     dumps = json.JSONEncoder(allow_nan=False).encode
-    circuits = ",\n".join(f"    {dumps(entry)}" for entry in fields.pop("circuits"))
-    head = "".join(f'  "{name}": {dumps(value)},\n' for name, value in fields.items())
-    return f'{{\n{head}  "circuits": [\n{circuits}\n  ]\n}}\n'
+
+    def lines(name: str) -> str:
+        return "[\n" + ",\n".join(f"    {dumps(entry)}" for entry in fields[name]) + "\n  ]"
+
+    long = [name for name in ("sources", "circuits") if name in fields]
+    texts = {name: dumps(value) for name, value in fields.items() if name not in long}
+    texts |= {name: lines(name) for name in long}
+    return "{\n" + ",\n".join(f'  "{name}": {text}' for name, text in texts.items()) + "\n}\n"

@@ -3,13 +3,17 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import TypeAlias
 
 import numpy as np
 
-from vdmec.bundle.manifest import CircuitEntry, Manifest
+from vdmec.bundle.lanes import sources_of
+from vdmec.bundle.manifest import CircuitEntry, Manifest, Source
 from vdmec.bundle.terms import Terms, norm, scaled
 from vdmec.ir.gates import Reals
 from vdmec.passes.sampling.shot_plan import LEAST_DRAWS
+
+_Members: TypeAlias = dict[int, CircuitEntry | Source]
 
 
 @dataclass(frozen=True, slots=True)
@@ -42,8 +46,8 @@ class Draws:
 
 def drawn_settings(manifest: Manifest) -> list[Draws]:
     """Return the draws of each setting that drew."""
-    members: dict[int, dict[int, CircuitEntry]] = {}
-    for index, entry in enumerate(manifest.circuits):
+    members: dict[int, _Members] = {}
+    for index, entry in enumerate(sources_of(manifest)):
         if manifest.settings[entry.setting].draws:
             members.setdefault(entry.setting, {})[index] = entry
     stated = [_as_stated(manifest, setting, each) for setting, each in members.items()]
@@ -55,7 +59,7 @@ def drawn_settings(manifest: Manifest) -> list[Draws]:
     return seen
 
 
-def _as_stated(manifest: Manifest, index: int, members: dict[int, CircuitEntry]) -> Draws | None:
+def _as_stated(manifest: Manifest, index: int, members: _Members) -> Draws | None:
     """Take the weights from the compiler's own figures, which early bundles lack."""
     setting = manifest.settings[index]
     largest, rms, mean = setting.largest, setting.rms, setting.mean
@@ -64,10 +68,10 @@ def _as_stated(manifest: Manifest, index: int, members: dict[int, CircuitEntry])
         return None
     spread = math.sqrt(max(rms - mean, 0)) * math.sqrt(rms + mean)
     terms = {name: scaled(each, 1 / heaviest.weight) for name, each in heaviest.terms.items()}
-    return Draws(*_drawn(members), setting.draws, terms, largest, mean, spread)
+    return Draws(*_drawn(members), setting.draws, setting.terms or terms, largest, mean, spread)
 
 
-def _as_seen(members: dict[int, CircuitEntry], total: int) -> Draws:
+def _as_seen(members: _Members, total: int) -> Draws:
     """Take every draw to weigh what the heaviest did, as they do unless a choice sets its odds."""
     drawn = [entry for entry in members.values() if entry.draws]
     each_draw = [
@@ -78,7 +82,7 @@ def _as_seen(members: dict[int, CircuitEntry], total: int) -> Draws:
     return Draws(*_drawn(members), total, heaviest, largest=1.0, mean=1.0, spread=0.0)
 
 
-def _drawn(members: dict[int, CircuitEntry]) -> tuple[list[int], Reals]:
+def _drawn(members: _Members) -> tuple[list[int], Reals]:
     counts = {index: entry.draws for index, entry in members.items() if entry.draws}
     return list(counts), np.array(list(counts.values()), dtype=np.float64)
 

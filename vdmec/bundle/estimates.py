@@ -13,22 +13,25 @@ T = TypeVar("T")
 
 @dataclass(frozen=True, slots=True)
 class Estimate:
-    """One result. All three numbers are None for a ratio whose bottom may be zero.
+    """One result. All its numbers are None for a ratio whose bottom may be zero.
 
     Attributes:
         value: The estimate.
         stderr: Its standard error, from the shots and from the drawing of circuits.
         bias_bound: How far its mean may lie from the ideal value, on a device with no noise.
+        noise_bound: How much further the device's noise may move it, at up to 1.5 times the listed
+            errors. It is 0 for a simulation without noise, and None if the rates are unknown.
         interval: For a ratio with a faint bottom, the two ends of its lopsided 95% interval.
     """
 
     value: float | None
     stderr: float | None
     bias_bound: float | None
+    noise_bound: float | None = None
     interval: tuple[float, float] | None = None
 
     def to_dict(self) -> dict[str, Any]:
-        """Return the three numbers by name, and the `interval` if there is one."""
+        """Return the numbers by name, and the `interval` if there is one."""
         fields = asdict(self)
         interval = fields.pop("interval")
         return fields | ({"interval": list(interval)} if interval else {})
@@ -39,7 +42,8 @@ class Estimate:
         value, stderr, bias = _cells(self)
         ends = "between {:.3g} and {:.3g}; ".format(*self.interval) if self.interval else ""
         bound = "no bias bound" if self.bias_bound is None else f"bias at most {bias}"
-        return f"{value.strip()} ± {stderr} ({ends}{bound})"
+        noise = f", noise at most {self.noise_bound:.2g}" if self.noise_bound else ""
+        return f"{value.strip()} ± {stderr} ({ends}{bound}{noise})"
 
 
 class _UnknownResult(InputError, KeyError):
@@ -83,15 +87,24 @@ class Estimates(ByName[Estimate]):
 
     def tables(self) -> list[Table]:
         """Return a row for each result."""
-        rows = [(name, *_cells(estimate)) for name, estimate in self.results.items()]
-        columns = ("result", "value", "stderr", "bias bound")
+        rows: list[tuple[str, ...]] = [
+            (name, *_cells(estimate)) for name, estimate in self.results.items()
+        ]
+        columns: tuple[str, ...] = ("result", "value", "stderr", "bias bound")
+        if any(bounds := [estimate.noise_bound for estimate in self.results.values()]):
+            columns += ("noise bound",)
+            rows = [(*row, _bound(bound)) for row, bound in zip(rows, bounds, strict=True)]
         return [Table(f"Estimates from {self.shots:,} shots", columns, rows, self.messages)]
+
+
+def _bound(bound: float | None) -> str:
+    return "none" if bound is None else f"{bound:.2g}"
 
 
 def _cells(estimate: Estimate) -> tuple[str, str, str]:
     """Show a value down to the second digit of its standard error."""
     value, stderr = estimate.value, estimate.stderr
-    bias = "none" if estimate.bias_bound is None else f"{estimate.bias_bound:.2g}"
+    bias = _bound(estimate.bias_bound)
     if value is None or stderr is None:
         return " none", "none", bias
     if not stderr:

@@ -19,10 +19,12 @@ from vdmec.bundle.moments import (
     Variance,
     residual,
     seen_variance,
-    summarise,
     variance,
 )
+from vdmec.bundle.noise_bounds import swamped_message
+from vdmec.bundle.readout import readout_of
 from vdmec.bundle.summary import compile_doubts
+from vdmec.bundle.tallying import summarise
 from vdmec.display import some
 from vdmec.errors import InputError, TaskError
 
@@ -30,15 +32,20 @@ from vdmec.errors import InputError, TaskError
 _LOPSIDED = 1.4
 
 
-def estimate_counts(manifest: Manifest, counts: Counts) -> Estimates:
-    """Estimate every result from the shots that came back, however many they are."""
+def estimate_counts(manifest: Manifest, counts: Counts, *, noiseless: bool = False) -> Estimates:
+    """Estimate every result from the shots that came back, however many they are.
+
+    They are `noiseless` if they come from a simulation without noise.
+    """
     if missing := missing_counts(manifest, counts):
         raise TaskError(missing, "Run those too: an estimate that left them out would be biased.")
     shots = [sum(counts[entry.file].values()) for entry in manifest.circuits]
     messages = [*compile_doubts(manifest), *_shortfall(manifest, shots)]
+    if not noiseless and (message := swamped_message(manifest.signal)):
+        messages.append(message)
     with np.errstate(over="ignore", invalid="ignore"):
-        sample = summarise(manifest, counts)
-        means = {name: _mean(name, manifest, sample) for name in manifest.observables}
+        sample = summarise(manifest, counts, readout_of(manifest, counts, noiseless))
+        means = {name: _mean(name, manifest, sample, noiseless) for name in manifest.observables}
         results = {name: mean.estimate for name, mean in means.items()}
         variances = {name: mean.variance for name, mean in means.items()}
         for name, ratio in manifest.ratios.items():
@@ -66,6 +73,7 @@ class _Mean(NamedTuple):
     value: float
     variance: Variance
     bias_bound: float
+    noise_bound: float | None
 
     @property
     def stderr(self) -> float:
@@ -73,7 +81,7 @@ class _Mean(NamedTuple):
 
     @property
     def estimate(self) -> Estimate:
-        return Estimate(self.value, self.stderr, self.bias_bound)
+        return Estimate(self.value, self.stderr, self.bias_bound, self.noise_bound)
 
     @property
     def may_be_zero(self) -> bool:
@@ -92,10 +100,11 @@ def _check_finite(name: str, *numbers: float) -> None:
         raise InputError(f"The weights of {name!r} are so large that its estimate overflows.")
 
 
-def _mean(name: str, manifest: Manifest, sample: Sample) -> _Mean:
+def _mean(name: str, manifest: Manifest, sample: Sample, noiseless: bool) -> _Mean:
     entry, moments = manifest.observables[name], sample.observables[name]
     value = entry.constant + float(moments.means.sum())
-    mean = _Mean(value, variance(moments, sample), entry.bias_bound)
+    noise_bound = 0.0 if noiseless else entry.noise_bound
+    mean = _Mean(value, variance(moments, sample), entry.bias_bound, noise_bound)
     _check_finite(name, value, mean.stderr, *mean.variance)
     return mean
 
@@ -124,7 +133,21 @@ def _ratio(
             stderr, interval = max(below, above) / Z95, (r - below, r + above)
             _check_finite(name, stderr, *interval)
     bias = ratio_bias(r, bottom.value, top.bias_bound, bottom.bias_bound) + ratio.error
-    return Estimate(r, stderr, bias if math.isfinite(bias) else None, interval), spread
+    noise = _ratio_noise(r, ratio, top, bottom)
+    return Estimate(r, stderr, bias if math.isfinite(bias) else None, noise, interval), spread
+
+
+def _ratio_noise(r: float, ratio: RatioEntry, top: _Mean, bottom: _Mean) -> float | None:
+    """Return what noise adds to a ratio's bias bound, unless the true bottom may then be zero."""
+    if top.noise_bound is None or bottom.noise_bound is None:
+        return None
+    if not (top.noise_bound or bottom.noise_bound):
+        return 0.0
+    off = bottom.bias_bound + bottom.noise_bound
+    if (least := max(abs(bottom.value) - off, ratio.floor or 0)) <= 0:
+        return None
+    whole = (top.bias_bound + top.noise_bound + abs(r) * off) / least
+    return max(whole - ratio_bias(r, bottom.value, top.bias_bound, bottom.bias_bound), 0.0)
 
 
 def _doubts(name: str, ratio: RatioEntry, estimate: Estimate, bottom: _Mean) -> Iterator[str]:
@@ -139,6 +162,11 @@ def _doubts(name: str, ratio: RatioEntry, estimate: Estimate, bottom: _Mean) -> 
         yield (
             f"'{name}' has no bias bound: {its_bottom}, within its own bias bound of zero. "
             "Compile with a smaller --epsilon."
+        )
+    elif estimate.noise_bound is None and bottom.noise_bound is not None:
+        yield (
+            f"'{name}' has no noise bound: {its_bottom}, which the device's noise alone could "
+            "give. Compile with --accuracy, or for a quieter --target."
         )
     if estimate.interval:
         low, high = estimate.interval

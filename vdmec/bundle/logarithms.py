@@ -36,7 +36,11 @@ def estimate_logarithm(entry: LogarithmEntry, mean: Estimate, own_error: float) 
         return moved if math.isfinite(moved) else None
 
     bias_bound = carried(mean.bias_bound, own_error, entry.error)
-    return Estimate(value, abs(down) / Z95, bias_bound, interval)
+    noise_bound = mean.noise_bound
+    if noise_bound:
+        whole = carried((mean.bias_bound or 0) + noise_bound, own_error, entry.error)
+        noise_bound = None if whole is None or bias_bound is None else whole - bias_bound
+    return Estimate(value, abs(down) / Z95, bias_bound, noise_bound, interval)
 
 
 def logarithm_doubts(name: str, of: str, estimate: Estimate) -> Iterator[str]:

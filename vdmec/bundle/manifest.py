@@ -21,6 +21,35 @@ class BitTerm:
 
 
 @dataclass(frozen=True, slots=True)
+class Source:
+    """In format 2, one circuit of the signed sum. Its fields are those of a `CircuitEntry`."""
+
+    setting: int
+    draws: int
+    weight: float
+    terms: dict[str, tuple[BitTerm, ...]]
+    __pydantic_config__ = _OPEN
+
+
+@dataclass(frozen=True, slots=True)
+class Lane:
+    """In format 2, one run of a source inside a file.
+
+    Attributes:
+        source: Its index among the manifest's `sources`.
+        share: What its mean is multiplied by. The shares of a source's lanes add up to 1.
+        first_bit: The bit of the file's `c` that is the source's bit 0.
+        fold: How many times over its noisy gates are written.
+    """
+
+    source: int
+    share: float
+    first_bit: int
+    fold: int = 1
+    __pydantic_config__ = _OPEN
+
+
+@dataclass(frozen=True, slots=True)
 class CircuitEntry:
     """One circuit of a bundle.
 
@@ -39,6 +68,11 @@ class CircuitEntry:
         depth: Its depth in native gates.
         virtual_gates: The Rz among its one-qubit gates, which a device does in software.
         weight: The factor by which its terms differ from the observables' own, if that is known.
+        side_by_side: How many circuits it runs in one shot.
+        lanes: In format 2, what it runs, in place of its own `terms` and `draws`.
+        flipped: In format 2, whether each measured qubit is flipped just before it is read.
+        misread: In format 2, each bit's listed readout error, if it is corrected by that.
+        prepares: In format 2, the 0 or 1 on every qubit of a calibration circuit.
     """
 
     file: str
@@ -55,6 +89,11 @@ class CircuitEntry:
     depth: int
     virtual_gates: int = 0
     weight: float | None = None
+    side_by_side: int = 1
+    lanes: tuple[Lane, ...] = ()
+    flipped: bool = False
+    misread: tuple[float, ...] = ()
+    prepares: int | None = None
     __pydantic_config__ = _OPEN
 
 
@@ -68,6 +107,7 @@ class SettingEntry:
         largest: The largest absolute weight that one draw could have got, if that is known.
         rms: A bound on the root mean square of that weight, over all that could have been drawn.
         mean: The mean size of that weight.
+        terms: Each observable's terms for a weight of 1, where a weight differs by point.
     """
 
     basis: str
@@ -75,16 +115,21 @@ class SettingEntry:
     largest: float | None = None
     rms: float | None = None
     mean: float | None = None
+    terms: dict[str, tuple[BitTerm, ...]] | None = None
     __pydantic_config__ = _OPEN
 
 
 @dataclass(frozen=True, slots=True)
 class ObservableEntry:
-    """An observable's exact part, and its bias: `bias_bound` includes the application's `error`."""
+    """An observable's exact part, and its bias: `bias_bound` includes the application's `error`.
+
+    `noise_bound` bounds what the device's noise adds, if its error rates are known.
+    """
 
     constant: float
     bias_bound: float
     error: float = 0.0
+    noise_bound: float | None = None
     __pydantic_config__ = _OPEN
 
 
@@ -93,6 +138,7 @@ class RatioEntry:
     """A ratio of two observables, the promised floor of its bottom, and the application's error.
 
     `ceiling` is the most that the bottom can be if that promise is broken.
+    `noise_bound` is what can be said before the run, from that floor.
     """
 
     top: str
@@ -100,6 +146,7 @@ class RatioEntry:
     floor: float | None = None
     error: float = 0.0
     ceiling: float | None = None
+    noise_bound: float | None = None
     __pydantic_config__ = _OPEN
 
 
@@ -110,6 +157,16 @@ class LogarithmEntry:
     of: str
     scale: float
     error: float = 0.0
+    noise_bound: float | None = None
+    __pydantic_config__ = _OPEN
+
+
+@dataclass(frozen=True, slots=True)
+class SweepEntry:
+    """The input that a bundle sweeps, and its values. A result `x` at the K-th is named `x@K`."""
+
+    name: str
+    values: tuple[float, ...]
     __pydantic_config__ = _OPEN
 
 
@@ -136,6 +193,12 @@ class Manifest:
         device_extras: The fields of the target that the first readers of `device` would refuse.
         warnings: What reading and compiling the program warned of.
         logarithms: The results that are logarithms.
+        mitigate: Which of the device's errors are corrected, as `--mitigate` names it.
+        accuracy: The largest expected error among the results, which early bundles lack.
+        noise_error: The part of that which comes from the device's noise.
+        signal: The part of a result that is left at the device's listed errors.
+        sweep: The sweep, if there is one.
+        sources: In format 2, the circuits of the signed sum.
     """
 
     id: str
@@ -156,4 +219,19 @@ class Manifest:
     device_extras: dict[str, Any] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
     logarithms: dict[str, LogarithmEntry] = field(default_factory=dict)
+    mitigate: str = "none"
+    accuracy: float | None = None
+    noise_error: float | None = None
+    signal: float | None = None
+    sweep: SweepEntry | None = None
+    sources: tuple[Source, ...] = ()
     __pydantic_config__ = _OPEN
+
+    @property
+    def format(self) -> int:
+        """Its format, which is 1 unless a reader of that would misread it."""
+        return 2 if self.sources else 1
+
+
+#: The fields of a circuit that only format 2 has. The manifest's own is `sources`.
+LANE_FIELDS = ("lanes", "flipped", "misread", "prepares")

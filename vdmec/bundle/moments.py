@@ -1,27 +1,26 @@
 """The statistics of a bundle: means, and variances from the shots and from the draws."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from vdmec.bundle.counts import Counts
 from vdmec.bundle.draw_error import draw_variance, unseen_draws
-from vdmec.bundle.draws import Draws, drawn_settings
-from vdmec.bundle.manifest import Manifest
-from vdmec.bundle.terms import Terms, scaled, shot_values, squared_jump, zero_bits
+from vdmec.bundle.draws import Draws
+from vdmec.bundle.terms import Terms, scaled
 from vdmec.ir.gates import Reals
 
 
 @dataclass(frozen=True, slots=True)
 class Moments:
-    """What each circuit adds to a sum: arrays in the order of the manifest's circuits.
+    """What each circuit adds to a sum: arrays in the order of the sources, and then calibration.
 
     Attributes:
         means: The mean over its shots.
         noise: The variance of that mean, from the shots.
-        jumps: The square of the change in one shot's value, were the shot to disagree.
+        jumps: The square of the change in that mean, were one shot to disagree.
         terms: For each setting that drew, the terms of a circuit of weight 1.
     """
 
@@ -36,16 +35,16 @@ class Sample:
     """A bundle's counts, boiled down to what its estimates need.
 
     Attributes:
-        shots: The shots that each circuit returned.
         observables: The moments of each observable, without its constant.
         covariances: For each ratio, the covariance of each circuit's means of top and bottom.
         drawn: The draws of each setting that drew.
+        joint: For each group of observables that was asked for, their covariance from the shots.
     """
 
-    shots: Reals
     observables: dict[str, Moments]
     covariances: dict[str, Reals]
     drawn: list[Draws]
+    joint: dict[tuple[str, ...], Reals]
 
 
 class Variance(NamedTuple):
@@ -61,43 +60,6 @@ class Variance(NamedTuple):
         return math.sqrt(math.hypot(self.seen, max(self.unseen_shots, self.unseen_draws)))
 
 
-def summarise(manifest: Manifest, counts: Counts) -> Sample:
-    """Take the moments of every circuit, each of which has at least one shot."""
-    size, drawn = len(manifest.circuits), drawn_settings(manifest)
-    shots = np.zeros(size)
-    observables = {
-        name: Moments(
-            means=np.zeros(size),
-            noise=np.zeros(size),
-            jumps=np.zeros(size),
-            terms=[draws.terms.get(name, ()) for draws in drawn],
-        )
-        for name in manifest.observables
-    }
-    covariances = {name: np.zeros(size) for name in manifest.ratios}
-    for index, entry in enumerate(manifest.circuits):
-        tally = counts[entry.file]
-        is_zero = zero_bits(list(tally))
-        frequencies = np.array(list(tally.values()), dtype=np.float64)
-        shots[index] = n = frequencies.sum()
-        scale = frequencies / (n * max(n - 1, 1))
-        deviations = {}
-        for name, terms in entry.terms.items():
-            # Terms are summed before their spread is taken, as they covary.
-            moments, values = observables[name], shot_values(terms, is_zero)
-            moments.means[index] = mean = frequencies @ values / n
-            # A lone shot has no spread, so its square stands in: that errs on the large side.
-            deviations[name] = deviation = values - mean if n > 1 else values
-            moments.noise[index] = scale @ deviation**2
-            moments.jumps[index] = squared_jump(terms)
-        for name, ratio in manifest.ratios.items():
-            if ratio.top in deviations and ratio.bottom in deviations:
-                covariances[name][index] = scale @ (
-                    deviations[ratio.top] * deviations[ratio.bottom]
-                )
-    return Sample(shots, observables, covariances, drawn)
-
-
 def residual(top: Moments, bottom: Moments, covariance: Reals, r: float) -> Moments:
     """Return the moments of top − r·bottom, whose variance is that of r, times bottom²."""
     return Moments(
@@ -111,7 +73,9 @@ def residual(top: Moments, bottom: Moments, covariance: Reals, r: float) -> Mome
 def variance(moments: Moments, sample: Sample) -> Variance:
     """Return the variance of the sum of the circuits' means."""
     draws = unseen_draws(sample.drawn, moments.terms, moments.means)
-    shots = _unseen_shots(moments.jumps, sample.shots)
+    # n shots that agree may hide 4 in n. That is allowed for in the one circuit where it matters
+    # most: summed over thousands, it would swamp their variances, which together are accurate.
+    shots = 4 * float(np.max(moments.jumps, initial=0))
     return Variance(seen_variance(moments, sample), shots, draws * draws)
 
 
@@ -121,10 +85,14 @@ def seen_variance(moments: Moments, sample: Sample) -> float:
     return float(moments.noise.sum()) + draws
 
 
-def _unseen_shots(jumps: Reals, shots: Reals) -> float:
-    """Allow for outcomes that happened not to come up: n shots that agree may hide 4 in n.
-
-    It is taken for the one circuit where it matters most. Summed over thousands of short circuits
-    it would swamp their sample variances, which together are already accurate.
-    """
-    return float(np.max(4 * jumps / (shots + 2) ** 2, initial=0))
+def covariance(names: Sequence[str], sample: Sample) -> Reals:
+    """Return the covariance among a group of observables, from the shots and from the draws."""
+    total = sample.joint[tuple(names)].copy()
+    means = np.array([sample.observables[name].means for name in names])
+    for draws in sample.drawn:
+        each, n = means[:, draws.circuits], draws.total
+        whole = each.sum(axis=1, keepdims=True)
+        apart = each * n / draws.counts - whole
+        spread = (apart * draws.counts) @ apart.T + (n - draws.counts.sum()) * whole @ whole.T
+        total += spread / n / (n - 1)
+    return total

@@ -9,6 +9,7 @@ from typing import Any, Protocol
 from vdmec.bundle.draws import drawn_settings
 from vdmec.bundle.jobs import order_of
 from vdmec.bundle.manifest import CircuitEntry, Manifest
+from vdmec.bundle.noise_bounds import largest_noise_bound, pointer_message, swamped_message
 from vdmec.display import Table
 from vdmec.limits import MAX_MANIFEST_TERMS
 from vdmec.targets.formats.braket_actions import size_of
@@ -43,7 +44,7 @@ def summarise(manifest: Manifest, target: Target, text: Callable[[int], str]) ->
     def fidelity(e: CircuitEntry) -> float | None:
         pulses = e.one_qubit_gates - e.virtual_gates
         each = target.fidelity(pulses, e.two_qubit_gates, len(e.measured))
-        return None if each is None else each * e.shots / shots
+        return None if each is None else each ** (1 / e.side_by_side) * e.shots / shots
 
     return {
         "target": manifest.target,
@@ -57,6 +58,10 @@ def summarise(manifest: Manifest, target: Target, text: Callable[[int], str]) ->
         "draw_floor": manifest.draw_floor,
         "overhead": manifest.overhead,
         "bias_bound": max(entry.bias_bound for entry in manifest.observables.values()),
+        "noise_bound": largest_noise_bound(manifest),
+        "accuracy": manifest.accuracy,
+        "mitigate": manifest.mitigate,
+        "side_by_side": spread("side_by_side"),
         **{name: spread(name) for name in _SIZES},
         "price": job_price(target, [order(*each) for each in enumerate(circuits)]),
         "currency": target.currency,
@@ -116,6 +121,9 @@ def compile_doubts(manifest: Manifest) -> Iterator[str]:
 def _messages(manifest: Manifest, target: Target) -> Iterator[str]:
     if message := draw_floor_message(manifest):
         yield message
+    pointer = pointer_message(manifest.noise_error, manifest.precision, manifest.mitigate)
+    if message := swamped_message(manifest.signal) or pointer:
+        yield message
     shots = [entry.shots for entry in manifest.circuits]
     if message := least_shots_message(target, manifest.asked_shots or sum(shots), shots):
         yield message
@@ -143,6 +151,13 @@ def summary_tables(
         ("overhead", f"{manifest.overhead:.5g}"),
         ("bias bound", f"{figures['bias_bound']:.2g}"),
     ]
+    if figures["noise_bound"] is not None:
+        rows.append(("noise bound", f"{figures['noise_bound']:.2g}"))
+        rows.append(("mitigation", manifest.mitigate))
+    if manifest.accuracy is not None:
+        rows.append(("accuracy", f"{manifest.accuracy:.2g}, the expected error in all"))
+    if figures["side_by_side"]["max"] > 1:
+        rows.append(("packing", f"{figures['side_by_side']['mean']:.1f} circuits in a shot"))
     if (price := figures["price"]) is not None:
         dollars = f"${price:,.2f}"
         rows.append(("price", dollars if target.currency == "USD" else f"{price:,.1f} HQC"))

@@ -4,7 +4,8 @@ import re
 from collections.abc import Iterator
 from typing import TypeAlias
 
-from vdmec.bundle.manifest import CircuitEntry, Manifest
+from vdmec.bundle.lanes import sources_of
+from vdmec.bundle.manifest import CircuitEntry, Manifest, Source
 from vdmec.errors import InputError
 
 #: The largest count of shots, draws or gates.
@@ -19,7 +20,7 @@ _Faults: TypeAlias = Iterator[tuple[str, str]]
 
 def check_manifest(manifest: Manifest, place: str) -> None:
     """Name the first field that is out of range or contradicts another."""
-    for faults in (_result_faults, _circuit_faults, _draw_faults):
+    for faults in (_result_faults, _circuit_faults, _lane_faults, _draw_faults):
         for name, fault in faults(manifest):
             raise damaged(name, fault, place)
 
@@ -31,7 +32,7 @@ def damaged(name: str, fault: str, place: str) -> InputError:
 
 
 def _result_faults(manifest: Manifest) -> _Faults:
-    yield from _negative("", manifest, "overhead", "precision", "draw_floor")
+    yield from _negative("", manifest, "overhead", "precision", "draw_floor", "accuracy")
     if not 0 <= (manifest.enough_circuits or 0) <= MAX_COUNT:
         yield "enough_circuits", f"it must be from 0 to {MAX_COUNT:,}"
     for index, setting in enumerate(manifest.settings):
@@ -39,7 +40,9 @@ def _result_faults(manifest: Manifest) -> _Faults:
     if not manifest.observables:
         yield "observables", "a bundle has at least one"
     for name, observable in manifest.observables.items():
-        yield from _negative(f"observables.{name}.", observable, "bias_bound", "error")
+        yield from _negative(
+            f"observables.{name}.", observable, "bias_bound", "error", "noise_bound"
+        )
     for name, ratio in manifest.ratios.items():
         yield from _negative(f"ratios.{name}.", ratio, "floor", "error")
         if name in manifest.observables:
@@ -76,14 +79,18 @@ def _circuit_faults(manifest: Manifest) -> _Faults:
 def _entry_faults(entry: CircuitEntry, manifest: Manifest) -> _Faults:
     if not _CIRCUIT_FILE.fullmatch(entry.file):
         yield "file", f"{entry.file!r} is not a plain name inside the bundle's folder 'circuits'"
-    if not 0 <= entry.setting < len(manifest.settings):
-        yield "setting", f"there is no setting {entry.setting}"
-    for name, least in (("shots", 2), *((name, 0) for name in _TALLIES)):
+    for name, least in (("shots", 2), ("side_by_side", 1), *((name, 0) for name in _TALLIES)):
         if not least <= getattr(entry, name) <= MAX_COUNT:
             yield name, f"it must be from {least} to {MAX_COUNT:,}"
     width = len(entry.measured)
     if not width or min(entry.measured) < 0 or len(set(entry.measured)) < width:
         yield "measured", "it must list one or more qubits, each once"
+    yield from _term_faults(entry, manifest, width)
+
+
+def _term_faults(entry: CircuitEntry | Source, manifest: Manifest, width: int) -> _Faults:
+    if not 0 <= entry.setting < len(manifest.settings):
+        yield "setting", f"there is no setting {entry.setting}"
     for name, terms in entry.terms.items():
         if name not in manifest.observables:
             yield f"terms.{name}", f"no observable is named {name!r}"
@@ -96,9 +103,38 @@ def _entry_faults(entry: CircuitEntry, manifest: Manifest) -> _Faults:
                     )
 
 
+def _lane_faults(manifest: Manifest) -> _Faults:
+    if not manifest.sources:
+        return
+    shares, room = [0.0] * len(manifest.sources), [MAX_COUNT] * len(manifest.sources)
+    for index, entry in enumerate(manifest.circuits):
+        if entry.terms or entry.draws:
+            yield f"circuits[{index}].terms", "in format 2, terms and draws belong to the sources"
+        rates = entry.misread
+        if rates and (len(rates) != len(entry.measured) or not 0 <= min(rates) <= max(rates) < 0.5):
+            yield f"circuits[{index}].misread", "it needs a rate from 0 to under 0.5 for each bit"
+        for lane in entry.lanes:
+            if not (0 <= lane.source < len(shares) and 0 <= lane.first_bit < len(entry.measured)):
+                yield f"circuits[{index}].lanes", "a lane's source or first bit does not exist"
+            shares[lane.source] += lane.share
+            room[lane.source] = min(room[lane.source], len(entry.measured) - lane.first_bit)
+    for index, source in enumerate(manifest.sources):
+        if abs(shares[index] - 1) > 1e-9 or source.draws < 0:
+            yield f"sources[{index}]", "its lanes' shares must add up to 1, and its draws be whole"
+        for name, fault in _term_faults(source, manifest, room[index]):
+            yield f"sources[{index}].{name}", fault
+    calibrations = [entry for entry in manifest.circuits if entry.prepares is not None]
+    measured = {qubit for entry in manifest.circuits for qubit in entry.measured}
+    if calibrations and (
+        sorted(entry.prepares or 0 for entry in calibrations) != [0, 1]
+        or any(set(entry.measured) != measured for entry in calibrations)
+    ):
+        yield "circuits", "calibration takes one circuit for 0 and one for 1, on every qubit read"
+
+
 def _draw_faults(manifest: Manifest) -> _Faults:
     drawn = [0] * len(manifest.settings)
-    for entry in manifest.circuits:
+    for entry in sources_of(manifest):
         drawn[entry.setting] += entry.draws
     for index, (setting, least) in enumerate(zip(manifest.settings, drawn, strict=True)):
         if not least <= setting.draws <= MAX_COUNT:

@@ -102,6 +102,31 @@ sampling_options = _together(
         help=f"The standard error to reach.  [default: {choices.PRECISION:g}]",
     ),
     click.option(
+        "--accuracy",
+        type=float,
+        metavar="A",
+        help="The error to reach on the target, from shots, bias and noise together. vdmec picks "
+        "whatever else is left open, for the least price.",
+    ),
+    click.option(
+        "--budget",
+        type=float,
+        metavar="PRICE",
+        help="The same search, for the best accuracy at this price in the target's currency.",
+    ),
+    click.option(
+        "--mitigate",
+        type=_Rows("vdmec.mitigation.levels", "LEVELS"),
+        help="Which of the device's errors to correct. 'gadgets' leaves the states as the device "
+        "makes them.  [default: auto with --accuracy or --budget, else none]",
+    ),
+    click.option(
+        "--pack/--no-pack",
+        default=None,
+        help="Run several circuits side by side in one shot.  "
+        "[default: where it pays with --accuracy or --budget, else off]",
+    ),
+    click.option(
         "--circuits",
         type=int,
         metavar="K",

@@ -1,6 +1,11 @@
-"""From a job with its shots to a bundle: the manifest, and the text of each circuit."""
+"""From a job with its shots to a bundle: the manifest, and the text of each file."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import replace
 
 from vdmec.bundle.bundle import Bundle
+from vdmec.bundle.lanes import moved
 from vdmec.bundle.manifest import (
     BitTerm,
     CircuitEntry,
@@ -8,80 +13,147 @@ from vdmec.bundle.manifest import (
     Manifest,
     ObservableEntry,
     RatioEntry,
+    Source,
 )
+from vdmec.bundle.terms import Terms
 from vdmec.documents import to_plain
+from vdmec.errors import InputError
 from vdmec.ir.program import ceiling_of
 from vdmec.limits import MAX_BUNDLE_GATES, MAX_CIRCUIT_GATES
 from vdmec.passes.analysis.weights import trace
 from vdmec.passes.sampling.settings import Setting
 from vdmec.passes.sampling.wired import Wired
-from vdmec.pipeline.closed_form import Lowering
 from vdmec.pipeline.draw_circuits import check_size
-from vdmec.pipeline.job import Job, Weighted
+from vdmec.pipeline.expectation import Outlook, correction_of, outlook_of
+from vdmec.pipeline.job import File, Job
+from vdmec.pipeline.request import Request
 from vdmec.targets.formats.dialects import SUFFIX
 from vdmec.targets.native import Emitter
 
 
-def write_bundle(job: Job[Wired], lowering: Lowering, method: str) -> Bundle:
-    """Return the bundle. A circuit's text is written only when it is asked for."""
-    request, emitter, program = lowering.request, lowering.emitter, lowering.request.program
-    entries = tuple(
-        _entry(f"circuits/{k:04d}{SUFFIX[request.language]}", c, job.settings[c.setting], emitter)
-        for k, c in enumerate(job.circuits)
+def write_bundle(
+    job: Job[Wired], request: Request, emitter: Emitter, method: str, overhead: float
+) -> Bundle:
+    """Return the bundle. A file's text is written only when it is asked for."""
+    if sum(file.shots for file in job.files) > 10**18:
+        raise InputError("The job needs more than 1e18 shots.", "Ask for a larger error.")
+    sources = tuple(
+        Source(c.setting, c.draws, c.weight, _terms(job.settings[c.setting], c.weights, request))
+        for c in job.circuits
     )
+    entries = [_entry(index, file, job, request, emitter) for index, file in enumerate(job.files)]
     sizes = [each.one_qubit_gates + each.two_qubit_gates + each.resets for each in entries]
     check_size("A circuit", max(sizes), MAX_CIRCUIT_GATES)
     check_size("The bundle", sum(sizes), MAX_BUNDLE_GATES)
-    scale, device = trace(program.body), to_plain(request.target)
+    # Format 1 corrects no readout, and takes each drawn circuit to be one file.
+    is_drawn_apart = job.design is not None and any(each.draws for each in job.draws)
+    if not (correction_of(job).corrects or is_drawn_apart):
+        entries, sources = [_in_format_1(entry, sources) for entry in entries], ()
+    outlook, device = outlook_of(job, request), to_plain(request.target)
     extras = {"angle_error": device.pop("angle_error")}
+    observables, ratios, logarithms = _results(job, request, outlook)
     manifest = Manifest(
         id="",
         target=request.target.name,
         language=request.language,
         seed=request.seed,
-        overhead=lowering.tally.overhead,
-        observables={
-            m.name: ObservableEntry(scale * m.observable.constant, m.bias_bound(job.error), m.error)
-            for m in program.means
-        },
-        ratios={
-            r.name: RatioEntry(r.top, r.bottom, r.floor, r.error, ceiling_of(program, r))
-            for r in program.ratios
-        },
-        logarithms={g.name: LogarithmEntry(g.of, g.scale, g.error) for g in program.logarithms},
-        circuits=entries,
+        overhead=overhead,
+        observables=observables,
+        ratios=ratios,
+        logarithms=logarithms,
+        circuits=tuple(entries),
         settings=job.draws,
         method=method,
-        precision=job.sampling.precision,
-        draw_floor=job.sampling.floor,
+        precision=outlook.stderr,
+        draw_floor=outlook.floor,
         device=device,
         device_extras=extras,
         enough_circuits=job.sampling.enough,
-        asked_shots=sum(job.sampling.shots),
+        asked_shots=request.shots if job.design else sum(job.sampling.shots),
         warnings=request.warnings,
+        mitigate=outlook.mitigate,
+        accuracy=outlook.error.accuracy,
+        noise_error=outlook.error.noise,
+        signal=outlook.signal,
+        sources=sources,
     )
-    circuits = [each.circuit for each in job.circuits]
-    return Bundle.build(manifest, program, lambda index: emitter.text(circuits[index]))
+    circuits = [file.circuit for file in job.files]
+    return Bundle.build(manifest, request.program, lambda index: emitter.text(circuits[index]))
 
 
-def _entry(file: str, term: Weighted[Wired], setting: Setting, emitter: Emitter) -> CircuitEntry:
-    qubits, counts, _ = emitter.size(term.circuit)
+def _results(
+    job: Job[Wired], request: Request, outlook: Outlook
+) -> tuple[dict[str, ObservableEntry], dict[str, RatioEntry], dict[str, LogarithmEntry]]:
+    observables, ratios, logarithms = {}, {}, {}
+    for point, (program, error) in enumerate(zip(request.programs, job.errors, strict=True)):
+        scale = trace(program.body)
+        for mean in program.means:
+            observables[request.label(mean.name, point)] = ObservableEntry(
+                scale * mean.observable.constant,
+                mean.bias_bound(error),
+                mean.error,
+                outlook.noise_bounds.get((mean.name, point)),
+            )
+        for ratio in program.ratios:
+            ratios[request.label(ratio.name, point)] = RatioEntry(
+                request.label(ratio.top, point),
+                request.label(ratio.bottom, point),
+                ratio.floor,
+                ratio.error,
+                ceiling_of(program, ratio),
+                outlook.noise_bounds.get((ratio.name, point)),
+            )
+        for log in program.logarithms:
+            of, bound = request.label(log.of, point), outlook.noise_bounds.get((log.name, point))
+            logarithms[request.label(log.name, point)] = LogarithmEntry(
+                of, log.scale, log.error, bound
+            )
+    return observables, ratios, logarithms
+
+
+def _terms(setting: Setting, weights: Mapping[int, float], request: Request) -> dict[str, Terms]:
+    return {
+        request.label(name, point): tuple(BitTerm(weight * p.weight, p.bits, p.zero) for p in each)
+        for point, weight in weights.items()
+        for name, each in setting.terms.items()
+    }
+
+
+def _entry(
+    index: int, file: File, job: Job[Wired], request: Request, emitter: Emitter
+) -> CircuitEntry:
+    qubits, counts, _ = emitter.size(file.circuit)
+    terms, measured = [job.circuits[lane.source] for lane in file.lanes], file.circuit.measured
+    rates = map(request.target.measurement_error, measured)
     return CircuitEntry(
-        file=file,
-        setting=term.setting,
-        shots=term.shots,
-        draws=term.draws,
-        terms={
-            name: tuple(BitTerm(term.weight * p.weight, p.bits, p.zero) for p in parities)
-            for name, parities in setting.terms.items()
-        },
-        measured=term.circuit.measured,
-        copies=term.copies,
+        file=f"circuits/{index:04d}{SUFFIX[request.language]}",
+        setting=terms[0].setting if terms else 0,
+        shots=file.shots,
+        draws=0,
+        terms={},
+        measured=measured,
+        copies=sum(term.copies for term in terms),
         qubits=qubits,
         one_qubit_gates=counts.one_qubit,
         two_qubit_gates=counts.two_qubit,
         resets=counts.resets,
-        depth=emitter.depth(term.circuit),
+        depth=emitter.depth(file.circuit),
         virtual_gates=counts.virtual,
-        weight=term.weight,
+        side_by_side=max(len(terms), 1),
+        lanes=file.lanes,
+        flipped=file.flipped,
+        misread=tuple(min(rate, 0.45) for rate in rates) if correction_of(job).by_list else (),
+        prepares=file.prepares,
     )
+
+
+def _in_format_1(entry: CircuitEntry, sources: tuple[Source, ...]) -> CircuitEntry:
+    """Give a file its lanes' terms as its own."""
+    first = sources[entry.lanes[0].source]
+    if [lane.share for lane in entry.lanes] == [1]:
+        return replace(entry, terms=first.terms, draws=first.draws, weight=first.weight, lanes=())
+    terms: defaultdict[str, Terms] = defaultdict(tuple)
+    for lane in entry.lanes:
+        for name, listed in sources[lane.source].terms.items():
+            terms[name] += tuple(moved(term, lane) for term in listed)
+    return replace(entry, terms=dict(terms), lanes=())

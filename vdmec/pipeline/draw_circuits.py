@@ -1,6 +1,7 @@
 """Listing and drawing the circuits of every setting, unless they would be too many to write."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -19,35 +20,60 @@ from vdmec.pipeline.closed_form import Lowering
 from vdmec.pipeline.device_limits import Fit
 from vdmec.pipeline.job import Job, Weighted
 
+#: The circuits of a sketch, in all its settings together.
+_SKETCHED = 36
 _SMALLER = "Shorten the program, raise --overhead or --epsilon, or only count it with 'resources'."
 
 
-def draw_circuits(lowering: Lowering, fit: Fit, settings: tuple[Setting, ...]) -> Job[Repeat]:
-    """Return each setting's circuits, with their weights."""
+def draw_circuits(
+    lowering: Lowering, fit: Fit, settings: tuple[Setting, ...], sketch: bool = False
+) -> Job[Repeat]:
+    """Return each setting's circuits, with their weights.
+
+    A `sketch` has only the likeliest and a few drawn ones, each of which stands for many.
+    """
     if fit.misfit:
         raise BudgetError(fit.misfit)
     size = lowering.gates.mean + lowering.tally[RESETS].mean
     check_size("A circuit", size, MAX_CIRCUIT_GATES)
     every = paths(lowering.body, lowering.longest_list)
     sampling = lowering.sampling(every, fit.cut)
-    _check_limits(lowering, sampling, size)
+    taken = _few(sampling, len(settings)) if sketch else sampling
+    _check_limits(lowering, taken, size)
 
-    rng, copies = np.random.default_rng(lowering.request.seed), Amount(0, own_copies)
+    # A report does not depend on the seed.
+    rng = np.random.default_rng(0 if sketch else lowering.request.seed)
+    copies = Amount(0, own_copies)
     unlisted = sampling.largest, sampling.rms, _unlisted_weight(lowering, every, sampling)
     circuits: list[Weighted[Repeat]] = []
     entries: list[SettingEntry] = []
     for index, setting in enumerate(settings):
-        drawn, draws = draw(every, sampling, rng, fit.keeps)
+        drawn, draws = draw(every, taken, rng, fit.keeps)
         if not drawn:
             raise BudgetError("None of the circuits drawn fits the target.", "Lower --epsilon.")
-        circuits += (
-            Weighted(d.circuit, index, d.weight, d.odds, d.draws, copies.of(d.circuit))
-            for d in drawn
-        )
-        reach = (min(each / draws, 1e300) if draws else 0.0 for each in unlisted)
-        entries.append(SettingEntry(setting.basis, draws, *reach))
-    error = lowering.error + fit.cut + sampling.cut
-    return Job(tuple(circuits), settings, tuple(entries), sampling, error)
+        for each in drawn:
+            count = 1.0
+            if each.draws and taken != sampling:
+                count = (sampling.listed + sampling.draws - taken.listed) * each.draws / draws
+            own = copies.of(each.circuit)
+            circuits.append(
+                Weighted(each.circuit, index, {0: each.weight}, each.odds, each.draws, own, count)
+            )
+        draws = draws if taken == sampling else sampling.draws
+        largest, rms, mean = (min(each / draws, 1e300) if draws else 0.0 for each in unlisted)
+        entries.append(SettingEntry(setting.basis, draws, largest, rms, mean))
+    errors = (lowering.error + fit.cut + sampling.cut,)
+    points = (range(1),) * len(settings)
+    return Job(tuple(circuits), settings, tuple(entries), points, sampling, errors)
+
+
+def _few(sampling: Sampling, settings: int) -> Sampling:
+    """Cut a plan down to about `_SKETCHED` circuits, unless it has hardly more."""
+    each = max(_SKETCHED // settings, 4)
+    if sampling.listed + sampling.draws <= 1.5 * each:
+        return sampling
+    listed = min(sampling.listed, each // 2)
+    return replace(sampling, listed=listed, draws=each // 2, wanted=each // 2)
 
 
 def check_size(subject: str, gates: float, limit: int) -> None:

@@ -7,11 +7,23 @@ overhead² × c. If each circuit's shots go as |w|/√c, that falls to (Σ|w|·�
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple
 
+from vdmec.ir.nodes import Body
 from vdmec.passes.analysis.costs import COPIES, ONE_QUBIT_GATES, RESETS, TWO_QUBIT_GATES
 from vdmec.passes.analysis.counter import Tally
+from vdmec.passes.analysis.logical import LogicalCounter
 from vdmec.targets.native import Emitter
 from vdmec.targets.prices import billed_operations, shot_price
+
+
+class Shot(NamedTuple):
+    """A lowered body and its tally, with the target's emitter and a fault-tolerant counter."""
+
+    body: Body
+    tally: Tally
+    emitter: Emitter
+    logical: LogicalCounter
 
 
 @dataclass(frozen=True)
@@ -20,7 +32,7 @@ class Objective:
 
     Attributes:
         name: What `--minimize` calls it.
-        price: The price of an average shot, on the target of an emitter.
+        price: The price of an average shot.
         counts_shots: Whether more shots cost more. If not, the overhead only breaks ties.
         spare_copies: Whether to try the forms that spend gates to save copies.
         billed: Whether the price is the target's. Whole plans are then compared by their bill,
@@ -28,21 +40,22 @@ class Objective:
     """
 
     name: str
-    price: Callable[[Tally, Emitter], float]
+    price: Callable[[Shot], float]
     counts_shots: bool = True
     spare_copies: bool = False
     billed: bool = False
 
-    def rank(self, tally: Tally, part: float, emitter: Emitter) -> tuple[float, ...]:
+    def rank(self, shot: Shot, part: float) -> tuple[float, ...]:
         """Rank a node that has a `part` of the log-overhead, as if all nodes were like it."""
-        shots, price = 2 * math.log(tally.overhead) / part, self.price(tally, emitter)
+        shots, price = 2 * math.log(shot.tally.overhead) / part, self.price(shot)
         if self.counts_shots:
             return (shots + math.log(price or 1e-300),)
-        return price, shots + math.log(tally[TWO_QUBIT_GATES].mean or 1e-300)
+        return price, shots + math.log(shot.tally[TWO_QUBIT_GATES].mean or 1e-300)
 
 
-def _money(tally: Tally, emitter: Emitter) -> float:
+def _money(shot: Shot) -> float:
     """Return dollars or HQC or, on a target that has no price, two-qubit gates."""
+    tally, emitter = shot.tally, shot.emitter
     two_qubit = tally[TWO_QUBIT_GATES].mean
     if emitter.target.currency is None:
         return two_qubit
@@ -52,10 +65,11 @@ def _money(tally: Tally, emitter: Emitter) -> float:
     )
 
 
-WORK = Objective("work", lambda tally, _: tally[TWO_QUBIT_GATES].mean)
+WORK = Objective("work", lambda shot: shot.tally[TWO_QUBIT_GATES].mean)
 FEWEST_COPIES = Objective(
-    "copies", lambda tally, _: tally[COPIES].mean, counts_shots=False, spare_copies=True
+    "copies", lambda shot: shot.tally[COPIES].mean, counts_shots=False, spare_copies=True
 )
 PRICE = Objective("price", _money, billed=True)
+TOFFOLIS = Objective("toffolis", lambda shot: shot.logical.toffolis(shot.body).mean)
 
-OBJECTIVES: dict[str, Objective] = {row.name: row for row in (WORK, FEWEST_COPIES, PRICE)}
+OBJECTIVES: dict[str, Objective] = {row.name: row for row in (WORK, FEWEST_COPIES, PRICE, TOFFOLIS)}

@@ -9,15 +9,18 @@ import numbers
 import secrets
 import warnings
 from collections.abc import Collection, Iterable, Iterator, Mapping
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any, TypedDict, cast
 
 from vdmec import choices
 from vdmec.errors import InputError, VdmecWarning, suggest
 from vdmec.files import PathLike
-from vdmec.ir.program import Program, with_default_results
+from vdmec.ir.program import Program, applications_of, with_default_results
 from vdmec.ir.states import State
 from vdmec.ir.validity import check_source
 from vdmec.methods.table import METHODS
+from vdmec.mitigation import levels
+from vdmec.mitigation.noise import has_error_rates
 from vdmec.pipeline.objectives import OBJECTIVES
 from vdmec.pipeline.request import AUTO, Request
 from vdmec.readers.loading import load
@@ -27,6 +30,8 @@ from vdmec.targets.lookup import find_target
 if TYPE_CHECKING:
     from vdmec.targets.target import Language, Target
 
+#: The options that say how many shots to run.
+_GOALS = ("accuracy", "budget", "shots", "precision")
 _MOST_SHOTS = 10**18
 _MOST_CIRCUITS = 1_000_000
 
@@ -39,7 +44,7 @@ class Options(TypedDict, total=False):
         overhead: The cap on the factor that lowering multiplies outcomes by.
         method: `auto`, `signed-lmr`, `fitted-lmr`, `vdme` or `lmr`.
         gadget: `auto`, `parity` or `two-ancilla`.
-        minimize: What `auto` compares methods by: `work`, `copies` or `price`.
+        minimize: What `auto` compares methods by: `work`, `copies`, `price` or `toffolis`.
         state: States to bind or replace, by name: each a `State`, or a file as `--state` takes it.
         observable: Results to add, by name.
         input: Values for the program's inputs, by name.
@@ -49,6 +54,10 @@ class Options(TypedDict, total=False):
         shots: All shots together.
         precision: The standard error to reach.
         circuits: The most circuits for one measurement setting.
+        accuracy: The error to reach on the target, for the least price: shots, bias and noise.
+        budget: The most to spend, in the target's currency, for the best accuracy.
+        mitigate: `none`, `readout`, `gadgets`, `all` or `auto`.
+        pack: Whether to run several circuits side by side in one shot.
         seed: The same seed gives the same bytes.
     """
 
@@ -66,6 +75,10 @@ class Options(TypedDict, total=False):
     shots: int | None
     precision: float | None
     circuits: int | None
+    accuracy: float | None
+    budget: float | None
+    mitigate: str | None
+    pack: bool | None
     seed: int | None
 
 
@@ -73,8 +86,10 @@ def read_request(source: Any, options: Options) -> Request:
     """Check the options, and read the program that they apply to."""
     check_known(options)
     given: dict[str, Any] = {name: value for name, value in options.items() if value is not None}
-    if "shots" in given and "precision" in given:
-        raise InputError("--shots and --precision each set the other.", "Give one of them.")
+    if len(goals := [f"--{name}" for name in _GOALS if name in given]) > 1:
+        raise InputError(f"{' and '.join(goals)} each set the other.", "Give one of them.")
+    if not isinstance(given.get("pack", False), bool):
+        raise InputError(f"'pack' is True or False, not {given['pack']!r}.")
     target = find_target(given.get("target"), given.get("device"))
     gadget = _one_of(given, "gadget", choices.GADGETS)
     request = functools.partial(
@@ -91,10 +106,55 @@ def read_request(source: Any, options: Options) -> Request:
         precision=_real(given, "precision", choices.PRECISION, "at least 1e-30", 1e-30, math.inf),
         circuits=_whole(given, "circuits", 1, _MOST_CIRCUITS),
         seed=read_seed(options),
+        accuracy=_positive(given, "accuracy"),
+        budget=_positive(given, "budget"),
+        pack=given.get("pack", False),
+        searched=frozenset({"epsilon", "overhead", "pack"} - given.keys()),
     )
+    level = _level(given, target)
     with _noting_warnings() as noted:
         program = _read_program(source, given)
-    return request(program=program, warnings=tuple(dict.fromkeys(noted)))
+        if _is_searched(given) and target.currency and not has_error_rates(target):
+            warnings.warn(
+                f"'{target.name}' has no calibration, so the accuracy leaves out its noise.",
+                VdmecWarning,
+                stacklevel=3,
+            )
+    # A filter is there to clean the states as the device makes them.
+    if level == levels.AUTO and any(each.name == "pca" for each in applications_of(program)):
+        level = replace(level, keeps_states=True)
+    return request(program=program, mitigate=level, warnings=tuple(dict.fromkeys(noted)))
+
+
+def _is_searched(given: Mapping[str, Any]) -> bool:
+    """Whether options leave it to vdmec to search for the least price."""
+    return "accuracy" in given or "budget" in given
+
+
+def _level(given: Mapping[str, Any], target: Target) -> levels.Level:
+    if "budget" in given and target.currency is None:
+        raise InputError(
+            f"'{target.name}' has no price before the run, so --budget cannot be kept to.",
+            "Give --accuracy, or a --target that has one: 'vdmec targets' lists them.",
+        )
+    default = levels.AUTO if _is_searched(given) else levels.NONE
+    level = levels.LEVELS[_one_of(given, "mitigate", levels.LEVELS) or default.name]
+    if has_error_rates(target):
+        return level
+    if levels.UNCORRECTED not in level.corrections:
+        raise InputError(
+            f"'{target.name}' lists no error rates, and --mitigate {level.name} is fitted to them.",
+            "Choose a device as --target, or give a --device document that has a calibration.",
+        )
+    return levels.NONE
+
+
+def _positive(given: Mapping[str, Any], name: str) -> float | None:
+    if name not in given:
+        return None
+    if isinstance(given[name], bool):
+        raise InputError(f"--{name} must be a number, not {given[name]!r}.")
+    return _real(given, name, 0.0, "at least 1e-9 and under 1e15", 1e-9, 1e15)
 
 
 @contextlib.contextmanager

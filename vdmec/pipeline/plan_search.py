@@ -23,16 +23,21 @@ _EASIER: tuple[dict[str, float], ...] = (
 
 
 class Plans:
-    """One request's plans, by each method and objective. Each is made at most once."""
+    """One request's plans, by each method and objective. Each is made at most once.
 
-    def __init__(self, request: Request) -> None:
+    Plans `like` others are for the same program, target, format and gadget, and share their work.
+    One that a wider search has `chosen` is the best.
+    """
+
+    def __init__(self, request: Request, like: Plans | None = None) -> None:
         if not 1e-100 < size(request.program.body) < 1e100:
             raise BudgetError(
                 "The program's own weights multiply to a size beyond 1e±100.", "Rescale them."
             )
         self.request = request
-        self._start = Compilation(request)
+        self._start: Compilation = Compilation(request, like._start if like else None)
         self.nodes = self._start.nodes
+        self.chosen: Compilation | None = None
         self._done: dict[tuple[str, Objective], Compilation | None] = {}
 
     def by(self, method: str, objective: Objective) -> Compilation | None:
@@ -55,6 +60,8 @@ class Plans:
 
     def best(self, method: str | None = None) -> Compilation:
         """Return the cheapest plan that fits the target or, if none does, the narrowest."""
+        if self.chosen and method is None:
+            return self.chosen
         method, asked, tried = method or self.request.method, self.request.minimize, []
         # Unless the user has said otherwise, fewer copies are worth more gates if they fit.
         for objective in [asked] if asked else [WORK, FEWEST_COPIES]:
@@ -113,20 +120,11 @@ class Plans:
 def _cost(compilation: Compilation) -> list[float]:
     """Return what a whole plan costs by its objective, and then what breaks a tie."""
     objective, tally = compilation.request.objective, compilation.tally
-    price = objective.price(tally, compilation.emitter)
+    price = objective.price(compilation.tools.shot(compilation.lowering.swaps.body, tally))
     costs = [tally.overhead * tally.overhead * price, tally[COPIES].mean]
     if not objective.counts_shots:
         costs = [price, tally.work]
     if objective.billed:
-        costs.insert(0, forecast(compilation.lowering, compilation.fit).price or 0.0)
+        costs.insert(0, forecast(compilation).price or 0.0)
     # Rounding must not decide between equals: the first listed is the plainest.
     return [float(f"{cost:.9e}") for cost in costs]
-
-
-def best_plan(request: Request) -> Compilation:
-    """Return the cheapest plan that meets the budgets and fits the target, or say why not."""
-    plans = Plans(request)
-    best = plans.best()
-    if best.fit.misfit is not None:
-        raise BudgetError(best.fit.misfit, plans.way_to_fit())
-    return best

@@ -4,6 +4,8 @@ from dataclasses import dataclass
 
 from vdmec.ir.program import Program
 from vdmec.methods.table import METHODS, Method
+from vdmec.mitigation.allocation import Goal
+from vdmec.mitigation.levels import NONE, Level
 from vdmec.pipeline.objectives import WORK, Objective
 from vdmec.targets.target import Language, Target
 
@@ -15,8 +17,9 @@ AUTO = "auto"
 class Request:
     """A program with its states and results in place, and every option checked.
 
-    `minimize` and `circuits` are None where the user left them open. `warnings` are those that
-    reading the program gave.
+    `minimize` and `circuits` are None where the user left them open. `searched` names the other
+    options that were left open for `accuracy` or `budget`. `warnings` are those that reading the
+    program gave.
     """
 
     program: Program
@@ -31,7 +34,32 @@ class Request:
     precision: float
     circuits: int | None
     seed: int
+    accuracy: float | None = None
+    budget: float | None = None
+    mitigate: Level = NONE
+    pack: bool = False
+    searched: frozenset[str] = frozenset()
     warnings: tuple[str, ...] = ()
+
+    @property
+    def programs(self) -> tuple[Program, ...]:
+        """The program at each point."""
+        return (self.program,)
+
+    def label(self, name: str, point: int) -> str:
+        """Return what a result is called at a point."""
+        return name
+
+    @property
+    def goal(self) -> Goal:
+        """What its shots must reach."""
+        given = self.accuracy, self.budget, self.shots
+        return Goal(*given) if any(given) else Goal(precision=self.precision)
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether its circuits run as they are drawn, each with shots by its odds."""
+        return self.mitigate == NONE and not (self.pack or self.accuracy or self.budget)
 
     @property
     def methods(self) -> list[Method]:

@@ -2,17 +2,19 @@
 
 from __future__ import annotations
 
+import itertools
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any, TextIO
 
 from vdmec.bundle.bundle import Bundle
 from vdmec.display import printable
 from vdmec.errors import VdmecError
+from vdmec.mitigation.extrapolation import FOLDS
 from vdmec.passes.fuse import Approximation
 from vdmec.passes.sampling.settings import Setting
 from vdmec.passes.sampling.wired import Wired
-from vdmec.pipeline.job import Job, Weighted
+from vdmec.pipeline.job import File, Job
 from vdmec.pipeline.stages import NATIVE, STAGES, Compilation, Stage
 
 #: Of a job's circuits, the first this many are shown.
@@ -45,12 +47,14 @@ def _lines(stage: Stage[Any], compilation: Compilation) -> Iterator[str]:
     match result := compilation.after(stage):
         case Approximation():
             yield str(result.program)
-        case Job():
+        case Job(files=()):
             is_native = STAGES.index(stage) >= STAGES.index(NATIVE)
-            for index, each in enumerate(result.circuits[:_SHOWN]):
-                yield f"circuit {index}: {', '.join(_facts(each, compilation, is_native))}"
-            if len(result.circuits) > _SHOWN:
-                yield f"and {len(result.circuits) - _SHOWN:,} more"
+            facts = (_facts(result, k, compilation, is_native) for k in range(len(result.circuits)))
+            yield from _first("circuit", facts, len(result.circuits))
+            if result.design:
+                yield f"readout correction: {result.design.correction.name}"
+        case Job():
+            yield from _first("file", map(_file_facts, result.files), len(result.files))
         case Bundle():
             yield f"{len(result.circuits):,} files in the format {result.manifest.language}"
         case _:
@@ -64,7 +68,26 @@ def _setting(index: int, setting: Setting, labels: tuple[str, ...]) -> str:
     return f"setting {index} measures {bases} for {', '.join(setting.terms) or 'no result'}"
 
 
-def _facts(term: Weighted[Any], compilation: Compilation, is_native: bool) -> Iterator[str]:
+def _first(noun: str, facts: Iterable[Iterable[str]], count: int) -> Iterator[str]:
+    for index, each in enumerate(itertools.islice(facts, _SHOWN)):
+        yield f"{noun} {index}: {', '.join(each)}"
+    if count > _SHOWN:
+        yield f"and {count - _SHOWN:,} more"
+
+
+def _file_facts(file: File) -> Iterator[str]:
+    for lane in file.lanes:
+        yield f"circuit {lane.source}" + f" folded {lane.fold} times" * (lane.fold > 1)
+    if file.flipped:
+        yield "flipped"
+    if file.prepares is not None:
+        yield f"calibrates {file.prepares}"
+    if file.shots:
+        yield f"shots {file.shots:,}"
+
+
+def _facts(job: Job[Any], index: int, compilation: Compilation, is_native: bool) -> Iterator[str]:
+    term = job.circuits[index]
     yield f"setting {term.setting}"
     yield f"weight {term.weight:.6g}"
     yield f"draws {term.draws}" if term.draws else "listed"
@@ -74,5 +97,7 @@ def _facts(term: Weighted[Any], compilation: Compilation, is_native: bool) -> It
         yield f"qubits {qubits}, gates {counts.one_qubit:,} + {counts.two_qubit:,} on two qubits"
     elif isinstance(term.circuit, Wired):
         yield f"wires {term.circuit.width}"
-    if term.shots:
-        yield f"shots {term.shots:,}"
+    if job.profile:
+        yield f"noise {job.profile.noise[index, 0]:.3g}"
+    for fold, weight in zip(FOLDS, job.design.weights[index], strict=True) if job.design else ():
+        yield from [f"{weight:.3g} × fold {fold}"] if weight else ()

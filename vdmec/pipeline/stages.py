@@ -3,6 +3,7 @@
     program → fuse, plan, lower, tune, gadgets      a program with choices, at the level of gates
             → measure, draw, allocate               weighted circuits on wires
             → native                                the same in the target's gates
+            → mitigate, pack                        their folds, side by side in files
             → shots, text                           a bundle
 
 Each stage takes what the one before it gave. A `Compilation` runs them only as far as it is asked,
@@ -11,22 +12,23 @@ so that plans can be compared, and counted, without a circuit being made.
 
 from __future__ import annotations
 
+import copy
 import functools
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any, Generic, TypeVar, cast
 
 from vdmec.bundle.bundle import Bundle
-from vdmec.ir.nodes import DME, Repeat, walk
+from vdmec.ir.nodes import DME, Body, Repeat, walk
 from vdmec.ir.program import Program
 from vdmec.methods.table import owner
 from vdmec.passes.analysis.amounts import used_qubits
-from vdmec.passes.analysis.counter import Counter, Tally
+from vdmec.passes.analysis.counter import Tally
 from vdmec.passes.fuse import Approximation, fuse
 from vdmec.passes.gadgets import gadgets
 from vdmec.passes.lower import lower
 from vdmec.passes.plan_methods import Preference, plan
-from vdmec.passes.sampling.allocate import Allocator, Blocks
+from vdmec.passes.sampling.allocate import Allocator
 from vdmec.passes.sampling.settings import Setting, measure
 from vdmec.passes.sampling.wired import Wired
 from vdmec.passes.tune import tune
@@ -35,9 +37,11 @@ from vdmec.pipeline.closed_form import Lowering
 from vdmec.pipeline.device_limits import Fit, check_fit
 from vdmec.pipeline.draw_circuits import draw_circuits
 from vdmec.pipeline.job import Job
+from vdmec.pipeline.make_native import make_native
+from vdmec.pipeline.mitigate import mitigate, pack_files
 from vdmec.pipeline.request import AUTO, Request
 from vdmec.pipeline.share_shots import share_shots
-from vdmec.targets.native import Emitter
+from vdmec.pipeline.toolchain import Toolchain
 
 T = TypeVar("T")
 
@@ -67,10 +71,13 @@ def _plan(fused: Approximation, c: Compilation) -> Approximation:
     # With `auto`, one exact method is enough, and an inexact one would not meet so small an error.
     exact = pure and any(method.exact for method in request.methods)
     epsilon = max(request.epsilon, _EXACT) if exact else request.epsilon
-    rank = functools.partial(objective.rank, emitter=c.emitter)
+
+    def rank(body: Body, part: float) -> tuple[float, ...]:
+        return objective.rank(c.tools.shot(body, c.tools.counter.count(body)), part)
+
     preference = Preference(request.methods, rank, objective.spare_copies)
     left = epsilon - fused.error
-    planned = left >= 0 and plan(fused.program, left, request.overhead, preference, c.counter)
+    planned = left >= 0 and plan(fused.program, left, request.overhead, preference)
     if not planned:
         raise OverBudgetError
     error = min(planned.error + fused.error, epsilon)
@@ -82,11 +89,12 @@ def _lower(planned: Approximation, _: Compilation) -> Approximation:
 
 
 def _tune(lowered: Approximation, c: Compilation) -> Approximation:
-    return replace(lowered, program=tune(lowered.program, c.counter))
+    return replace(lowered, program=tune(lowered.program, c.tools.counter))
 
 
 def _gadgets(tuned: Approximation, c: Compilation) -> Approximation:
-    return replace(tuned, program=gadgets(tuned.program, c.request.gadget))
+    apart = c.request.mitigate.keeps_states
+    return replace(tuned, program=gadgets(tuned.program, c.request.gadget, apart))
 
 
 def _measure(gates: Approximation, _: Compilation) -> tuple[Setting, ...]:
@@ -94,17 +102,25 @@ def _measure(gates: Approximation, _: Compilation) -> tuple[Setting, ...]:
 
 
 def _draw(settings: tuple[Setting, ...], c: Compilation) -> Job[Repeat]:
-    return draw_circuits(c.lowering, c.fit, settings)
+    return draw_circuits(c.lowering, c.fit, settings, c.is_sketch)
 
 
 def _allocate(job: Job[Repeat], c: Compilation) -> Job[Wired]:
     qubits = used_qubits(c.after(GADGETS).program, c.lowering.measured)
-    allocator = Allocator(c.blocks, qubits, c.emitter.reuse)
+    allocator = Allocator(c.tools.blocks, qubits, c.emitter.reuse)
     return job.map(lambda each: allocator.allocate(each.circuit, job.settings[each.setting]))
 
 
 def _native(job: Job[Wired], c: Compilation) -> Job[Wired]:
-    return job.map(lambda each: c.emitter.native(each.circuit))
+    return make_native(job, c.emitter, c.request.pack)
+
+
+def _mitigate(job: Job[Wired], c: Compilation) -> Job[Wired]:
+    return mitigate(job, c.request, c.tools)
+
+
+def _pack(job: Job[Wired], c: Compilation) -> Job[Wired]:
+    return pack_files(job, c.request, c.tools)
 
 
 def _shots(job: Job[Wired], c: Compilation) -> Job[Wired]:
@@ -112,7 +128,7 @@ def _shots(job: Job[Wired], c: Compilation) -> Job[Wired]:
 
 
 def _text(job: Job[Wired], c: Compilation) -> Bundle:
-    return write_bundle(job, c.lowering, c.method)
+    return write_bundle(job, c.request, c.emitter, c.method, c.tally.overhead)
 
 
 STAGES: tuple[Stage[Any], ...] = (
@@ -125,6 +141,8 @@ STAGES: tuple[Stage[Any], ...] = (
     DRAW := Stage("draw", _draw),
     ALLOCATE := Stage("allocate", _allocate),
     NATIVE := Stage("native", _native),
+    MITIGATE := Stage("mitigate", _mitigate),
+    PACK := Stage("pack", _pack),
     SHOTS := Stage("shots", _shots),
     TEXT := Stage("text", _text),
 )
@@ -135,21 +153,25 @@ class Compilation:
 
     Attributes:
         request: What was asked for.
+        tools: What it shares with the other plans for its program and target.
         emitter: The target's emitter.
-        counter: Counts lowered bodies in the target's gates.
-        blocks: The runs of gates that the emitter has seen.
+        is_sketch: Whether it draws only a few circuits, to judge a plan by.
     """
 
     def __init__(self, request: Request, like: Compilation | None = None) -> None:
         self.request = request
-        self.emitter: Emitter = like.emitter if like else Emitter(request.target, request.language)
-        self.counter: Counter = (
-            like.counter
-            if like
-            else Counter(request.program, request.gadget, self.emitter.estimate_gates)
-        )
-        self.blocks: Blocks = like.blocks if like else Blocks()
+        self.tools: Toolchain = like.tools if like else Toolchain(request)
+        self.emitter = self.tools.emitter
+        self.is_sketch = False
         self._results: list[Any] = [request.program, *([like.after(FUSE)] if like else [])]
+
+    @functools.cached_property
+    def sketch(self) -> Compilation:
+        """The same compilation, going on from `draw` with only a few of its circuits."""
+        self.after(MEASURE)
+        sketch = copy.copy(self)
+        sketch.is_sketch, sketch._results = True, self._results[: STAGES.index(DRAW) + 1]
+        return sketch
 
     def varied(self, **options: Any) -> Compilation:
         """Start again with other options, for the same program, target, format and gadget."""
@@ -178,7 +200,7 @@ class Compilation:
     @functools.cached_property
     def tally(self) -> Tally:
         """What one shot takes."""
-        return self.counter.count(self.after(TUNE).program.body)
+        return self.tools.counter.count(self.after(TUNE).program.body)
 
     @functools.cached_property
     def lowering(self) -> Lowering:
@@ -196,4 +218,4 @@ class Compilation:
     @functools.cached_property
     def fit(self) -> Fit:
         """Whether the target holds the circuits."""
-        return check_fit(self.lowering, self.blocks)
+        return check_fit(self.lowering, self.tools.blocks)

@@ -21,9 +21,9 @@ _SYNTHESIS_SHARE = 0.1
 _NEARLY_EXACT = 1e-12
 
 
-def costs_of(plan: Compilation) -> Costs:
+def costs_of(plan: Compilation, *, closely: bool = False) -> Costs:
     """Return what a plan costs."""
-    request, figures = plan.request, figures_of(plan)
+    request, figures = plan.request, figures_of(plan, closely=closely)
     bias = whole_bias(request.program, figures.bias_bound)
     return Costs(
         **vars(replace(figures, bias_bound=bias.bound)),

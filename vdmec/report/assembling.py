@@ -67,7 +67,7 @@ def _messages(plans: Plans, cost: Costs) -> Iterator[str]:
     if message := draw_floor_message(cost):
         yield message
     best, request = plans.best(), plans.request
-    expected = forecast(best.lowering, best.fit)
+    expected = forecast(best)
     message = least_shots_message(request.target, sum(expected.sampling.shots), expected.shots)
     if message and not cost.misfit:
         yield message

@@ -2,7 +2,7 @@
 
 from vdmec.ir.keys import untie
 from vdmec.passes.analysis.amounts import own_copies
-from vdmec.passes.analysis.costs import RESETS
+from vdmec.passes.analysis.costs import DEPTH, RESETS
 from vdmec.passes.analysis.counter import Range
 from vdmec.passes.analysis.spread import histogram
 from vdmec.pipeline.forecast import forecast
@@ -10,11 +10,12 @@ from vdmec.pipeline.stages import Compilation
 from vdmec.report.figures import Figures, Spread
 
 
-def figures_of(plan: Compilation) -> Figures:
-    """Return what a plan costs."""
+def figures_of(plan: Compilation, *, closely: bool = False) -> Figures:
+    """Return what a plan costs, in closed form or more `closely` from a few native circuits."""
     target, tally, lowering, fit = plan.request.target, plan.tally, plan.lowering, plan.fit
-    expected = forecast(lowering, fit)
+    expected = forecast(plan, closely=closely)
     ranges = dict(tally.ranges) | ({} if plan.emitter.reuse else {RESETS.name: Range(0.0, 0, 0)})
+    ranges[DEPTH.name] = expected.depth
     named = {name: ranges.pop(name) for name in list(ranges) if name in Figures.__annotations__}
     widest = lowering.qubits.max
     return Figures(
@@ -22,7 +23,7 @@ def figures_of(plan: Compilation) -> Figures:
         method=plan.method,
         gadget=plan.request.gadget,
         overhead=tally.overhead,
-        bias_bound=expected.error,
+        bias_bound=expected.bias,
         work=tally.work,
         qubits=widest if fit.misfit else min(widest, target.qubits or widest),
         **named,
@@ -36,6 +37,11 @@ def figures_of(plan: Compilation) -> Figures:
         currency=target.currency,
         fidelity=expected.fidelity,
         misfit=fit.misfit,
+        accuracy=None if fit.misfit else expected.error.accuracy,
+        noise_bound=expected.noise_bound,
+        signal=expected.signal,
+        expected_error=expected.error,
+        mitigation=expected.mitigation,
     )
 
 

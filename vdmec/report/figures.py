@@ -6,6 +6,8 @@ from dataclasses import dataclass, field
 from typing import TypeAlias
 
 from vdmec.passes.analysis.counter import Range
+from vdmec.pipeline.expectation import ExpectedError
+from vdmec.pipeline.forecast import Mitigation
 
 #: The row for `vdme` with the `two-ancilla` gadget, which is the paper's construction.
 PUBLISHED = "published"
@@ -39,6 +41,11 @@ class Figures:
         currency: `USD` or `HQC`, if the target has a price.
         fidelity: A rough fidelity of one shot, if the target has noise and the program fits it.
         misfit: Why the target cannot hold the program, or None.
+        accuracy: The error to expect of the worst result, in all, if the program fits.
+        noise_bound: The largest noise bound among the results, if the target lists its errors.
+        signal: The least part of a result that is left at those errors.
+        expected_error: Where the accuracy comes from.
+        mitigation: What is done about noise.
     """
 
     target: str
@@ -65,6 +72,11 @@ class Figures:
     currency: str | None
     fidelity: float | None
     misfit: str | None
+    accuracy: float | None
+    noise_bound: float | None
+    signal: float | None
+    expected_error: ExpectedError
+    mitigation: Mitigation
 
 
 @dataclass(frozen=True)

@@ -14,8 +14,9 @@ from vdmec.backends.braket.journal import Ledger, locked
 from vdmec.backends.braket.outstanding import Again, Outstanding, outstanding, unbooked_shots
 from vdmec.backends.braket.records import Journal, Request, Task
 from vdmec.backends.braket.summaries import Quote, total_cost, unknown_warning
-from vdmec.bundle.bundle import Bundle
+from vdmec.bundle.bundle import Bundle, noted_manifest
 from vdmec.bundle.contents import COUNTS
+from vdmec.bundle.noise_bounds import largest_noise_bound
 from vdmec.errors import InputError, TaskError, VdmecWarning
 
 if TYPE_CHECKING:
@@ -35,7 +36,7 @@ def quote(bundle: Bundle, again: Again) -> Quote:
     """Price what is left to book, offline, for the device as it was described at compile time."""
     device, ledger = compiled_device(bundle), Ledger(bundle.path, bundle.manifest)
     work = outstanding(ledger, device, Sources(bundle, device).size, again)
-    return _quote(device, ledger, work)
+    return _quote(bundle, device, ledger, work)
 
 
 def place(
@@ -59,7 +60,7 @@ def place(
             work = outstanding(ledger, device, sources.size, order.again)
             sources.check({file for task in work.tasks for file in task.files})
             left = spending.dollars_left(service, device)
-            offer = replace(_quote(device, ledger, work), limit_left_usd=left)
+            offer = replace(_quote(bundle, device, ledger, work), limit_left_usd=left)
             approve(offer)
 
             journal = _next_journal(ledger, service, device, order, work)
@@ -77,7 +78,7 @@ def place(
                 unknown_cost_usd=total_cost(unanswered),
             )
         else:
-            offer = _quote(device, ledger, Outstanding())
+            offer = _quote(bundle, device, ledger, Outstanding())
         if message := unknown_warning(ledger):
             warnings.warn(message, VdmecWarning, stacklevel=3)
     return offer
@@ -127,7 +128,7 @@ def _next_journal(
     )
 
 
-def _quote(device: Device, ledger: Ledger, work: Outstanding) -> Quote:
+def _quote(bundle: Bundle, device: Device, ledger: Ledger, work: Outstanding) -> Quote:
     tasks, unanswered = work.tasks, ledger.unanswered()
     earlier = [task for task, _ in ledger.receipts()]
     return Quote(
@@ -142,6 +143,8 @@ def _quote(device: Device, ledger: Ledger, work: Outstanding) -> Quote:
         unknown_cost_usd=total_cost(unanswered),
         resent_tasks=len(work.replaced) + sum(ledger.outcome(task).sends > 0 for task in tasks),
         reservation=device.reservation,
+        accuracy=bundle.manifest.accuracy,
+        noise_bound=largest_noise_bound(noted_manifest(bundle)),
     )
 
 

@@ -35,6 +35,8 @@ class Quote(Tabular):
         resent_tasks: The lost tasks that this books again, and so may be paid for twice.
         limit_left_usd: What the device's spending limit leaves, if one is known.
         reservation: The ARN of the reservation that the tasks run in, if any.
+        accuracy: The error to expect of the bundle's worst result, unless it is an early bundle.
+        noise_bound: The largest noise bound among its results, if the device lists its errors.
     """
 
     device: str
@@ -50,6 +52,8 @@ class Quote(Tabular):
     resent_tasks: int = 0
     limit_left_usd: float | None = None
     reservation: str | None = None
+    accuracy: float | None = None
+    noise_bound: float | None = None
 
     def to_dict(self) -> dict[str, Any]:
         """Return what `--json` prints."""
@@ -73,6 +77,8 @@ class Quote(Tabular):
             ("shots", f"{self.shots:,}"),
             ("cost", dollars(self.cost_usd)),
         ]
+        figures = {"expected error": self.accuracy, "noise bound": self.noise_bound}
+        rows += [(name, f"{value:.2g}") for name, value in figures.items() if value is not None]
         if self.earlier_tasks:
             rows.append(("tasks booked before", f"{self.earlier_tasks:,}"))
             rows.append(("their cost", dollars(self.earlier_cost_usd)))

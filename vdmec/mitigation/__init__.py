@@ -1,0 +1,1 @@
+"""Getting the right answer from a noisy device: its errors, their correction, and packing."""

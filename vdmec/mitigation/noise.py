@@ -1,0 +1,58 @@
+"""How much noise a native circuit has, by its target's listed errors.
+
+Under Pauli noise a circuit's mean is a sum of terms in exp(−g). The rates g lie between 0 and about
+μ = Σ 2e₁ + Σ (4/3)e₂, over its gates and their average infidelities.
+"""
+
+import functools
+from collections.abc import Iterable
+
+from vdmec.ir.nodes import Gate, Reset
+from vdmec.passes.sampling.wired import Block, Call, Sum
+from vdmec.targets.target import Target
+
+#: A noise bound holds for a device whose errors are up to this many times those that it lists.
+DRIFT = 1.5
+#: How far a readout is taken to lean: (e₁ − e₀)/(e₁ + e₀), for the chances to misread a 1 and a 0.
+LEAN = 0.5
+#: What a gate on so many qubits adds to μ, for each unit of its average infidelity.
+RATE = {1: 2.0, 2: 4 / 3}
+
+
+def has_error_rates(target: Target) -> bool:
+    """Whether a target lists the errors of its gates."""
+    return target.two_qubit_error is not None or bool(target.edges)
+
+
+def typical_noise(target: Target, pulses: float, two_qubit: float) -> float:
+    """Return μ for so many gates, each with the target's typical error."""
+    one, two = target.one_qubit_error or 0.0, target.two_qubit_error or 0.0
+    return RATE[1] * one * pulses + RATE[2] * two * two_qubit
+
+
+def noise_meter(target: Target) -> Sum:
+    """Return what adds up μ along circuits, without the blocks that are marked as a state's."""
+
+    @functools.cache
+    def anywhere(block: Block) -> float:
+        return _rate(target, block.gates)
+
+    def of_step(step: Call | Reset) -> float:
+        if isinstance(step, Reset) or step.block.of_state:
+            return 0.0
+        if not (target.edges or target.sites):
+            return anywhere(step.block)
+        on = step.wires.__getitem__
+        placed = (Gate(g.name, tuple(map(on, g.qubits)), g.params) for g in step.block.gates)
+        return _rate(target, placed)
+
+    return Sum(of_step)
+
+
+def misread(target: Target, measured: Iterable[int], bits: int) -> float:
+    """Return the summed readout errors of the worst so many `bits` among the measured qubits."""
+    return sum(sorted(map(target.measurement_error, measured), reverse=True)[:bits])
+
+
+def _rate(target: Target, gates: Iterable[Gate]) -> float:
+    return sum(RATE[len(gate.qubits)] * target.error_of(gate) for gate in gates)

@@ -1,0 +1,224 @@
+"""`--accuracy` and `--budget`: the search among budgets, methods and packing for the least price.
+
+A longer run has less bias and a smaller overhead, but more noise, which takes shots to correct. So
+each plan is judged by a sketch of its native circuits, mitigated as well as they can be.
+"""
+
+from __future__ import annotations
+
+import contextlib
+import itertools
+import math
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+from typing import Any
+
+from vdmec.errors import BudgetError, InputError
+from vdmec.methods.table import METHODS
+from vdmec.mitigation.allocation import LEAST_ROOM
+from vdmec.mitigation.design import Design, merit
+from vdmec.passes.sampling.settings import measure
+from vdmec.passes.sampling.shot_plan import result_norms
+from vdmec.pipeline.forecast import forecast
+from vdmec.pipeline.objectives import FEWEST_COPIES
+from vdmec.pipeline.plan_search import Plans
+from vdmec.pipeline.request import AUTO, Request
+from vdmec.pipeline.stages import MITIGATE, Compilation
+from vdmec.targets.prices import money
+
+_CAPS = (1.03, 1.07, 1.13, 1.2, 1.3, 1.42, 1.55, 1.7, 1.9, 2.2, 2.6, 3.2, 4.0, 5.5, 8.0, 13.0, 25.0)
+#: ε goes in powers of this.
+_STEP = 2**0.5
+_CIRCUITS = (40, 120, 400, 2_000)
+#: With more distinct nodes than these, planning is slow, and fewer plans are tried.
+_FEW_NODES = 6
+
+
+@dataclass(frozen=True)
+class _Trial:
+    """A plan, the options that gave it, and what its sketch promises."""
+
+    options: dict[str, Any]
+    plan: Compilation
+    design: Design
+    merit: tuple[int, float]
+
+
+class Search:
+    """Searches one program's plans on one target, for one goal or several."""
+
+    def __init__(self, request: Request) -> None:
+        self._request = request
+        self._first = Plans(request)
+        self._trials: dict[object, _Trial | None] = {}
+        self._sketched: dict[object, Design] = {}
+        settings = measure(request.program)
+        self._norm = max(float(n.sum()) for n in result_norms(request.program, settings).values())
+
+    def best(self) -> Compilation:
+        """Return the plan that meets the request's goal best, or say what can be had instead."""
+        request = self._request
+        found = self._search(request)
+        if found is None:
+            plans = Plans(replace(request, epsilon=max(request.epsilon, 0.1)), self._first)
+            raise BudgetError(plans.best().fit.misfit or "No plan fits.", plans.way_to_fit())
+        if found.merit[0]:
+            raise self._out_of_reach(found)
+        return found.plan
+
+    def reaching(self, accuracy: float) -> Compilation | None:
+        """Return the cheapest plan for another accuracy, if that is within reach."""
+        found = self._search(replace(self._request, accuracy=accuracy, budget=None, shots=None))
+        return found.plan if found and not found.merit[0] else None
+
+    def _out_of_reach(self, nearest: _Trial) -> BudgetError:
+        request, name = self._request, self._request.target.name
+        if request.budget is not None:
+            least = _rounded_up(forecast(nearest.plan).price or 0.0, 3)
+            found = self._search(replace(request, budget=least)) or nearest
+            accuracy = forecast(found.plan).error.accuracy
+            asked, needed = (money(each, request.target) for each in (request.budget, least))
+            return BudgetError(
+                f"No job for this program costs as little as {asked} on {name}. The cheapest "
+                f"takes {needed}, for an accuracy of {accuracy:.2g}.",
+                f"Give --budget {least:g} or more.",
+            )
+        fixed = nearest.design.fixed
+        # Right at the edge the price has no bound, so the shots are left a fair part of the error.
+        best, plan = _rounded_up(fixed / math.sqrt(1 - 3 * LEAST_ROOM), 2), None
+        while (plan := self.reaching(best)) is None and best < 1e6:
+            best = _rounded_up(1.15 * best, 2)
+        expected = forecast(plan or nearest.plan)
+        price = f"{sum(expected.shots):,} shots"
+        price = price if expected.price is None else money(expected.price, request.target)
+        return BudgetError(
+            f"An accuracy of {request.accuracy:g} is out of reach on {name}: bias and noise alone "
+            f"leave {fixed:.2g}. The best that can be had is about {best:g}, for {price}.",
+            f"Give --accuracy {best:g}. For a better one, shorten the program, leave more options "
+            "open, or choose a quieter --target.",
+        )
+
+    def _search(self, request: Request) -> _Trial | None:
+        """Try a coarse grid of both budgets, walk on from its best, and then vary the rest."""
+        target = request.target
+        # Lanes are free where a shot has one price, unless they must be routed on worse qubits.
+        packs = bool(target.shot_price) and not target.edges
+        start: dict[str, Any] = {"pack": packs} if "pack" in request.searched else {}
+        if request.accuracy is None:
+            # A budget has no scale for ε until some plan has shown what it buys.
+            rough = self._best_of(request, self._grid(request, start, 0.03 * self._norm))
+            aim = rough.design.accuracy if rough else 0.3 * self._norm
+        else:
+            aim = request.accuracy
+        request = replace(request, precision=0.8 * aim)
+        best = self._best_of(request, self._grid(request, start, aim))
+        for _ in range(4 if len(self._first.nodes) <= _FEW_NODES else 1):
+            if best is None:
+                return None
+            best, last = self._best_of(request, self._near(request, best), best), best
+            if best is last:
+                break
+        for others in (self._methods, self._circuit_counts):
+            best = best and self._best_of(request, others(request, best), best)
+        return best and self._with_best_packing(request, best)
+
+    def _grid(self, request: Request, start: dict[str, Any], aim: float) -> list[dict[str, Any]]:
+        middle = round(math.log(min(aim / (self._norm or 1), 0.5), _STEP))
+        epsilons = [{"epsilon": _STEP ** (middle + step)} for step in (-3, 0)]
+        caps = [{"overhead": cap} for cap in _CAPS[3::3]]
+        if not self._first.nodes:
+            epsilons, caps = epsilons[:1], caps[:1]
+        both = itertools.product(
+            epsilons if "epsilon" in request.searched else [{}],
+            caps if "overhead" in request.searched else [{}],
+        )
+        return [start | epsilon | cap for epsilon, cap in both]
+
+    def _near(self, request: Request, trial: _Trial) -> Iterator[dict[str, Any]]:
+        options = trial.options
+        if "epsilon" in options:
+            power = round(math.log(options["epsilon"], _STEP))
+            powers = (power + step for step in (-2, -1, 1, 2) if power + step < 0)
+            yield from (options | {"epsilon": _STEP**each} for each in powers)
+        if "overhead" in options:
+            place = _CAPS.index(options["overhead"])
+            yield from (options | {"overhead": cap} for cap in _CAPS[max(place - 2, 0) : place + 3])
+
+    def _methods(self, request: Request, trial: _Trial) -> Iterator[dict[str, Any]]:
+        if request.method == AUTO:
+            yield from (trial.options | {"method": name} for name in METHODS)
+        if request.minimize is None:
+            yield trial.options | {"minimize": FEWEST_COPIES}
+
+    def _circuit_counts(self, request: Request, trial: _Trial) -> Iterator[dict[str, Any]]:
+        """Fewer drawn circuits add to the error, but each has a fee and the least shots."""
+        if request.circuits is None and trial.plan.sketch.after(MITIGATE).sampling.draws:
+            yield from (trial.options | {"circuits": count} for count in _CIRCUITS)
+
+    def _with_best_packing(self, request: Request, best: _Trial) -> _Trial:
+        """Try the other choice of packing, by the files themselves. Among equals, do not pack."""
+        if "pack" not in best.options or request.target.currency is None:
+            return best
+        other = self._trial(request, best.options | {"pack": not best.options["pack"]})
+
+        def by_files(trial: _Trial) -> tuple[int, float]:
+            expected, doubt = forecast(trial.plan), 1 + 0.05 * trial.options["pack"]
+            price, accuracy = expected.price or math.inf, expected.error.accuracy
+            missed, cost = merit(request.goal, trial.design.fixed, accuracy, price)
+            return missed, cost * (doubt if request.accuracy else math.sqrt(doubt))
+
+        ranked = [replace(each, merit=by_files(each)) for each in (best, other) if each]
+        return min(ranked, key=lambda each: each.merit)
+
+    def _best_of(
+        self, request: Request, options: Iterable[dict[str, Any]], best: _Trial | None = None
+    ) -> _Trial | None:
+        trials = (best, *(self._trial(request, each) for each in options))
+        return min(filter(None, trials), key=lambda each: each.merit, default=None)
+
+    def _trial(self, request: Request, options: dict[str, Any]) -> _Trial | None:
+        key = request.goal, request.precision, frozenset(options.items())
+        if key not in self._trials:
+            self._trials[key] = None
+            # A plan that is over its budgets, too large to draw or too long to route is no plan.
+            with contextlib.suppress(BudgetError, InputError):
+                self._trials[key] = self._judged(replace(request, **options), options)
+        return self._trials[key]
+
+    def _judged(self, request: Request, options: dict[str, Any]) -> _Trial | None:
+        plan = Plans(request, self._first).best()
+        if plan.fit.misfit:
+            return None
+        # Budgets that differ a little often come to the same circuits.
+        same = plan.lowering.swaps.body, request.goal, request.pack, request.circuits
+        if same not in self._sketched:
+            design = plan.sketch.after(MITIGATE).design
+            assert design, "a request with an accuracy or a budget is designed"
+            self._sketched[same] = design
+        design = self._sketched[same]
+        ranked = merit(request.goal, design.fixed, design.accuracy, design.price)
+        return _Trial(options, plan, design, ranked)
+
+
+def _rounded_up(value: float, digits: int) -> float:
+    unit = 10.0 ** (math.floor(math.log10(value)) - digits + 1)
+    return float(f"{math.ceil(value / unit) * unit:.{digits}g}")
+
+
+def plans_for(request: Request) -> Plans:
+    """Return a request's plans. For an accuracy or a budget, they have the budgets that do best."""
+    if not (request.accuracy or request.budget):
+        return Plans(request)
+    chosen = Search(request).best()
+    plans = Plans(replace(chosen.request, method=request.method, minimize=request.minimize))
+    plans.chosen = chosen
+    return plans
+
+
+def best_plan(request: Request) -> Compilation:
+    """Return the plan to compile: the best for the request's goal that fits its target."""
+    plans = plans_for(request)
+    best = plans.best()
+    if best.fit.misfit is not None:
+        raise BudgetError(best.fit.misfit, plans.way_to_fit())
+    return best

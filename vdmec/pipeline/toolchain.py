@@ -1,0 +1,41 @@
+"""What all the plans for one program and target share, so that nothing is worked out twice."""
+
+from vdmec.ir.nodes import Body
+from vdmec.mitigation.folding import Folder
+from vdmec.mitigation.joining import Joiner
+from vdmec.mitigation.mirroring import Mirror
+from vdmec.mitigation.noise import noise_meter
+from vdmec.passes.analysis.counter import Counter, Tally
+from vdmec.passes.analysis.logical import LogicalCounter
+from vdmec.passes.sampling.allocate import Blocks
+from vdmec.pipeline.objectives import Shot
+from vdmec.pipeline.request import Request
+from vdmec.targets.native import Emitter
+
+
+class Toolchain:
+    """The tools for a request's program, target, format and gadget.
+
+    Attributes:
+        emitter: Makes, measures and writes native circuits.
+        counter: Counts lowered bodies in the target's gates.
+        blocks: The runs of gates that the emitter has seen.
+        noise: Adds up the noise along native circuits.
+        folder: Folds them.
+        mirror: Mirrors them.
+        joiner: Puts them together in files.
+    """
+
+    def __init__(self, request: Request) -> None:
+        self.emitter = Emitter(request.target, request.language)
+        self.counter = Counter(request.program, request.gadget, self.emitter.estimate_gates)
+        self._logical = LogicalCounter(request.program, request.gadget)
+        self.blocks = Blocks()
+        self.noise = noise_meter(request.target)
+        self.folder = Folder(self.emitter.gate_set)
+        self.mirror = Mirror(self.emitter.gate_set)
+        self.joiner = Joiner(self.emitter)
+
+    def shot(self, body: Body, tally: Tally) -> Shot:
+        """Return what an objective prices."""
+        return Shot(body, tally, self.emitter, self._logical)
