@@ -33,6 +33,8 @@ from vdmec.passes.expansions.scratch import Scratch
 
 #: From gates on one or two qubits to the target's native one-qubit and two-qubit gates.
 GateCounter = Callable[[Sequence[Gate]], tuple[int, int]]
+#: From this many pairs of qubits on, each further pair adds the same to a swap's gadget.
+_PAIRS = 2
 
 
 @dataclass(frozen=True, slots=True)
@@ -103,13 +105,16 @@ class Counter:
     def _node(self, node: Node) -> Reals:
         assert isinstance(node, Gate | Reset | Prepare | PartialSwap | Swap), "lower, then count"
         if (key := shape(node)) not in self._shapes:
-            parts = self._expander.once(node)
-            if parts is not None:
-                inside = self._fold(self._gadget).of(parts).table
-            else:
-                inside = self._native([node]) if isinstance(node, Gate) else self._nothing
-            self._shapes[key] = self._own(node) + inside
+            self._shapes[key] = self._new_shape(node)
         return self._shapes[key]
+
+    def _new_shape(self, node: Node) -> Reals:
+        if isinstance(node, PartialSwap | Swap) and len(node.left) > _PAIRS + 1:
+            less, more = (self._node(_narrowed(node, _PAIRS + k)) for k in (0, 1))
+            return less + (more - less) * (len(node.left) - _PAIRS)
+        if (parts := self._expander.once(node)) is not None:
+            return self._own(node) + self._fold(self._gadget).of(parts).table
+        return self._own(node) + (self._native([node]) if isinstance(node, Gate) else self._nothing)
 
     def _gadget(self, parts: Body) -> Reals:
         """Add up what a node expands to."""
@@ -211,7 +216,14 @@ def shape(node: Node) -> Hashable:
     return None
 
 
+def _narrowed(node: Node, pairs: int) -> Node:
+    """Return a swap between no more than its first few pairs of qubits, and any other as it is."""
+    if isinstance(node, PartialSwap | Swap):
+        return replace(node, left=node.left[:pairs], right=node.right[:pairs])
+    return node
+
+
 def one_of_each(program: Program) -> Program:
     """Return a lowered program cut down to one node of each shape: enough to see its ancillas."""
     examples = {key: node for node in walk(program.body) if (key := shape(node)) is not None}
-    return replace(program, body=tuple(examples.values()))
+    return replace(program, body=tuple(_narrowed(node, _PAIRS) for node in examples.values()))

@@ -140,3 +140,19 @@ def test_a_noisy_state_cannot_take_the_place_of_a_pure_one(state):
 def test_an_applications_promise_is_checked_against_the_noise():
     with pytest.raises(InputError, match=r"top eigenvalue is 0\.9,"):
         vdmec.apps.pca(FLIPPED, noise_bound=0.05)
+
+
+def test_an_application_takes_a_state_too_noisy_to_check_on_trust():
+    flips = "".join(f"{NOISE} depolarizing(0.001) q[{k}]\n" for k in range(14))
+    state = State.from_circuit(f"qubit[14] q;\n{flips}")
+    assert state in vdmec.apps.pca(state, noise_bound=0.1).states.values()
+
+
+def test_only_noise_that_is_drawn_needs_the_new_format():
+    for state, version in ((FLIPPED, 2), (purified(FLIPPED), 1)):
+        assert json.loads(Circuit(1).prepare(state, 0).program().to_json())["format"] == version
+
+
+def test_the_circuits_that_noise_adds_are_foreseen():
+    circuit = Circuit(1).prepare(FLIPPED, 0)
+    assert vdmec.resources(circuit).circuits == len(vdmec.compile(circuit).circuits) == 2

@@ -10,6 +10,7 @@ from vdmec import choices
 from vdmec.ir.keys import untie
 from vdmec.ir.nodes import Body
 from vdmec.ir.program import Program
+from vdmec.ir.states import has_drawn_noise
 from vdmec.passes.analysis.amounts import first_wires, used_qubits
 from vdmec.passes.analysis.costs import ONE_QUBIT_GATES, RESETS, TWO_QUBIT_GATES
 from vdmec.passes.analysis.counter import Range, Tally, one_of_each
@@ -85,8 +86,8 @@ class Lowering:
     @cached_property
     def odds(self) -> Paths:
         """The odds of its circuits, without the circuits."""
-        # Only a mixture that is drawn for each copy gains choices on the way to gates.
-        sampled = any(state.parts for state in self.swaps.states.values())
+        # Only a mixture or noise that is drawn for each copy gains choices on the way to gates.
+        sampled = any(state.parts or has_drawn_noise(state) for state in self.swaps.states.values())
         body = untie((self.in_gates() if sampled else self.swaps).body, keep_order=False)
         return paths(body, self.longest_list, odds_only=True)
 
