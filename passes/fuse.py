@@ -5,9 +5,22 @@ from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from vdmec.errors import InputError
 from vdmec.ir.keys import anchor
-from vdmec.ir.nodes import DME, Body, Gate, Node, Reflect, Repeat, bodies, map_bodies, operands
+from vdmec.ir.nodes import (
+    DME,
+    Body,
+    Gate,
+    Node,
+    Reflect,
+    Repeat,
+    bodies,
+    map_bodies,
+    operands,
+    stretched,
+)
 from vdmec.ir.program import Program
 from vdmec.ir.states import State
 from vdmec.passes.analysis.weights import size
@@ -79,6 +92,8 @@ def _simplify(node: Node, states: Mapping[str, State]) -> tuple[Body, float] | N
             return (), 0.0
         case Repeat(count=1):
             return node.body, 0.0
+        case Repeat(body=(DME(times=(_, *_)) as only,)):
+            return (stretched(only, node.count),), 2 * math.ulp(only.time * node.count)
         case Repeat(body=(DME() as only,)):
             reflects = states[only.state].pure and only.time == math.pi
             time = only.time * (node.count % 2 if reflects else node.count)
@@ -87,7 +102,7 @@ def _simplify(node: Node, states: Mapping[str, State]) -> tuple[Body, float] | N
             return (DME(node.state, math.pi, node.qubits, node.controls),), 0.0
         case DME() if not math.isfinite(node.time):
             raise InputError(f"The times of neighbouring nodes of '{node.state}' overflow.")
-        case DME() if states[node.state].pure:
+        case DME(times=()) if states[node.state].pure:
             if not -math.pi < node.time <= math.pi:
                 return (replace(node, time=_reduce(node.time)),), _WHOLE_TURN
             if node.time == math.pi and node.z_qubit is not None:
@@ -111,14 +126,25 @@ def _merge(first: Node | None, second: DME) -> DME | None:
         return None
     differing = set(first.controls) ^ set(second.controls)
     if not differing:
-        return replace(first, time=first.time + second.time)
+        return _added(first, second)
     if len(differing) != 2 or len({qubit for qubit, _ in differing}) != 1:
         return None
     qubit = differing.pop()[0]
     shared = tuple(control for control in first.controls if control[0] != qubit)
-    if first.time == second.time:
+    if _times(first) == _times(second):
         return replace(first, controls=shared)
-    if first.time == -second.time and first.z_qubit is None:
+    if _times(first) == _times(stretched(second, -1)) and first.z_qubit is None:
         where_zero = first if (qubit, 0) in first.controls else second
         return replace(where_zero, controls=shared, z_qubit=qubit)
     return None
+
+
+def _times(node: DME) -> tuple[float, ...]:
+    return node.times or (node.time,)
+
+
+def _added(first: DME, second: DME) -> DME:
+    if not (first.times or second.times):
+        return replace(first, time=first.time + second.time)
+    times = tuple(np.add(_times(first), _times(second)).tolist())
+    return replace(first, time=max(times, key=abs), times=times)

@@ -19,7 +19,7 @@ from vdmec.ir.nodes import (
     map_nodes,
 )
 from vdmec.ir.program import Program, qubits_of
-from vdmec.methods.schemes import Factor, Run, Runs, Scheme, Virtual
+from vdmec.methods.schemes import Factor, Run, Runs, Scheme, SharedRuns, Virtual
 from vdmec.methods.table import solve
 from vdmec.passes.expansions.scratch import Scratch
 
@@ -48,7 +48,7 @@ def lower_body(body: Body, scratch: Scratch) -> Body:
 def scheme_of(node: DME) -> Scheme:
     """Return the weights and angles that a node's plan comes to."""
     plan = node.plan
-    scheme = plan and solve(plan.form, node.time, plan.epsilon, plan.log_overhead)
+    scheme = plan and solve(plan.form, node.times or node.time, plan.epsilon, plan.log_overhead)
     assert scheme, "the planner gives every node a plan that can be met"
     return scheme
 
@@ -99,15 +99,26 @@ def _virtual(node: DME, scheme: Virtual, scratch: Scratch) -> Body:
     return _repeat(scheme.steps, tuple(each for side in sides for each in side))
 
 
-def _signed(node: DME, scheme: Runs, scratch: Scratch) -> Body:
+def _signed(node: DME, scheme: Runs | SharedRuns, scratch: Scratch) -> Body:
     if len(node.controls) > 1:
         # One flag stands for all the controls, so that each step pays for one.
         flag = scratch.take("flag")
         mark = Gate("x", flag, (), node.controls)
         flagged = DME(node.state, node.time, node.qubits, ((flag[0], 1),), node.z_qubit)
         return (Reset(flag), mark, *_signed(flagged, scheme, scratch), mark)
+    if isinstance(scheme, SharedRuns):
+        return _shared(node, scheme, scratch)
     runs = ((run.weight, _run(node, run, scratch)) for run in scheme.runs)
     return _sum([*runs, (scheme.replacement, _padded_copy(node, _target(node)))])
+
+
+def _shared(node: DME, scheme: SharedRuns, scratch: Scratch) -> Body:
+    branches = []
+    for run, weights, odds in zip(scheme.runs, scheme.weights, scheme.odds, strict=True):
+        body = _run(node, run, scratch) if run else _padded_copy(node, _target(node))
+        largest = max(map(abs, weights)) or 1.0
+        branches.append(Branch(largest, body, odds, tuple(each / largest for each in weights)))
+    return (Choice(tuple(branches)),)
 
 
 def _run(node: DME, run: Run, scratch: Scratch) -> Body:

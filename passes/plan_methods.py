@@ -18,7 +18,7 @@ from vdmec.methods.table import Method, owner, solve
 from vdmec.passes.analysis.fold import Fold
 from vdmec.passes.analysis.weights import size
 from vdmec.passes.expansions.scratch import Scratch
-from vdmec.passes.fuse import Approximation
+from vdmec.passes.fuse import Approximation, fuse
 from vdmec.passes.lower import lower_body
 
 #: However short a node is, it needs room for rounding, so it shares the error as if this long.
@@ -70,6 +70,11 @@ def plan(
     except _OverBudgetError:
         return None
     return Approximation(replace(program, body=body), min(own * math.expm1(used.error), epsilon))
+
+
+def total_time(program: Program) -> float:
+    """Return the most that the times of a program's nodes add up to in one shot."""
+    return _needs().of(fuse(program).program.body).overhead
 
 
 def _needs() -> Fold[Budget]:
@@ -141,7 +146,9 @@ class _Planner:
         while form is not None:
             method, plan = owner(form), Plan(form, math.expm1(budget.error), budget.overhead)
             in_time = self.distinct <= (method.most_nodes or math.inf)
-            if in_time and (scheme := solve(form, node.time, plan.epsilon, plan.log_overhead)):
+            if in_time and (
+                scheme := solve(form, node.times or node.time, plan.epsilon, plan.log_overhead)
+            ):
                 spent = Budget(math.log1p(scheme.error), max(scheme.log_overhead, 0.0))
                 return (replace(node, plan=plan),), spent
             form = method.forms[form].fallback
@@ -151,6 +158,7 @@ class _Planner:
         """Plan a node by the best of its recipes. Nodes of about the same size pick alike."""
         pure = self.program.states[node.state].pure
         methods, spare_copies = self.preference.methods, self.preference.spare_copies
+        methods = [each for each in methods if each.shares or not node.times]
         options = [recipe for each in methods for recipe in each.recipes(node, pure, spare_copies)]
         sizes = (abs(node.time), budget.overhead, budget.error)
         alike = (
@@ -181,5 +189,11 @@ class _Planner:
 def _kind(node: Node) -> Hashable:
     """Return all that a `DME` node's plan depends on, or None for any other node."""
     if isinstance(node, DME):
-        return node.state, node.time, len(node.controls), node.z_qubit is None, node.plan
+        return (
+            node.state,
+            node.times or node.time,
+            len(node.controls),
+            node.z_qubit is None,
+            node.plan,
+        )
     return None

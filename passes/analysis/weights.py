@@ -4,6 +4,8 @@ import math
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
+import numpy as np
+
 from vdmec.ir.keys import untie
 from vdmec.ir.nodes import Body, Choice
 from vdmec.passes.analysis.fold import Fold, no_leaves
@@ -48,6 +50,10 @@ def draw_odds(choice: Choice, overheads: Sequence[float]) -> tuple[list[float], 
         abs(b.weight) * overhead for b, overhead in zip(choice.branches, overheads, strict=True)
     ]
     odds = [branch.probability for branch in choice.branches if branch.probability is not None]
+    if choice.branches[0].curve:
+        # In a sweep, the overhead is that of the worst point.
+        squares = (np.array([b.curve for b in choice.branches]).T * sizes) ** 2
+        return odds, math.sqrt((squares / odds).sum(axis=1).max())
     if odds:
         return odds, math.sqrt(math.fsum(s * s / p for s, p in zip(sizes, odds, strict=True)))
     total = math.fsum(sizes)

@@ -29,11 +29,13 @@ _MANY_PARTS = 2_000
 class Path(NamedTuple):
     """A circuit with no choice left, and its weight divided by its probability.
 
-    The circuit is a tree of `Repeat`s, in which equal parts are one object.
+    The circuit is a tree of `Repeat`s, in which equal parts are one object. In a sweep, its
+    factor at each point is `factor` times that point's `curve`.
     """
 
     circuit: Repeat
     factor: float
+    curve: Reals | float = 1.0
 
 
 class Paths:
@@ -124,7 +126,9 @@ class _Both(Paths):
         if (id(a), id(b)) not in self._joined:
             loop = Repeat(a.count + b.count, a.body) if a.body is b.body else Repeat(1, (a, b))
             self._joined[id(a), id(b)] = loop
-        return Path(self._joined[id(a), id(b)], first.factor * second.factor)
+        return Path(
+            self._joined[id(a), id(b)], first.factor * second.factor, first.curve * second.curve
+        )
 
 
 class _OneOf(Paths):
@@ -134,6 +138,9 @@ class _OneOf(Paths):
         chances, overhead = draw_odds(choice, [branch.overhead for branch in branches])
         self._branches = branches
         self._factors = [p and b.weight / p for b, p in zip(choice.branches, chances, strict=True)]
+        self._curves: list[Reals | float] = [
+            np.array(b.curve) if b.curve else 1.0 for b in choice.branches
+        ]
         pairs = list(zip(chances, branches, strict=True))
         odds = np.concatenate([p * branch.odds for p, branch in pairs])
         owner = np.repeat(np.arange(len(pairs)), [len(branch.odds) for branch in branches])
@@ -155,7 +162,9 @@ class _OneOf(Paths):
         return self._weigh(owner, self._branches[owner].draw(rng, int(self._taken[owner])))
 
     def _weigh(self, owner: int, path: Path) -> Path:
-        return Path(path.circuit, self._factors[owner] * path.factor)
+        return Path(
+            path.circuit, self._factors[owner] * path.factor, self._curves[owner] * path.curve
+        )
 
 
 def paths(body: Body, most: int, *, odds_only: bool = False) -> Paths:
@@ -196,7 +205,10 @@ class _Builder:
         return by_halving(once, count, self._both)
 
     def _choice(self, choice: Choice, branches: Sequence[Paths]) -> Paths:
-        key = (*branches, *((branch.weight, branch.probability) for branch in choice.branches))
+        key = (
+            *branches,
+            *((branch.weight, branch.probability, branch.curve) for branch in choice.branches),
+        )
         if key not in self._choices:
             self._choices[key] = _OneOf(choice, branches, self._most)
         return self._choices[key]

@@ -8,7 +8,8 @@ import pytest
 from scipy.stats import binom, binomtest
 
 from tests.bundle.samples import entry, manifest, term
-from vdmec.bundle.draw_error import draw_allowance
+from vdmec.bundle import draw_error
+from vdmec.bundle.draws import drawn_settings
 from vdmec.bundle.estimator import estimate_counts
 from vdmec.bundle.manifest import RatioEntry, SettingEntry
 from vdmec.bundle.terms import reach
@@ -20,6 +21,10 @@ KINDS = {
     "pauli": ({"o": [term(1)]}, ("00", 1), ("10", -1)),
     "ratio": ({"t": [term(1, [0], [1])], "b": [term(1, [], [1])]}, ("00", 1), ("10", -1)),
 }
+
+
+def draw_allowance(described, name, means):
+    return draw_error.draw_allowance(drawn_settings(described), name, means)
 
 
 def drawn(terms, rows, total, stated=None, settings=1, **fields):

@@ -9,7 +9,12 @@ from hypothesis import strategies as st
 from vdmec.methods import fitted, pure, signed, table
 from vdmec.methods.search import fewest
 
-FORMS = {name: form for method in table.METHODS.values() for name, form in method.forms.items()}
+FORMS = {
+    name: form
+    for method in table.METHODS.values()
+    for name, form in method.forms.items()
+    if "curve" not in name
+}
 
 
 def solve(form, *budgets):

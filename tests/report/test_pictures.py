@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 import vdmec
 from tests.report.programs import EVOLVE, RHO, node
 from vdmec import Circuit, State
-from vdmec.pipeline.accuracy_search import best_plan
+from vdmec.pipeline.choose_plan import best_plan
 from vdmec.pipeline.options import read_request
 from vdmec.report.drawing import draw_circuit
 from vdmec.report.figures import Spread

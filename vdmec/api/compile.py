@@ -6,7 +6,7 @@ from vdmec.bundle.bundle import Bundle
 from vdmec.bundle.storage import check_destination
 from vdmec.files import PathLike
 from vdmec.ir.validity import check_bound
-from vdmec.pipeline.accuracy_search import best_plan
+from vdmec.pipeline.choose_plan import best_plan
 from vdmec.pipeline.options import Options, read_request
 from vdmec.pipeline.show_passes import print_passes
 from vdmec.pipeline.stages import TEXT
@@ -32,7 +32,8 @@ def compile(
     if output is not None:
         check_destination(output, force)
     request = read_request(program, options)
-    check_bound(request.program)
+    for each in request.programs:
+        check_bound(each)
     compilation = best_plan(request)
     print_passes(compilation, show_passes)
     bundle = compilation.after(TEXT)

@@ -6,19 +6,20 @@ from dataclasses import replace
 from typing import Any, TextIO, Unpack
 
 from vdmec.files import PathLike
-from vdmec.pipeline.accuracy_search import plans_for
-from vdmec.pipeline.options import Options, named_values, read_request
+from vdmec.pipeline.choose_plan import plans_for
+from vdmec.pipeline.options import Options, named_values
 from vdmec.pipeline.show_passes import print_passes
+from vdmec.pipeline.sweeps import SweepLike, split_sweep
 from vdmec.report import assembling
 from vdmec.report.axes import axes_of
 from vdmec.report.command import NAMED, command_line, file_of, files_read
 from vdmec.report.destinations import check_destinations, picture_format
 from vdmec.report.resources import Resources
 from vdmec.report.saving import save
-from vdmec.report.sweep_option import SweepLike, read_sweep, split_sweep
+from vdmec.report.sweep_option import read_sweep, request_for
 
 
-def resources(
+def resources(  # type: ignore[misc]
     program: Any,
     *,
     html: PathLike | None = None,
@@ -37,7 +38,8 @@ def resources(
         html: A file for one page with the tables, every device, the curves and a circuit.
         plot: A PNG, SVG or PDF file for the cost against the error, or against the sweep.
         sweep: A budget, an application's argument, ``"bias_bound"`` or ``"qubits"``, alone or with
-            values: ``"epsilon=1e-2,1e-4"``, ``"app.time=1:5:9"`` or ``{"overhead": [2, 3]}``.
+            values: ``"epsilon=1e-2,1e-4"``, ``"app.time=1:5:9"`` or ``{"overhead": [2, 3]}``. An
+            input of the program gives the cost of one bundle for its whole curve.
         csv: A file for the sweep or, with none, for the methods side by side.
         latex: A file for the tables, in LaTeX with booktabs.
         logical: Whether the printed report has each method's fault-tolerant counts.
@@ -51,12 +53,13 @@ def resources(
     files = check_destinations(outputs, files_read(program, given))
     picture = None if plot is None else picture_format(plot)
     asked = None if sweep is None else split_sweep(sweep)
-    request = read_request(program, given)
-    swept = asked and read_sweep(asked, axes_of(request))
+    request = request_for(program, given, asked)
+    swept = read_sweep(asked, axes_of(request)) if asked and not request.sweep else None
+    shown = (request.sweep.name, request.sweep.values) if request.sweep else swept
 
     plans = plans_for(request)
     print_passes(plans.best(), show_passes)
-    report = assembling.report_of(plans, file_of(program), command_line(program, given, swept))
+    report = assembling.report_of(plans, file_of(program), command_line(program, given, shown))
     if swept:
         report = assembling.with_sweep(report, plans, *swept)
     if html:

@@ -2,23 +2,28 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any, Unpack
 
 from vdmec.api.sources import find_bundle
 from vdmec.bundle.bundle import Bundle
+from vdmec.bundle.curves import at_point
 from vdmec.bundle.draw_error import draw_allowance
-from vdmec.bundle.manifest import LogarithmEntry
+from vdmec.bundle.draws import drawn_settings
 from vdmec.errors import InputError
+from vdmec.ir.program import Program
 from vdmec.passes.analysis.costs import COPIES
 from vdmec.passes.analysis.weights import size, trace
-from vdmec.pipeline.accuracy_search import best_plan
+from vdmec.passes.fuse import Approximation
+from vdmec.passes.gather_times import with_weights_of
+from vdmec.pipeline.choose_plan import best_plan
 from vdmec.pipeline.options import Options, read_request
 from vdmec.pipeline.stages import GADGETS
 from vdmec.simulator.bundle_means import circuit_means, files_rounding
 from vdmec.simulator.foresight import check_foreseeable
 from vdmec.simulator.program_means import evaluate
 from vdmec.simulator.rounding import program_rounding
-from vdmec.simulator.verdicts import Verdict, judge
+from vdmec.simulator.verdicts import Verdict, along, judge
 
 
 def verify(
@@ -35,14 +40,24 @@ def verify(
     if (bundle := find_bundle(source, options)) is not None:
         return _verify_bundle(bundle, progress)
     request = read_request(source, options)
-    program = request.program
-    own_trace, own_weight = trace(program.body), size(program.body)
-    rounding = program_rounding(program, own_weight)
     plan = best_plan(request)
-    check_foreseeable(program, plan.tally[COPIES].max)
+    check_foreseeable(request.program, plan.tally[COPIES].max)
+    if request.apart:
+        lowered = [point.after(GADGETS) for point in plan.points]
+    else:
+        whole = plan.after(GADGETS)
+        points = range(len(request.programs)) if request.sweep else ()
+        lowered = [replace(whole, program=with_weights_of(whole.program, k)) for k in points] or [
+            whole
+        ]
+    verdicts = list(map(_verify_lowered, request.programs, lowered))
+    return along(request.sweep_entry, verdicts)
+
+
+def _verify_lowered(program: Program, lowered: Approximation) -> Verdict:
+    own_trace, own_weight = trace(program.body), size(program.body)
+    rounding = program_rounding(program, own_weight) + program_rounding(lowered.program, own_weight)
     ideal = evaluate(program, trace=own_trace)
-    lowered = plan.after(GADGETS)
-    rounding += program_rounding(lowered.program, own_weight)
     values = evaluate(lowered.program, trace=own_trace)
     bounds = {
         mean.name: (lowered.error + rounding) * mean.observable.norm + math.ulp(ideal[mean.name])
@@ -52,30 +67,46 @@ def verify(
 
 
 def _verify_bundle(bundle: Bundle, progress: Callable[[int, int], None] | None) -> Verdict:
-    program, manifest = bundle.program, bundle.manifest
-    _check_same_results(bundle)
-    rounding = program_rounding(program, size(program.body))
-    check_foreseeable(program, max((entry.copies for entry in bundle.circuits), default=0))
-    ideal = evaluate(program, trace=trace(program.body))
+    manifest, sweep = bundle.manifest, bundle.manifest.sweep
+
+    def label(name: str, point: int) -> str:
+        return at_point(name, point) if sweep else name
+
+    _check_same_results(bundle, label)
+    check_foreseeable(
+        bundle.program, max((e.copies // e.side_by_side for e in bundle.circuits), default=0)
+    )
+    ideals = [evaluate(program, trace=trace(program.body)) for program in bundle.programs]
     added, in_files = circuit_means(bundle, progress), files_rounding(manifest)
-    values, bounds = {}, {}
-    for mean in program.means:
-        name, entry = mean.name, manifest.observables[mean.name]
-        values[name] = entry.constant + float(added[name].sum())
-        # The application's own error lies between the ideal value and what it is after.
-        bounds[name] = max(0.0, entry.bias_bound - entry.error) + math.ulp(ideal[name])
-        bounds[name] += draw_allowance(manifest, name, added[name])
-        bounds[name] += rounding * mean.observable.norm + in_files[name]
-    return judge(ideal, values, bounds, program, _edits(bundle))
+    drawn, verdicts = drawn_settings(manifest), []
+    for point, (program, ideal) in enumerate(zip(bundle.programs, ideals, strict=True)):
+        rounding = program_rounding(program, size(program.body))
+        values, bounds = {}, {}
+        for mean in program.means:
+            name, own = mean.name, label(mean.name, point)
+            entry = manifest.observables[own]
+            values[name] = entry.constant + float(added[own].sum())
+            # The application's own error lies between the ideal value and what it is after.
+            bounds[name] = max(0.0, entry.bias_bound - entry.error) + math.ulp(ideal[name])
+            bounds[name] += draw_allowance(drawn, own, added[own])
+            bounds[name] += rounding * mean.observable.norm + in_files[own]
+        verdicts.append(judge(ideal, values, bounds, program, [] if point else _edits(bundle)))
+    return along(sweep, verdicts)
 
 
-def _check_same_results(bundle: Bundle) -> None:
-    program, manifest = bundle.program, bundle.manifest
-    ratios = {ratio.name: (ratio.top, ratio.bottom) for ratio in program.ratios}
-    listed = {name: (ratio.top, ratio.bottom) for name, ratio in manifest.ratios.items()}
-    logarithms = {g.name: LogarithmEntry(g.of, g.scale, g.error) for g in program.logarithms}
-    means = {mean.name for mean in program.means}
-    if (ratios, logarithms, means) != (listed, manifest.logarithms, set(manifest.observables)):
+def _check_same_results(bundle: Bundle, label: Callable[[str, int], str]) -> None:
+    manifest = bundle.manifest
+    listed = {
+        *((name,) for name in manifest.observables),
+        *((name, ratio.top, ratio.bottom) for name, ratio in manifest.ratios.items()),
+        *((name, log.of, log.scale, log.error) for name, log in manifest.logarithms.items()),
+    }
+    own: set[tuple[object, ...]] = set()
+    for k, program in enumerate(bundle.programs):
+        own.update((label(mean.name, k),) for mean in program.means)
+        own.update((label(r.name, k), label(r.top, k), label(r.bottom, k)) for r in program.ratios)
+        own.update((label(g.name, k), label(g.of, k), g.scale, g.error) for g in program.logarithms)
+    if own != listed:
         raise InputError(
             "The results in the manifest are not those of the bundle's program.",
             "Restore the files, or compile the bundle again.",

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import os
 import warnings
 from collections.abc import Callable, Iterable
@@ -11,7 +12,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar, cast
 
 from vdmec.bundle import contents, storage
-from vdmec.bundle.contents import MANIFEST, PROGRAM, Render
+from vdmec.bundle.contents import MANIFEST, Render
 from vdmec.bundle.counts import Counts
 from vdmec.bundle.estimates import Estimates
 from vdmec.bundle.estimator import estimate_counts
@@ -25,10 +26,8 @@ from vdmec.bundle.validity import check_manifest
 from vdmec.display import Table, Tabular
 from vdmec.documents import from_plain
 from vdmec.errors import InputError, VdmecWarning
-from vdmec.files import PathLike, read_text
+from vdmec.files import PathLike
 from vdmec.ir.program import Program
-from vdmec.ir.serial import program_from_json
-from vdmec.limits import MAX_DOCUMENT_BYTES
 from vdmec.targets.target import Target
 
 if TYPE_CHECKING:
@@ -71,10 +70,9 @@ class _Files:
         contents.check_all_listed(self._folder, self.manifest)
         return [f"{cause} The estimates and their bounds may not be those of its program."]
 
-    def program(self) -> Program:
+    def programs(self) -> tuple[Program, ...]:
         self._check_unchanged()
-        path = contents.locate(self._folder, PROGRAM)
-        return program_from_json(read_text(path, MAX_DOCUMENT_BYTES), str(path))
+        return contents.read_programs(self._folder, self.manifest)
 
 
 class Bundle(Tabular):
@@ -89,18 +87,25 @@ class Bundle(Tabular):
     """
 
     def __init__(
-        self, manifest: Manifest, program: Callable[[], Program], render: Render, path: Path | None
+        self,
+        manifest: Manifest,
+        programs: Callable[[], tuple[Program, ...]],
+        render: Render,
+        path: Path | None,
     ) -> None:
         self.manifest = manifest
         self.path = path
-        self._program = program
+        self._programs = functools.cache(programs)
         self._render = render
 
     @classmethod
-    def build(cls, manifest: Manifest, program: Program, render: Render) -> Bundle:
-        """Make a bundle whose circuits `render` gives by index."""
+    def build(
+        cls, manifest: Manifest, program: Program | tuple[Program, ...], render: Render
+    ) -> Bundle:
+        """Make a bundle whose circuits `render` gives by index. A sweep has a program a point."""
         check_manifest(manifest, MANIFEST)
-        return cls(manifest, lambda: program, render, None)
+        programs = program if isinstance(program, tuple) else (program,)
+        return cls(manifest, lambda: programs, render, None)
 
     @classmethod
     def load(cls, path: PathLike) -> Bundle:
@@ -115,7 +120,7 @@ class Bundle(Tabular):
                 place=str(path),
             )
         files = _Files(folder)
-        return cls(files.manifest, files.program, files, folder.absolute())
+        return cls(files.manifest, files.programs, files, folder.absolute())
 
     def save(self, path: PathLike, *, force: bool = False) -> None:
         """Write the bundle to a new or empty folder, whole or not at all.
@@ -124,7 +129,7 @@ class Bundle(Tabular):
         replaces another kind of folder, or a bundle that holds a journal or collected counts.
         """
         with storage.staged(path, force) as folder:
-            manifest = contents.write_contents(folder, self.manifest, self.program, self._render)
+            manifest = contents.write_contents(folder, self.manifest, self.programs, self._render)
         self.manifest, self.path = manifest, Path(path).absolute()
         if isinstance(self._render, _Files):
             self._render = _Files(self.path)
@@ -150,10 +155,15 @@ class Bundle(Tabular):
         """Each circuit's entry in the manifest, with its `file` and `shots`."""
         return self.manifest.circuits
 
-    @cached_property
+    @property
     def program(self) -> Program:
-        """The program that was compiled, with its states bound."""
-        return self._program()
+        """The program that was compiled, with its states bound. For a sweep, its last point's."""
+        return self.programs[-1]
+
+    @property
+    def programs(self) -> tuple[Program, ...]:
+        """The program at each point of the sweep or, with none, the one program."""
+        return self._programs()
 
     @cached_property
     def target(self) -> Target:

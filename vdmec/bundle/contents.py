@@ -4,7 +4,7 @@ import hashlib
 import json
 import os
 import re
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -15,10 +15,13 @@ from vdmec.documents import format_of, from_versioned, parse_json, to_versioned
 from vdmec.errors import InputError
 from vdmec.files import read_text
 from vdmec.ir.program import Program
+from vdmec.ir.serial import program_from_json
 from vdmec.limits import MAX_DOCUMENT_BYTES
 
 MANIFEST = "manifest.json"
 PROGRAM = "program.json"
+#: For a sweep, the program at each point, one to a line.
+POINTS = "points.jsonl"
 CIRCUITS = "circuits"
 #: What a submission leaves in a bundle. It may have been paid for.
 JOURNAL, COUNTS, RESULTS = "journal.json", "counts.json", "results"
@@ -70,6 +73,19 @@ def read_manifest(folder: Path) -> Manifest:
     return manifest
 
 
+def read_programs(folder: Path, manifest: Manifest) -> tuple[Program, ...]:
+    """Read a bundle's program or, for a sweep, that at each point."""
+    path = locate(folder, POINTS if manifest.sweep else PROGRAM)
+    text = read_text(path, MAX_DOCUMENT_BYTES)
+    if manifest.sweep is None:
+        return (program_from_json(text, str(path)),)
+    lines = text.strip().split("\n")
+    if len(lines) != len(manifest.sweep.values):
+        cause = f"The sweep has {len(manifest.sweep.values):,} points, and this has {len(lines):,}."
+        raise InputError(cause, "Restore the file, or compile the bundle again.", place=str(path))
+    return tuple(program_from_json(line, str(path)) for line in lines)
+
+
 def _drop_format_2(fields: dict[str, Any]) -> None:
     fields.pop("sources", None)
     circuits = fields.get("circuits")
@@ -100,6 +116,8 @@ def compute_id(manifest: Manifest, render: Render) -> str:
         for piece in render(index):
             text.update(piece)
         whole.update(text.digest() + _circuit_weights(entry))
+    if manifest.sweep:
+        whole.update(json.dumps([manifest.sweep.name, _numbers(*manifest.sweep.values)]).encode())
     if manifest.sources:
         whole.update(_lane_weights(manifest))
     return whole.hexdigest()[:32]
@@ -158,7 +176,9 @@ def check_all_listed(folder: Path, manifest: Manifest) -> None:
         raise damaged("circuits", fault, str(folder / MANIFEST))
 
 
-def write_contents(folder: Path, manifest: Manifest, program: Program, render: Render) -> Manifest:
+def write_contents(
+    folder: Path, manifest: Manifest, programs: Sequence[Program], render: Render
+) -> Manifest:
     """Fill an empty folder, rendering each circuit once, and return the manifest with its id."""
 
     def write(index: int) -> Iterator[bytes]:
@@ -168,22 +188,27 @@ def write_contents(folder: Path, manifest: Manifest, program: Program, render: R
                 yield piece
 
     # Its promises have been checked, and without their record any release reads the program.
-    _write_document(folder / PROGRAM, replace(program, applications=()).to_json())
+    texts = [replace(program, applications=()).to_json() for program in programs]
+    _write_document(folder / PROGRAM, texts[-1:])
+    if manifest.sweep:
+        _write_document(folder / POINTS, texts)
     (folder / CIRCUITS).mkdir()
     manifest = replace(manifest, id=compute_id(manifest, write))
     # The manifest comes last, since it is what makes a folder a bundle.
-    _write_document(folder / MANIFEST, _manifest_json(manifest))
+    _write_document(folder / MANIFEST, [_manifest_json(manifest)])
     return manifest
 
 
-def _write_document(path: Path, text: str) -> None:
-    """Write a document, unless it is too large to be read again."""
+def _write_document(path: Path, documents: Sequence[str]) -> None:
+    """Write a file of one document or more, unless it is too large to be read again."""
+    text = "".join(documents)
     hint = "Compile fewer circuits (--circuits) or results, or a shorter program."
     if len(text) > MAX_DOCUMENT_BYTES:
         cause = f"The bundle's {path.name} would be past the limit of {MAX_DOCUMENT_BYTES:,} bytes."
         raise InputError(cause, hint)
     try:
-        parse_json(text, path.name)
+        for document in documents:
+            parse_json(document, path.name)
     except InputError as error:
         cause = f"The bundle's {path.name} could not be read again. {error.cause}"
         raise InputError(cause, hint) from None

@@ -5,8 +5,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from vdmec.bundle.draws import Draws, drawn_settings
-from vdmec.bundle.manifest import Manifest
+from vdmec.bundle.draws import Draws
 from vdmec.bundle.terms import Terms, reach
 from vdmec.ir.gates import Reals
 
@@ -57,14 +56,13 @@ def unseen_draws(drawn: Sequence[Draws], terms: Sequence[Terms], means: Reals) -
     return added / Z95
 
 
-def draw_allowance(manifest: Manifest, name: str, means: Reals) -> float:
+def draw_allowance(drawn: Sequence[Draws], name: str, means: Reals) -> float:
     """Bound how far the draw moves an observable, but for a chance of `FALSE_ALARMS`.
 
     It is the least of Hoeffding's bound, Maurer and Pontil's empirical Bernstein bound, and the
     distance to the furthest that the whole weight of the drawn part could reach. `means` is what
     each circuit adds, given endless shots.
     """
-    drawn = drawn_settings(manifest)
     settings = list(_reaches(drawn, [draws.terms.get(name, ()) for draws in drawn]))
     ranges, bernstein, certain = [], 0.0, 0.0
     for draws, most in settings:

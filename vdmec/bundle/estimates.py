@@ -2,11 +2,17 @@
 
 import math
 from collections.abc import Iterator, Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from typing import Any, TypeVar
 
+import numpy as np
+
+from vdmec.bundle.curves import Curve, at_point
+from vdmec.bundle.manifest import SweepEntry
 from vdmec.display import Table, Tabular
+from vdmec.documents import to_plain
 from vdmec.errors import InputError, suggest
+from vdmec.ir.gates import Reals
 
 T = TypeVar("T")
 
@@ -75,15 +81,38 @@ class Estimates(ByName[Estimate]):
     Attributes:
         shots: The shots that came back, in all.
         messages: What to know before trusting a number.
+        sweep: For a sweep, its `name` and its `values`. A result `x` at the K-th is named `x@K`.
+        correlations: For a sweep, the correlation between the points of each curve.
     """
 
     shots: int
     messages: tuple[str, ...] = ()
+    sweep: SweepEntry | None = None
+    correlations: dict[str, Reals] = field(default_factory=dict, compare=False, repr=False)
+
+    def curve(self, name: str) -> Curve:
+        """Return a result at every point of the sweep."""
+        if self.sweep is None:
+            raise InputError(
+                "These estimates are of no sweep.", "Compile with --sweep NAME=VALUES."
+            )
+        if name not in self.correlations:
+            raise _UnknownResult(
+                f"No curve is named {name!r}.", suggest(str(name), self.correlations)
+            )
+        points = [self.results[at_point(name, k)] for k in range(len(self.sweep.values))]
+        rows = [(each.value, each.stderr, each.bias_bound, each.noise_bound) for each in points]
+        value, stderr, bias_bound, noise_bound = np.array(rows, dtype=np.float64).T
+        covariance = self.correlations[name] * np.outer(stderr, stderr)
+        return Curve(
+            np.array(self.sweep.values), value, stderr, bias_bound, noise_bound, covariance
+        )
 
     def to_dict(self) -> dict[str, Any]:
         """Return what `--json` prints."""
         results = {name: estimate.to_dict() for name, estimate in self.results.items()}
-        return {"shots": self.shots, "results": results, "messages": list(self.messages)}
+        found = {"shots": self.shots, "results": results, "messages": list(self.messages)}
+        return found | ({"sweep": to_plain(self.sweep)} if self.sweep else {})
 
     def tables(self) -> list[Table]:
         """Return a row for each result."""

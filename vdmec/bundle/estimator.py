@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from vdmec.bundle.counts import Counts
+from vdmec.bundle.curves import correlation, groups_of
 from vdmec.bundle.draw_error import Z95
 from vdmec.bundle.estimates import Estimate, Estimates
 from vdmec.bundle.fieller import SIGMAS, fieller_arms, selected_z
@@ -43,8 +44,11 @@ def estimate_counts(manifest: Manifest, counts: Counts, *, noiseless: bool = Fal
     messages = [*compile_doubts(manifest), *_shortfall(manifest, shots)]
     if not noiseless and (message := swamped_message(manifest.signal)):
         messages.append(message)
+    groups = groups_of(manifest)
     with np.errstate(over="ignore", invalid="ignore"):
-        sample = summarise(manifest, counts, readout_of(manifest, counts, noiseless))
+        sample = summarise(
+            manifest, counts, readout_of(manifest, counts, noiseless), {*groups.values()}
+        )
         means = {name: _mean(name, manifest, sample, noiseless) for name in manifest.observables}
         results = {name: mean.estimate for name, mean in means.items()}
         variances = {name: mean.variance for name, mean in means.items()}
@@ -60,7 +64,12 @@ def estimate_counts(manifest: Manifest, counts: Counts, *, noiseless: bool = Fal
         messages += logarithm_doubts(name, entry.of, results[name])
     messages += noise_bound_verdicts(manifest.ratios, results)
     messages += _undrawn(manifest, results, variances)
-    return Estimates(results, sum(shots), tuple(messages))
+    points, values = (
+        len(manifest.sweep.values) if manifest.sweep else 0,
+        {n: m.value for n, m in means.items()},
+    )
+    correlations = {name: correlation(g, points, sample, values) for name, g in groups.items()}
+    return Estimates(results, sum(shots), tuple(messages), manifest.sweep, correlations)
 
 
 def ratio_bias(ratio: float, bottom: float, top_bias: float, bottom_bias: float) -> float:

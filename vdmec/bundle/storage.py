@@ -10,7 +10,7 @@ import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
-from vdmec.bundle.contents import COUNTS, JOURNAL, MANIFEST, PROGRAM, RESULTS, read_manifest
+from vdmec.bundle.contents import COUNTS, JOURNAL, MANIFEST, POINTS, PROGRAM, RESULTS, read_manifest
 from vdmec.errors import InputError
 from vdmec.files import PathLike
 
@@ -107,7 +107,8 @@ def _replaced_files(path: PathLike, force: bool) -> set[str]:
         raise refusal("This bundle's folder is read-only.", ", or make this one writable")
     if not force:
         raise refusal("A bundle is already here.", ", or replace it with --force")
-    return {MANIFEST, PROGRAM, *(entry.file for entry in manifest.circuits)}
+    points = [POINTS] if manifest.sweep else []
+    return {MANIFEST, PROGRAM, *points, *(entry.file for entry in manifest.circuits)}
 
 
 def _move_in(new: Path, destination: Path, replaced: set[str]) -> None:

@@ -11,6 +11,7 @@ from vdmec.bundle.jobs import order_of
 from vdmec.bundle.manifest import CircuitEntry, Manifest
 from vdmec.bundle.noise_bounds import largest_noise_bound, pointer_message, swamped_message
 from vdmec.display import Table
+from vdmec.documents import to_plain
 from vdmec.limits import MAX_MANIFEST_TERMS
 from vdmec.targets.formats.braket_actions import size_of
 from vdmec.targets.prices import Order, job_price, least_shots_message
@@ -67,6 +68,7 @@ def summarise(manifest: Manifest, target: Target, text: Callable[[int], str]) ->
         "currency": target.currency,
         "fidelity": _total(fidelity, manifest),
         "messages": list(_messages(manifest, target)),
+        **({"sweep": to_plain(manifest.sweep)} if manifest.sweep else {}),
     }
 
 
@@ -151,6 +153,9 @@ def summary_tables(
         ("overhead", f"{manifest.overhead:.5g}"),
         ("bias bound", f"{figures['bias_bound']:.2g}"),
     ]
+    if sweep := manifest.sweep:
+        ends = f"{min(sweep.values):g} to {max(sweep.values):g}"
+        rows.insert(2, ("sweep", f"{len(sweep.values):,} values of {sweep.name}, from {ends}"))
     if figures["noise_bound"] is not None:
         rows.append(("noise bound", f"{figures['noise_bound']:.2g}"))
         rows.append(("mitigation", manifest.mitigate))

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 from typing import TypeAlias
 
+from vdmec.bundle.curves import at_point, curve_names
 from vdmec.bundle.lanes import sources_of
 from vdmec.bundle.manifest import CircuitEntry, Manifest, Source
 from vdmec.errors import InputError
@@ -20,7 +21,7 @@ _Faults: TypeAlias = Iterator[tuple[str, str]]
 
 def check_manifest(manifest: Manifest, place: str) -> None:
     """Name the first field that is out of range or contradicts another."""
-    for faults in (_result_faults, _circuit_faults, _lane_faults, _draw_faults):
+    for faults in (_result_faults, _sweep_faults, _circuit_faults, _lane_faults, _draw_faults):
         for name, fault in faults(manifest):
             raise damaged(name, fault, place)
 
@@ -56,6 +57,15 @@ def _result_faults(manifest: Manifest) -> _Faults:
             yield f"logarithms.{name}", "another result has the same name"
         if logarithm.of not in manifest.observables:
             yield f"logarithms.{name}.of", f"no observable is named {logarithm.of!r}"
+
+
+def _sweep_faults(manifest: Manifest) -> _Faults:
+    if manifest.sweep is None:
+        return
+    points = range(len(manifest.sweep.values))
+    for names in ([*manifest.observables], [*manifest.ratios], [*manifest.logarithms]):
+        if {at_point(name, k) for name in curve_names(names) for k in points} != set(names):
+            yield "sweep", "each result must have one name, NAME@K, for each of its values"
 
 
 def _negative(prefix: str, entry: object, *names: str) -> _Faults:

@@ -4,7 +4,7 @@ from typing import Any
 
 import click
 
-from vdmec.cli.options import given, program_options, sampling_options
+from vdmec.cli.options import given, program_options, sampling_options, sweep_option
 from vdmec.cli.output import json_option, passes_stream, show, show_passes_option
 
 
@@ -15,6 +15,7 @@ from vdmec.cli.output import json_option, passes_stream, show, show_passes_optio
 @show_passes_option
 @program_options
 @sampling_options
+@sweep_option
 @json_option
 def compile(
     program: str, output: str, force: bool, show_passes: bool, as_json: bool, **flags: Any

@@ -137,6 +137,13 @@ sampling_options = _together(
 )
 
 
+sweep_option = click.option(
+    "--sweep",
+    metavar="NAME=START:STOP:COUNT",
+    help="Vary an input of the program, over a range or over V,V,..., in one bundle.",
+)
+
+
 def given(flags: Mapping[str, Any]) -> Options:
     """Return the shared flags that the user passed, as keyword arguments."""
     return cast(

@@ -4,7 +4,7 @@ from typing import Any
 
 import click
 
-from vdmec.cli.options import given, program_options, sampling_options
+from vdmec.cli.options import given, program_options, sampling_options, sweep_option
 from vdmec.cli.output import json_option, progress_bar, show
 
 _source = click.argument("source", metavar="PROGRAM|BUNDLE")
@@ -14,6 +14,7 @@ _source = click.argument("source", metavar="PROGRAM|BUNDLE")
 @_source
 @program_options
 @sampling_options
+@sweep_option
 @json_option
 def verify(source: str, as_json: bool, **options: Any) -> None:
     """Check the lowered circuits against the ideal, exactly.
@@ -35,6 +36,7 @@ def verify(source: str, as_json: bool, **options: Any) -> None:
 @_source
 @program_options
 @sampling_options
+@sweep_option
 @click.option("--noise", is_flag=True, help="Add the target's gate and readout errors.")
 @click.option(
     "--drift",

@@ -62,7 +62,10 @@ class Plan:
 
 @dataclass(frozen=True, slots=True)
 class DME:
-    """exp(−iρT), or exp(−iT Z⊗ρ) if it has a `z_qubit`. The planner fills in `plan`."""
+    """exp(−iρT), or exp(−iT Z⊗ρ) if it has a `z_qubit`. The planner fills in `plan`.
+
+    In a sweep it may have `times`, one for each point, and `time` is then the longest of them.
+    """
 
     state: str
     time: float
@@ -70,6 +73,7 @@ class DME:
     controls: Controls = ()
     z_qubit: int | None = None
     plan: Plan | None = None
+    times: tuple[float, ...] = ()
     kind: Literal["dme"] = _tag("dme")
     __pydantic_config__ = STRICT
 
@@ -122,11 +126,15 @@ class Repeat:
 
 @dataclass(frozen=True, slots=True)
 class Branch:
-    """One term of a `Choice`. Either every branch of a choice has a `probability`, or none."""
+    """One term of a `Choice`. Either every branch of a choice has a `probability`, or none.
+
+    Once a sweep is lowered, a branch's weight at each point is `weight` times that of its `curve`.
+    """
 
     weight: float
     body: Body
     probability: float | None = None
+    curve: tuple[float, ...] = ()
     __pydantic_config__ = STRICT
 
 
@@ -160,6 +168,12 @@ Node: TypeAlias = Gate | Reset | Prepare | DME | Reflect | PartialSwap | Swap | 
 Body: TypeAlias = tuple[Annotated[Node, _ByKind()], ...]
 
 
+def stretched(node: DME, factor: float, **changes: Any) -> DME:
+    """Return a node with its time, or each of its times, multiplied."""
+    times = tuple(factor * time for time in node.times)
+    return replace(node, time=factor * node.time, times=times, **changes)
+
+
 def bodies(node: Node) -> tuple[Body, ...]:
     """Return the bodies directly inside a node."""
     match node:
@@ -176,7 +190,9 @@ def map_bodies(node: Node, rewrite: Callable[[Body], Body]) -> Node:
         case Repeat():
             return Repeat(node.count, rewrite(node.body))
         case Choice():
-            branches = (Branch(b.weight, rewrite(b.body), b.probability) for b in node.branches)
+            branches = (
+                Branch(b.weight, rewrite(b.body), b.probability, b.curve) for b in node.branches
+            )
             return Choice(tuple(branches), node.key, node.by_cost)
     return node
 

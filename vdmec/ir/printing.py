@@ -93,7 +93,8 @@ def format_node(node: Node, labels: Sequence[str]) -> str:
             angles = ", ".join(f"{angle:.6g}" for angle in node.params)
             text = f"{node.name}{f'({angles})' if angles else ''} {names(node.qubits)}".rstrip()
         case DME():
-            text = f"dme({node.state}, {node.time:.6g}) {names(node.qubits)}"
+            times = f"{len(node.times)} times up to " if node.times else ""
+            text = f"dme({node.state}, {times}{node.time:.6g}) {names(node.qubits)}"
         case Reflect():
             text = f"reflect({node.state}) {names(node.qubits)}"
         case PartialSwap():

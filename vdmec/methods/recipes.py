@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import TypeAlias
 
-from vdmec.ir.nodes import DME, Body, Gate, Plan
+from vdmec.ir.nodes import DME, Body, Gate, Plan, stretched
 
 #: From a node, whether its state is pure, and whether copies are dearer than gates, to bodies that
 #: equal the node. Their own nodes each name a form, and have no budget yet.
@@ -29,6 +29,9 @@ def signed_runs(any_state: str, pure_state: str) -> Recipes:
         if pure and spare_copies:
             forms.append("signed-lmr/three-sweeps")
         two_sided = "signed-lmr/pure-two-sided" if pure else "signed-lmr/two-sided"
+        if node.times:
+            shared = "signed-lmr/short-curve" if spare_copies else "signed-lmr/curve"
+            forms, two_sided = [f"{shared}-pure" if pure else shared], f"{shared}-two-sided"
         found: list[Body] = []
         if node.z_qubit is not None:
             found.append((_by(two_sided, node),))
@@ -50,16 +53,16 @@ def _one_sided(node: DME) -> tuple[DME, ...]:
     if (z := node.z_qubit) is None:
         return (node,)
     return tuple(
-        DME(node.state, time, node.qubits, (*node.controls, (z, value)))
-        for value, time in enumerate((node.time, -node.time))
+        stretched(node, sign, controls=(*node.controls, (z, value)), z_qubit=None, plan=None)
+        for value, sign in enumerate((1, -1))
     )
 
 
 def _without_control(node: DME, plain: str, two_sided: str) -> Body:
     """Write a control's projector as (1 ± Z)/2, which leaves two nodes on one qubit fewer."""
-    ((control, value),), half = node.controls, node.time / 2
-    first = DME(node.state, half, node.qubits, (), node.z_qubit)
-    second = _by(two_sided, DME(node.state, -half if value else half, node.qubits, (), control))
+    ((control, value),) = node.controls
+    first = stretched(node, 0.5, controls=())
+    second = _by(two_sided, stretched(node, -0.5 if value else 0.5, controls=(), z_qubit=control))
     if node.z_qubit is None:
         return (_by(plain, first), second)
     product = Gate("cx", (node.z_qubit, control))

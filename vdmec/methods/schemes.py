@@ -71,7 +71,27 @@ class Runs:
         return log_size([self.replacement, *(run.size for run in self.runs)])
 
 
-Scheme: TypeAlias = Virtual | Runs
+@dataclass(frozen=True, slots=True)
+class SharedRuns:
+    """Runs that serve several times, each with weights of its own.
+
+    Attributes:
+        runs: The runs, each of weight 1. None is the map that replaces the target by a copy.
+        weights: For each run, its weight at each time.
+        odds: Each run's share of the shots.
+        error: The error at the worst time.
+        log_overhead: That of the longest time alone, which set the runs' length. Serving the other
+            times too takes somewhat more.
+    """
+
+    runs: tuple[Run | None, ...]
+    weights: tuple[tuple[float, ...], ...]
+    odds: tuple[float, ...]
+    error: float
+    log_overhead: float
+
+
+Scheme: TypeAlias = Virtual | Runs | SharedRuns
 
 
 def plain_run(weight: float, copies: int, angle: float, sweeps: int = 1) -> Run:

@@ -3,8 +3,9 @@
 import functools
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from typing import Any
 
-from vdmec.methods import fitted, lmr, pure, recipes, signed, vdme
+from vdmec.methods import curves, fitted, lmr, pure, recipes, signed, vdme
 from vdmec.methods.recipes import Recipes
 from vdmec.methods.schemes import Scheme
 
@@ -15,11 +16,12 @@ class Form:
 
     Attributes:
         solve: From a time, an error and a log-overhead to a scheme inside both, if there is one.
+            A form for a sweep takes a tuple of times.
         fallback: The form to take where this one has no scheme.
         physical: Whether its overhead is always 1.
     """
 
-    solve: Callable[[float, float, float], Scheme | None]
+    solve: Callable[[Any, float, float], Scheme | None]
     fallback: str | None = None
     physical: bool = False
 
@@ -34,6 +36,7 @@ class Method:
         recipes: The ways in which it makes a node out of forms, its own or another method's.
         exact: Whether it has no error on a pure state.
         most_nodes: It is too slow for more distinct nodes than these. Its forms' fallbacks are not.
+        shares: Whether its recipes take a node with several times, and share circuits among them.
     """
 
     name: str
@@ -41,6 +44,18 @@ class Method:
     recipes: Recipes
     exact: bool = True
     most_nodes: int | None = None
+    shares: bool = False
+
+
+_CURVES = {
+    f"signed-lmr/{length}curve{kind}": Form(functools.partial(solver, short=bool(length)))
+    for length in ("", "short-")
+    for kind, solver in (
+        ("", curves.any_state),
+        ("-pure", curves.pure_state),
+        ("-two-sided", curves.two_sided),
+    )
+}
 
 
 #: Among equals, `auto` takes the first.
@@ -55,8 +70,10 @@ METHODS: dict[str, Method] = {
                 "signed-lmr/pure": Form(pure.one_sweep),
                 "signed-lmr/pure-two-sided": Form(functools.partial(signed.two_sided, exact=True)),
                 "signed-lmr/three-sweeps": Form(pure.three_sweeps),
+                **_CURVES,
             },
             recipes.signed_runs("signed-lmr", "signed-lmr/pure"),
+            shares=True,
         ),
         Method(
             "fitted-lmr",
@@ -66,6 +83,7 @@ METHODS: dict[str, Method] = {
             },
             recipes.signed_runs("fitted-lmr", "fitted-lmr/pure"),
             most_nodes=100,
+            shares=True,
         ),
         Method(
             "vdme",
@@ -87,13 +105,13 @@ def owner(form: str) -> Method:
     return next(method for method in METHODS.values() if form in method.forms)
 
 
-def solve(form: str, time: float, epsilon: float, log_cap: float) -> Scheme | None:
+def solve(form: str, time: float | curves.Times, epsilon: float, log_cap: float) -> Scheme | None:
     """Return a form's scheme for a time, or None if it has none inside both budgets."""
     return _solve(owner(form).forms[form], time, epsilon, log_cap)
 
 
 @functools.lru_cache(maxsize=2**16)
-def _solve(form: Form, time: float, epsilon: float, log_cap: float) -> Scheme | None:
+def _solve(form: Form, time: float | curves.Times, epsilon: float, log_cap: float) -> Scheme | None:
     if epsilon < 1e-100 or (log_cap <= 0 and not form.physical):
         return None
     return form.solve(time, epsilon, log_cap)

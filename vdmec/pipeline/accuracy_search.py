@@ -20,7 +20,7 @@ from vdmec.mitigation.design import Design, merit
 from vdmec.passes.sampling.settings import measure
 from vdmec.passes.sampling.shot_plan import result_norms
 from vdmec.pipeline.forecast import forecast
-from vdmec.pipeline.objectives import FEWEST_COPIES
+from vdmec.pipeline.objectives import FEWEST_COPIES, WORK
 from vdmec.pipeline.plan_search import Plans
 from vdmec.pipeline.request import AUTO, Request
 from vdmec.pipeline.stages import MITIGATE, Compilation
@@ -104,6 +104,8 @@ class Search:
         # Lanes are free where a shot has one price, unless they must be routed on worse qubits.
         packs = bool(target.shot_price) and not target.edges
         start: dict[str, Any] = {"pack": packs} if "pack" in request.searched else {}
+        if request.sweep and request.minimize is None:
+            start["minimize"] = FEWEST_COPIES
         if request.accuracy is None:
             # A budget has no scale for ε until some plan has shown what it buys.
             rough = self._best_of(request, self._grid(request, start, 0.03 * self._norm))
@@ -148,7 +150,7 @@ class Search:
         if request.method == AUTO:
             yield from (trial.options | {"method": name} for name in METHODS)
         if request.minimize is None:
-            yield trial.options | {"minimize": FEWEST_COPIES}
+            yield from (trial.options | {"minimize": each} for each in (WORK, FEWEST_COPIES))
 
     def _circuit_counts(self, request: Request, trial: _Trial) -> Iterator[dict[str, Any]]:
         """Fewer drawn circuits add to the error, but each has a fee and the least shots."""
@@ -203,22 +205,3 @@ class Search:
 def _rounded_up(value: float, digits: int) -> float:
     unit = 10.0 ** (math.floor(math.log10(value)) - digits + 1)
     return float(f"{math.ceil(value / unit) * unit:.{digits}g}")
-
-
-def plans_for(request: Request) -> Plans:
-    """Return a request's plans. For an accuracy or a budget, they have the budgets that do best."""
-    if not (request.accuracy or request.budget):
-        return Plans(request)
-    chosen = Search(request).best()
-    plans = Plans(replace(chosen.request, method=request.method, minimize=request.minimize))
-    plans.chosen = chosen
-    return plans
-
-
-def best_plan(request: Request) -> Compilation:
-    """Return the plan to compile: the best for the request's goal that fits its target."""
-    plans = plans_for(request)
-    best = plans.best()
-    if best.fit.misfit is not None:
-        raise BudgetError(best.fit.misfit, plans.way_to_fit())
-    return best

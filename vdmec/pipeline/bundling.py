@@ -13,6 +13,7 @@ from vdmec.bundle.manifest import (
     Manifest,
     ObservableEntry,
     RatioEntry,
+    SettingEntry,
     Source,
 )
 from vdmec.bundle.terms import Terms
@@ -46,7 +47,11 @@ def write_bundle(
     check_size("A circuit", max(sizes), MAX_CIRCUIT_GATES)
     check_size("The bundle", sum(sizes), MAX_BUNDLE_GATES)
     # Format 1 corrects no readout, and takes each drawn circuit to be one file.
-    is_drawn_apart = job.design is not None and any(each.draws for each in job.draws)
+    is_drawn_apart = any(
+        job.circuits[lane.source].draws and (len(file.lanes) > 1 or lane.share != 1)
+        for file in job.files
+        for lane in file.lanes
+    )
     if not (correction_of(job).corrects or is_drawn_apart):
         entries, sources = [_in_format_1(entry, sources) for entry in entries], ()
     outlook, device = outlook_of(job, request), to_plain(request.target)
@@ -62,7 +67,7 @@ def write_bundle(
         ratios=ratios,
         logarithms=logarithms,
         circuits=tuple(entries),
-        settings=job.draws,
+        settings=_settings(job, request),
         method=method,
         precision=outlook.stderr,
         draw_floor=outlook.floor,
@@ -75,10 +80,21 @@ def write_bundle(
         accuracy=outlook.error.accuracy,
         noise_error=outlook.error.noise,
         signal=outlook.signal,
+        sweep=request.sweep_entry,
         sources=sources,
     )
     circuits = [file.circuit for file in job.files]
-    return Bundle.build(manifest, request.program, lambda index: emitter.text(circuits[index]))
+    return Bundle.build(manifest, request.programs, lambda index: emitter.text(circuits[index]))
+
+
+def _settings(job: Job[Wired], request: Request) -> tuple[SettingEntry, ...]:
+    """Give a sweep's draws their terms, which no one circuit's weights can be divided out of."""
+    return tuple(
+        replace(entry, terms=_terms(setting, dict.fromkeys(points, 1.0), request))
+        if request.sweep and entry.draws
+        else entry
+        for entry, setting, points in zip(job.draws, job.settings, job.points, strict=True)
+    )
 
 
 def _results(

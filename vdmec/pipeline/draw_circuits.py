@@ -43,6 +43,7 @@ def draw_circuits(
 
     # A report does not depend on the seed.
     rng = np.random.default_rng(0 if sketch else lowering.request.seed)
+    points = _points(lowering)
     copies = Amount(0, own_copies)
     unlisted = sampling.largest, sampling.rms, _unlisted_weight(lowering, every, sampling)
     circuits: list[Weighted[Repeat]] = []
@@ -57,14 +58,26 @@ def draw_circuits(
                 count = (sampling.listed + sampling.draws - taken.listed) * each.draws / draws
             own = copies.of(each.circuit)
             circuits.append(
-                Weighted(each.circuit, index, {0: each.weight}, each.odds, each.draws, own, count)
+                Weighted(
+                    each.circuit,
+                    index,
+                    dict(enumerate(np.broadcast_to(each.weight, points).tolist())),
+                    each.odds,
+                    each.draws,
+                    own,
+                    count,
+                )
             )
         draws = draws if taken == sampling else sampling.draws
         largest, rms, mean = (min(each / draws, 1e300) if draws else 0.0 for each in unlisted)
         entries.append(SettingEntry(setting.basis, draws, largest, rms, mean))
-    errors = (lowering.error + fit.cut + sampling.cut,)
-    points = (range(1),) * len(settings)
-    return Job(tuple(circuits), settings, tuple(entries), points, sampling, errors)
+    errors = (lowering.error + fit.cut + sampling.cut,) * points
+    served = (range(points),) * len(settings)
+    return Job(tuple(circuits), settings, tuple(entries), served, sampling, errors)
+
+
+def _points(lowering: Lowering) -> int:
+    return 1 if lowering.request.apart else len(lowering.request.programs)
 
 
 def _few(sampling: Sampling, settings: int) -> Sampling:
@@ -94,11 +107,14 @@ def _check_limits(lowering: Lowering, sampling: Sampling, size: float) -> None:
             "Lower --circuits, or use fewer choices: a mixture need not be sampled.",
         )
     # Each circuit has its terms, and an entry that weighs as much as three of them.
-    terms = sum(3 + sum(map(len, setting.terms.values())) for setting in lowering.settings)
+    terms = sum(
+        3 + _points(lowering) * sum(map(len, setting.terms.values()))
+        for setting in lowering.settings
+    )
     if terms * circuits > MAX_MANIFEST_TERMS:
         raise InputError(
             f"The manifest would pass the limit of {MAX_MANIFEST_TERMS:,} terms.",
-            "Lower --circuits, or compile fewer results at a time.",
+            "Lower --circuits, or compile fewer results or points at a time.",
         )
     if sum(sampling.shots) > 10**18:
         raise InputError("The precision needs more than 1e18 shots.", "Raise --precision.")

@@ -72,6 +72,12 @@ def forecast(plan: Compilation, *, closely: bool = False) -> Forecast:
     """Return what a plan's bundle will come to, in closed form or more `closely` from a sketch."""
     rough, request = _in_closed_form(plan), plan.request
     is_worth_it = closely and request.target.qubits and plan.lowering.gates.mean <= _MOST_SKETCHED
+    if request.apart and not (closely or request.accuracy or request.budget):
+        # Each point costs at most about what the longest does.
+        points = len(request.programs)
+        return replace(
+            rough, shots=rough.shots * points, price=rough.price and rough.price * points
+        )
     if plan.fit.misfit or (request.is_plain and not is_worth_it):
         return rough
     try:

@@ -91,6 +91,8 @@ def tariff_of(job: Job[Wired], request: Request, tools: Toolchain) -> Tariff:
     """Return what a job's circuits cost to run, alone or packed as the request says."""
     target, measure = request.target, tools.emitter.size
     prices = _by_fold(job, request, tools, lambda circuit: price_of_shot(target, measure(circuit)))
+    if not request.counts_price:
+        prices = np.ones_like(prices)
     gates = _by_fold(job, request, tools, lambda circuit: most_gates(measure(circuit)))
     space = np.ones_like(prices)
     if request.pack and target.edges:

@@ -8,7 +8,7 @@ import math
 import numbers
 import secrets
 import warnings
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any, TypedDict, cast
 
@@ -23,6 +23,7 @@ from vdmec.mitigation import levels
 from vdmec.mitigation.noise import has_error_rates
 from vdmec.pipeline.objectives import OBJECTIVES
 from vdmec.pipeline.request import AUTO, Request
+from vdmec.pipeline.sweeps import SweepLike, read_sweep
 from vdmec.readers.loading import load
 from vdmec.readers.states import state_from_spec
 from vdmec.targets.lookup import find_target
@@ -58,6 +59,8 @@ class Options(TypedDict, total=False):
         budget: The most to spend, in the target's currency, for the best accuracy.
         mitigate: `none`, `readout`, `gadgets`, `all` or `auto`.
         pack: Whether to run several circuits side by side in one shot.
+        sweep: An input and its values, for a curve: ``{"t": times}`` or ``"t=0:1:20"``. The
+            program may then be a function of that name, which returns one.
         seed: The same seed gives the same bytes.
     """
 
@@ -79,6 +82,7 @@ class Options(TypedDict, total=False):
     budget: float | None
     mitigate: str | None
     pack: bool | None
+    sweep: SweepLike | None
     seed: int | None
 
 
@@ -113,7 +117,9 @@ def read_request(source: Any, options: Options) -> Request:
     )
     level = _level(given, target)
     with _noting_warnings() as noted:
-        program = _read_program(source, given)
+        read = _program_reader(given)
+        sweep = read_sweep(given["sweep"], source, read) if "sweep" in given else None
+        program = sweep.programs[0] if sweep else read(source, {})
         if _is_searched(given) and target.currency and not has_error_rates(target):
             warnings.warn(
                 f"'{target.name}' has no calibration, so the accuracy leaves out its noise.",
@@ -123,7 +129,8 @@ def read_request(source: Any, options: Options) -> Request:
     # A filter is there to clean the states as the device makes them.
     if level == levels.AUTO and any(each.name == "pca" for each in applications_of(program)):
         level = replace(level, keeps_states=True)
-    return request(program=program, mitigate=level, warnings=tuple(dict.fromkeys(noted)))
+    whole = request(program=program, mitigate=level, warnings=tuple(dict.fromkeys(noted)))
+    return whole.swept(sweep) if sweep else whole
 
 
 def _is_searched(given: Mapping[str, Any]) -> bool:
@@ -166,7 +173,8 @@ def _noting_warnings() -> Iterator[list[str]]:
             warnings.simplefilter("always", VdmecWarning)
             yield noted
     finally:
-        for each in caught:
+        # A sweep reads its program many times, and says each thing once.
+        for each in {(str(each.message), each.category): each for each in caught}.values():
             if issubclass(each.category, VdmecWarning):
                 noted.append(str(each.message))
             warnings.warn_explicit(each.message, each.category, each.filename, each.lineno)
@@ -185,9 +193,24 @@ def read_seed(options: Options) -> int:
     return secrets.randbits(32) if seed is None else seed
 
 
-def _read_program(source: Any, given: Mapping[str, Any]) -> Program:
-    program = load(source, input=named_values("input", given.get("input", ())) or None)
-    states = named_values("state", given.get("state", ()))
+def _program_reader(given: Mapping[str, Any]) -> Callable[[Any, Mapping[str, float]], Program]:
+    """Return what reads a source with the options in place. A state's file is read only once."""
+    inputs, states, observables = (
+        named_values(name, given.get(name, ())) for name in ("input", "state", "observable")
+    )
+
+    def read(source: Any, swept: Mapping[str, float]) -> Program:
+        for name in swept.keys() & inputs.keys():
+            raise InputError(f"'{name}' is given by --input and by --sweep.", "Keep one.")
+        if callable(source):
+            cause = "The program is a function, and there is no sweep to give it values."
+            raise InputError(cause, "Call it, or give sweep={NAME: VALUES}.")
+        return _completed(load(source, input=inputs | {**swept} or None), states, observables)
+
+    return read
+
+
+def _completed(program: Program, states: dict[str, Any], observables: Mapping[str, str]) -> Program:
     for name, state in states.items():
         if not isinstance(state, State):
             if not isinstance(state, str) and not hasattr(state, "__fspath__"):
@@ -198,7 +221,7 @@ def _read_program(source: Any, given: Mapping[str, Any]) -> Program:
             states[name] = state_from_spec(str(state), size=program.find_state(name).size)
     # All at once, since a promise may tie several states together.
     program = program.bind(states) if states else program
-    for name, observable in named_values("observable", given.get("observable", ())).items():
+    for name, observable in observables.items():
         program = program.observe(name, observable)
     check_source(program)
     return with_default_results(program)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import bisect
 from dataclasses import replace
 
 from vdmec.errors import BudgetError
@@ -35,7 +36,7 @@ class Plans:
                 "The program's own weights multiply to a size beyond 1e±100.", "Rescale them."
             )
         self.request = request
-        self._start: Compilation = Compilation(request, like._start if like else None)
+        self._start: Compilation = like._start.varied(request) if like else Compilation(request)
         self.nodes = self._start.nodes
         self.chosen: Compilation | None = None
         self._done: dict[tuple[str, Objective], Compilation | None] = {}
@@ -43,7 +44,10 @@ class Plans:
     def by(self, method: str, objective: Objective) -> Compilation | None:
         """Plan by one method, or with `auto` by each node's best. None if over budget."""
         if (method, objective) not in self._done:
-            compilation = self._start.varied(method=method, minimize=objective)
+            request = replace(self.request, method=method, minimize=objective)
+            compilation = self._start.varied(request)
+            if request.sweep and request.shares and not any(m.shares for m in request.methods):
+                compilation = Compilation(request.swept(request.sweep))
             try:
                 compilation.after(PLAN)
                 self._done[method, objective] = compilation
@@ -55,7 +59,11 @@ class Plans:
         """Return the plans that a method allows, from the cheapest."""
         methods = [method]
         if method == AUTO:
-            methods = [*METHODS, AUTO][: None if len(self.nodes) > 1 else -1 if self.nodes else 1]
+            # A method that cannot share a sweep's circuits is no match for one that can.
+            names = [
+                each.name for each in METHODS.values() if each.shares or not self.request.shares
+            ]
+            methods = [*names, AUTO][: None if len(self.nodes) > 1 else -1 if self.nodes else 1]
         return sorted(filter(None, (self.by(each, objective) for each in methods)), key=_cost)
 
     def best(self, method: str | None = None) -> Compilation:
@@ -94,7 +102,24 @@ class Plans:
         )
 
     def way_to_fit(self) -> str:
-        """Return the options that would make the program fit, found by trying them."""
+        """Return what would make the program fit, found by trying it."""
+        return " ".join(filter(None, (self._values_that_fit(), self._options_that_fit())))
+
+    def _values_that_fit(self) -> str | None:
+        """Say how far a sweep fits, from its smallest values up."""
+        if (sweep := self.request.sweep) is None:
+            return None
+        order = sorted(range(len(sweep.values)), key=lambda point: abs(sweep.values[point]))
+
+        def is_too_long(count: int) -> bool:
+            plans = Plans(self.request.swept(sweep.only(order[:count]), apart=self.request.apart))
+            return not plans.ranked(self.request.method) or bool(plans.best().fit.misfit)
+
+        if not (count := bisect.bisect(range(1, len(order)), False, key=is_too_long)):
+            return None
+        return f"The sweep fits up to {sweep.name} = {sweep.values[order[count - 1]]:g}."
+
+    def _options_that_fit(self) -> str:
         request = self.request
         opened = replace(request, method=AUTO, gadget="parity", minimize=None)
         changed = [

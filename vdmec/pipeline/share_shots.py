@@ -48,11 +48,12 @@ def _for_goal(job: Job[Wired], profile: Profile, request: Request, emitter: Emit
     target, goal = request.target, request.goal
     fewest = max(target.min_shots, LEAST_SHOTS)
     least = [fewest if f.prepares is None else max(fewest, LEAST_CALIBRATION) for f in job.files]
+    prices = np.array([price_of_shot(target, emitter.size(f.circuit)) for f in job.files])
     demand = Demand(
         load=load_of_files(job, profile),
         fixed=fixed_variance(profile, noise_in_files(job, profile)),
         floor=profile.floor**2,
-        prices=np.array([price_of_shot(target, emitter.size(f.circuit)) for f in job.files]),
+        prices=prices if request.counts_price else np.ones(len(prices)),
         space=np.ones(len(job.files)),
         least=np.array(least, dtype=np.float64),
         fees=0.0 if target.set_circuits else target.task_price * len(job.files),

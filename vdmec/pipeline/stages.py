@@ -1,6 +1,7 @@
 """The compiler: its stages in order, and one request on its way through them.
 
-    program → fuse, plan, lower, tune, gadgets      a program with choices, at the level of gates
+    program → purify, fuse, plan                    a program whose nodes each have a method
+            → lower, tune, gadgets                  a program with choices, at the level of gates
             → measure, draw, allocate               weighted circuits on wires
             → native                                the same in the target's gates
             → mitigate, pack                        their folds, side by side in files
@@ -19,6 +20,7 @@ from dataclasses import dataclass, replace
 from typing import Any, Generic, TypeVar, cast
 
 from vdmec.bundle.bundle import Bundle
+from vdmec.errors import BudgetError
 from vdmec.ir.nodes import DME, Body, Repeat, walk
 from vdmec.ir.program import Program
 from vdmec.methods.table import owner
@@ -28,6 +30,7 @@ from vdmec.passes.fuse import Approximation, fuse
 from vdmec.passes.gadgets import gadgets
 from vdmec.passes.lower import lower
 from vdmec.passes.plan_methods import Preference, plan
+from vdmec.passes.purify import purify
 from vdmec.passes.sampling.allocate import Allocator
 from vdmec.passes.sampling.settings import Setting, measure
 from vdmec.passes.sampling.wired import Wired
@@ -38,6 +41,7 @@ from vdmec.pipeline.device_limits import Fit, check_fit
 from vdmec.pipeline.draw_circuits import draw_circuits
 from vdmec.pipeline.job import Job
 from vdmec.pipeline.make_native import make_native
+from vdmec.pipeline.merge_points import merge_points
 from vdmec.pipeline.mitigate import mitigate, pack_files
 from vdmec.pipeline.request import AUTO, Request
 from vdmec.pipeline.share_shots import share_shots
@@ -61,8 +65,12 @@ class Stage(Generic[T]):
     run: Callable[[Any, Compilation], T]
 
 
-def _fuse(program: Program, _: Compilation) -> Approximation:
-    return fuse(program)
+def _purify(program: Program, c: Compilation) -> Approximation:
+    return Approximation(purify(program) if c.request.purify else program, 0.0)
+
+
+def _fuse(purified: Approximation, _: Compilation) -> Approximation:
+    return fuse(purified.program)
 
 
 def _plan(fused: Approximation, c: Compilation) -> Approximation:
@@ -106,6 +114,8 @@ def _draw(settings: tuple[Setting, ...], c: Compilation) -> Job[Repeat]:
 
 
 def _allocate(job: Job[Repeat], c: Compilation) -> Job[Wired]:
+    if c.request.apart:
+        return merge_points([point.after(ALLOCATE) for point in c.points])
     qubits = used_qubits(c.after(GADGETS).program, c.lowering.measured)
     allocator = Allocator(c.tools.blocks, qubits, c.emitter.reuse)
     return job.map(lambda each: allocator.allocate(each.circuit, job.settings[each.setting]))
@@ -132,6 +142,7 @@ def _text(job: Job[Wired], c: Compilation) -> Bundle:
 
 
 STAGES: tuple[Stage[Any], ...] = (
+    PURIFY := Stage("purify", _purify),
     FUSE := Stage("fuse", _fuse),
     PLAN := Stage("plan", _plan),
     LOWER := Stage("lower", _lower),
@@ -158,12 +169,24 @@ class Compilation:
         is_sketch: Whether it draws only a few circuits, to judge a plan by.
     """
 
-    def __init__(self, request: Request, like: Compilation | None = None) -> None:
+    def __init__(self, request: Request, tools: Toolchain | None = None) -> None:
         self.request = request
-        self.tools: Toolchain = like.tools if like else Toolchain(request)
+        self.tools = tools or Toolchain(request)
         self.emitter = self.tools.emitter
         self.is_sketch = False
-        self._results: list[Any] = [request.program, *([like.after(FUSE)] if like else [])]
+        self._results: list[Any] = [request.program]
+
+    @property
+    def points(self) -> list[Compilation]:
+        """For a sweep whose points are apart, the compilation of each, planned alike."""
+        requests = map(self.request.point, range(len(self.request.programs)))
+        points = [Compilation(each, self.tools.for_program(each)) for each in requests]
+        try:
+            for point in points:
+                point.after(PLAN)
+        except OverBudgetError:
+            raise BudgetError("A point of the sweep is over budget.", "Raise --epsilon.") from None
+        return [point.sketch if self.is_sketch else point for point in points]
 
     @functools.cached_property
     def sketch(self) -> Compilation:
@@ -173,9 +196,12 @@ class Compilation:
         sketch.is_sketch, sketch._results = True, self._results[: STAGES.index(DRAW) + 1]
         return sketch
 
-    def varied(self, **options: Any) -> Compilation:
-        """Start again with other options, for the same program, target, format and gadget."""
-        return Compilation(replace(self.request, **options), like=self)
+    def varied(self, request: Request) -> Compilation:
+        """Start again from `plan`, with a request that differs in nothing that came before."""
+        self.after(FUSE)
+        other = Compilation(request, self.tools)
+        other._results = self._results[: STAGES.index(PLAN) + 1]
+        return other
 
     def after(self, stage: Stage[T]) -> T:
         """Return what a stage gives, and run those up to it that have not run yet."""

@@ -1,5 +1,7 @@
 """What all the plans for one program and target share, so that nothing is worked out twice."""
 
+import copy
+
 from vdmec.ir.nodes import Body
 from vdmec.mitigation.folding import Folder
 from vdmec.mitigation.joining import Joiner
@@ -7,6 +9,7 @@ from vdmec.mitigation.mirroring import Mirror
 from vdmec.mitigation.noise import noise_meter
 from vdmec.passes.analysis.counter import Counter, Tally
 from vdmec.passes.analysis.logical import LogicalCounter
+from vdmec.passes.purify import purify
 from vdmec.passes.sampling.allocate import Blocks
 from vdmec.pipeline.objectives import Shot
 from vdmec.pipeline.request import Request
@@ -28,13 +31,23 @@ class Toolchain:
 
     def __init__(self, request: Request) -> None:
         self.emitter = Emitter(request.target, request.language)
-        self.counter = Counter(request.program, request.gadget, self.emitter.estimate_gates)
-        self._logical = LogicalCounter(request.program, request.gadget)
+        self._count(request)
         self.blocks = Blocks()
         self.noise = noise_meter(request.target)
         self.folder = Folder(self.emitter.gate_set)
         self.mirror = Mirror(self.emitter.gate_set)
         self.joiner = Joiner(self.emitter)
+
+    def _count(self, request: Request) -> None:
+        program = purify(request.program) if request.purify else request.program
+        self.counter = Counter(program, request.gadget, self.emitter.estimate_gates)
+        self._logical = LogicalCounter(program, request.gadget)
+
+    def for_program(self, request: Request) -> "Toolchain":
+        """Return the tools for another program on the same target, whose circuits may be joined."""
+        tools = copy.copy(self)
+        tools._count(request)
+        return tools
 
     def shot(self, body: Body, tally: Tally) -> Shot:
         """Return what an objective prices."""

@@ -3,15 +3,14 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Mapping
-from typing import Any, NamedTuple, TypeAlias
-
-import numpy as np
+from collections.abc import Mapping
+from typing import Any
 
 from vdmec.errors import InputError, suggest
+from vdmec.pipeline.options import Options, read_request
+from vdmec.pipeline.request import Request
+from vdmec.pipeline.sweeps import Asked
 from vdmec.report.axes import APP, WHOLE_ERROR, Axis
-
-SweepLike: TypeAlias = str | Mapping[str, Iterable[float]]
 
 _MOST_VALUES = 200
 _HINT = "Give a name, alone or with values: --sweep epsilon=1e-2,1e-4 or --sweep overhead=2:5:4."
@@ -21,47 +20,25 @@ _NO_RECORD = (
 )
 
 
-class Asked(NamedTuple):
-    """A name to sweep, and its values as they were given, if they were."""
-
-    name: str
-    given: list[Any] | None
-
-
-def split_sweep(sweep: SweepLike) -> Asked:
-    """Take a sweep apart, before the program is read."""
-    if isinstance(sweep, str) and sweep.strip():
-        name, equals, text = sweep.partition("=")
-        return Asked(name.strip(), _words(text) if equals else None)
-    if isinstance(sweep, Mapping) and len(sweep) == 1:
-        ((name, values),) = sweep.items()
-        if isinstance(values, str):
-            return Asked(str(name), _words(values))
-        return Asked(str(name), list(values) if isinstance(values, Iterable) else [values])
-    raise InputError("--sweep must name one budget, argument or input to vary.", _HINT)
-
-
-def _words(text: str) -> list[Any]:
-    if ":" not in text:
-        return text.replace(",", " ").split()
-    try:
-        start, stop, count = map(float, text.split(":"))
-    except ValueError:
-        raise InputError(f"--sweep takes START:STOP:COUNT, not '{text.strip()}'.", _HINT) from None
-    if not (math.isfinite(stop - start) and count.is_integer() and count >= 1 + (start != stop)):
-        raise InputError(
-            f"--sweep cannot take the range '{text.strip()}'.",
-            "Give finite ends, and a whole COUNT of at least 2.",
-        )
-    # One too many is enough to be refused. Fifteen digits make 0.30000000000000004 into 0.3.
-    spaced = np.linspace(start, stop, int(min(count, _MOST_VALUES + 1)))
-    return [float(f"{value:.15g}") for value in spaced]
-
-
 def _own_name(name: str) -> str:
     """Return a name as the table of axes has it."""
     name = name.lower().replace("-", "_")
     return "epsilon" if name == "error" else name
+
+
+def request_for(program: Any, options: Options, asked: Asked | None) -> Request:
+    """Read the request. A sweep is the program's own if it gives values to an open input."""
+    try:
+        return read_request(program, options)
+    except InputError as unbound:
+        if asked is None or asked.given is None:
+            raise
+        try:
+            return read_request(program, {**options, "sweep": {asked.name: asked.given}})
+        except InputError as error:
+            name = _own_name(asked.name)
+            is_ours = name in ("epsilon", "overhead", "qubits", WHOLE_ERROR) or name.startswith(APP)
+            raise unbound if is_ours else error from None
 
 
 def read_sweep(asked: Asked, axes: Mapping[str, Axis]) -> tuple[str, tuple[float, ...]]:

@@ -5,10 +5,13 @@ from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass
 from typing import Any
 
+from vdmec.bundle.curves import at_point
 from vdmec.bundle.estimates import ByName
 from vdmec.bundle.estimator import ratio_bias
 from vdmec.bundle.logarithms import logarithm_shift
+from vdmec.bundle.manifest import SweepEntry
 from vdmec.display import Table
+from vdmec.documents import to_plain
 from vdmec.ir.program import Program
 
 
@@ -47,10 +50,12 @@ class Verdict(ByName[Comparison]):
         ok: Whether every result is within its bound, and a bundle is as it was compiled.
         results: The comparisons, as a plain dict.
         messages: What failed, and what could not be checked.
+        sweep: For a sweep, its `name` and its `values`. A result `x` at the K-th is named `x@K`.
     """
 
     ok: bool
     messages: tuple[str, ...] = ()
+    sweep: SweepEntry | None = None
 
     def __bool__(self) -> bool:
         return self.ok
@@ -58,7 +63,8 @@ class Verdict(ByName[Comparison]):
     def to_dict(self) -> dict[str, Any]:
         """Return what `--json` prints."""
         results = {name: asdict(each) for name, each in self.results.items()}
-        return {"ok": self.ok, "results": results, "messages": list(self.messages)}
+        found = {"ok": self.ok, "results": results, "messages": list(self.messages)}
+        return found | ({"sweep": to_plain(self.sweep)} if self.sweep else {})
 
     def tables(self) -> list[Table]:
         """Return a row for each result."""
@@ -109,6 +115,15 @@ def judge(
         )
     ok = not faults and all(each.ok for each in results.values())
     return Verdict(results, ok, tuple(messages))
+
+
+def along(sweep: SweepEntry | None, verdicts: Sequence[Verdict]) -> Verdict:
+    """Return the verdicts of a sweep's points as one or, with no sweep, the only one."""
+    if sweep is None:
+        return verdicts[0]
+    results = {at_point(name, k): each for k, v in enumerate(verdicts) for name, each in v.items()}
+    messages = dict.fromkeys(message for verdict in verdicts for message in verdict.messages)
+    return Verdict(results, all(verdicts), tuple(messages), sweep)
 
 
 def _quotient(top: float, bottom: float) -> float | None:

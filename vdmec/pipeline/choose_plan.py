@@ -1,0 +1,99 @@
+"""From a request to the plan that is compiled: the choices that lie outside any one search."""
+
+import contextlib
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from vdmec.errors import BudgetError, InputError
+from vdmec.ir.keys import untie
+from vdmec.ir.states import has_drawn_noise
+from vdmec.mitigation.design import merit
+from vdmec.passes.analysis.weights import outlines
+from vdmec.pipeline.accuracy_search import Search
+from vdmec.pipeline.forecast import forecast
+from vdmec.pipeline.plan_search import Plans
+from vdmec.pipeline.request import Request
+from vdmec.pipeline.stages import Compilation
+
+#: Where each point of a sweep has circuits of its own, the search looks at only so many.
+_SEARCHED_POINTS = 3
+
+
+def best_plan(request: Request) -> Compilation:
+    """Return the plan to compile: the best for the request's goal that fits its target."""
+    plans = plans_for(request)
+    best = plans.best()
+    if best.fit.misfit is not None:
+        raise BudgetError(best.fit.misfit, plans.way_to_fit())
+    return best
+
+
+def plans_for(request: Request) -> Plans:
+    """Return a request's plans, with its states' noise drawn or purified, whichever is cheaper."""
+    if not any(map(has_drawn_noise, request.program.states.values())):
+        return _plans(request)
+    purified = []
+    with contextlib.suppress(BudgetError, InputError):
+        purified = [(_cost(plans := _plans(replace(request, purify=True))), plans)]
+    try:
+        drawn = [(_cost(plans := _plans(request)), plans)]
+    except BudgetError:
+        if not purified:
+            raise
+        drawn = []
+    return min([*drawn, *purified], key=lambda each: each[0])[1]
+
+
+def _cost(plans: Plans) -> tuple[float, ...]:
+    best, request = plans.best(), plans.request
+    if best.fit.misfit:
+        return math.inf, best.lowering.qubits.max
+    expected = forecast(best)
+    price = expected.price or sum(expected.shots) * (1 + best.tally.work / best.tally.overhead**2)
+    if request.accuracy or request.budget:
+        return merit(request.goal, 0.0, expected.error.accuracy, price)
+    # Too few draws leave a floor that no price takes away.
+    return max(expected.sampling.floor / expected.sampling.precision, 1.0), price
+
+
+def _plans(request: Request) -> Plans:
+    """For an accuracy or a budget, give the plans the budgets that do best."""
+    if request.sweep and request.shares and not Plans(request).ranked(request.method):
+        # No runs serve all these times inside the budgets, but each point alone may have some.
+        request = request.swept(request.sweep, apart=True)
+    if not (request.accuracy or request.budget):
+        return _within_the_cap(request)
+    chosen = Search(_with_few_points(request)).best()
+    if request.apart:
+        whole = {name: getattr(request, name) for name in ("sweep", "program", "budget")}
+        chosen = Plans(replace(chosen.request, **whole)).best()
+    plans = Plans(replace(chosen.request, method=request.method, minimize=request.minimize))
+    plans.chosen = chosen
+    return plans
+
+
+def _with_few_points(request: Request) -> Request:
+    if not (request.sweep and request.apart and len(request.programs) > _SEARCHED_POINTS):
+        return request
+    count = len(request.programs)
+    spaced = np.linspace(0, count - 1, 2 * _SEARCHED_POINTS - 1)[1::2].round().astype(int)
+    points = sorted({*spaced.tolist(), request.programs.index(request.program)})
+    budget = request.budget and request.budget * len(points) / count
+    return replace(request, sweep=request.sweep.only(points), budget=budget)
+
+
+def _within_the_cap(request: Request) -> Plans:
+    """Lengthen a sweep's shared runs until its overhead is under a cap that the user gave."""
+    plans = Plans(request)
+    if request.sweep is None or request.apart or "overhead" in request.searched:
+        return plans
+    cap = request.overhead * outlines().of(untie(request.program.body)).overhead
+    for _ in range(12):
+        if not plans.ranked(request.method) or plans.best().tally.overhead <= cap:
+            break
+        plans = Plans(replace(plans.request, overhead=plans.request.overhead**0.85), plans)
+    if plans.ranked(request.method) and plans.best().tally.overhead <= cap:
+        return plans
+    return Plans(request.swept(request.sweep, apart=True))
