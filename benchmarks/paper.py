@@ -3,7 +3,6 @@
 import cmath
 import math
 
-import numpy as np
 from qiskit import QuantumCircuit
 from scipy.special import lambertw
 
@@ -61,30 +60,31 @@ def add_partial_swap(circuit: QuantumCircuit, angle: float, size: int) -> None:
     circuit.z(A0)
 
 
-def drawn_circuit(time: float, steps: int, rng: np.random.Generator) -> QuantumCircuit:
-    """Draw one whole circuit for a mixed one-qubit state, at the error 1e-3."""
-    table = factors(time, steps, 1e-3, pure=False)
-    weights = np.array([weight for weight, _, _ in table])
-    target, copy, env = 3, 4, 5
-    circuit = QuantumCircuit(6, 2)
+def pieces(time: float, steps: int) -> tuple[list[QuantumCircuit], list[float]]:
+    """Return a circuit's start, each factor and its end, and the factors' weights.
 
-    def fresh_copy() -> None:
+    They are for a mixed one-qubit state at the error 1e-3. A circuit draws 2·`steps` factors.
+    """
+    table = factors(time, steps, 1e-3, pure=False)
+    target, copy, env = 3, 4, 5
+    start, *middle, end = circuits = [QuantumCircuit(6, 2) for _ in range(len(table) + 2)]
+
+    def fresh_copy(circuit: QuantumCircuit) -> None:
         circuit.reset([copy, env])
         circuit.ry(0.7, copy)
         circuit.cx(copy, env)
         circuit.rx(0.5, copy)
 
-    circuit.h([SIGN, target])
-    for pick in rng.choice(len(table), 2 * steps, p=weights / weights.sum()):
-        _, angle, swaps = table[pick]
-        fresh_copy()
+    start.h([SIGN, target])
+    for index, (circuit, (_, angle, swaps)) in enumerate(zip(middle, table, strict=True)):
+        fresh_copy(circuit)
         add_partial_swap(circuit, angle, 1)
         for _ in range(swaps):
-            fresh_copy()
+            fresh_copy(circuit)
             add_swap(circuit, SIGN, 1)
-        if pick % 2:
+        if index % 2:
             circuit.z(SIGN)
         circuit.x(SIGN)
-    circuit.h(SIGN)
-    circuit.measure([target, SIGN], [0, 1])
-    return circuit
+    end.h(SIGN)
+    end.measure([target, SIGN], [0, 1])
+    return circuits, [weight for weight, _, _ in table]

@@ -1,25 +1,25 @@
 """How fast vdmec is, as ratios to a peer or to a smaller job: python -m benchmarks.speed."""
 
 import json
+import math
+import resource
 import shutil
 import subprocess
 import sys
 import tempfile
-import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 import numpy as np
-from pytket import OpType
-from pytket.passes import AutoRebase
 from pytket.qasm.qasm import circuit_from_qasm_str
-from qiskit import qasm2, qasm3, transpile
+from qiskit import qasm2, transpile
 
 from benchmarks import paper
 from benchmarks.printing import print_table
 
-#: The peer's time is the mean over this many circuits, scaled to the bundle's.
-PEER_CIRCUITS = 3
+#: How many times a peer's time `compile` may take. It also plans, counts and hashes its circuits.
+SLOWEST = 2
 AS_PUBLISHED = ("--method", "vdme", "--gadget", "two-ancilla", "--seed", "1")
 #: The paper's r for T = 10 under the default cap.
 STEPS = 400
@@ -40,14 +40,12 @@ vdmec.cli.main()"""
 Row = tuple[str, str, str, str, bool]
 
 
-def seconds(job: Callable[[], object], repeats: int = 1) -> float:
-    """Return the least time of a few runs."""
-    times = []
-    for _ in range(repeats):
-        start = time.perf_counter()
-        job()
-        times.append(time.perf_counter() - start)
-    return min(times)
+def seconds(module: str, *arguments: str) -> float:
+    """Return the processor time of a whole Python process, start-up included."""
+    before = resource.getrusage(resource.RUSAGE_CHILDREN)
+    subprocess.run([sys.executable, "-m", module, *arguments], check=True, capture_output=True)
+    after = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
 
 
 def program(folder: Path, *times: float) -> str:
@@ -58,29 +56,17 @@ def program(folder: Path, *times: float) -> str:
 
 
 def command(*arguments: str, repeats: int = 3) -> float:
-    """Return the time of a whole command, start-up included."""
-    line = [sys.executable, "-m", "vdmec", *arguments]
-    return seconds(lambda: subprocess.run(line, check=True, capture_output=True), repeats)
+    """Return the least time of a few runs of one of vdmec's commands."""
+    return min(seconds("vdmec", *arguments) for _ in range(repeats))
 
 
-def in_qiskit(rng: np.random.Generator) -> float:
-    """Return the time to build one circuit, transpile it at level 1 and write it."""
-
-    def job() -> str:
-        circuit = paper.drawn_circuit(10, STEPS, rng)
-        return str(qasm3.dumps(transpile(circuit, basis_gates=paper.BASIS, optimization_level=1)))
-
-    return seconds(job)
-
-
-def in_pytket(rng: np.random.Generator) -> float:
-    """Return the time to rebase one circuit to H2's gates, without building or writing it."""
-    circuit = transpile(
-        paper.drawn_circuit(10, STEPS, rng), basis_gates=paper.BASIS, optimization_level=0
-    )
-    in_tket = circuit_from_qasm_str(qasm2.dumps(circuit))
-    rebase = AutoRebase({OpType.PhasedX, OpType.Rz, OpType.ZZPhase, OpType.TK2})
-    return seconds(lambda: rebase.apply(in_tket))
+def peers_job(sdk: str, time: float, steps: int, circuits: int) -> dict[str, Any]:
+    """Return what `benchmarks.splicing` reads. Building the pieces is not counted against it."""
+    pieces, weights = paper.pieces(time, steps)
+    options = {"basis_gates": [*paper.BASIS, "ccx"], "optimization_level": 0}
+    texts = [qasm2.dumps(transpile(piece, **options)) for piece in pieces]
+    given = texts if sdk == "qiskit" else [circuit_from_qasm_str(text).to_dict() for text in texts]
+    return {"pieces": given, "weights": weights, "factors": 2 * steps, "circuits": circuits}
 
 
 def circuits_in(bundle: Path) -> list[dict[str, int]]:
@@ -89,23 +75,21 @@ def circuits_in(bundle: Path) -> list[dict[str, int]]:
 
 
 def compile_rows(folder: Path) -> Iterator[Row]:
-    """Time `compile` against each peer."""
-    rng, source = np.random.default_rng(1), program(folder, 10.0)
-    for target, name, peer, least in (
-        ("generic", "Qiskit", in_qiskit, 100),
-        ("quantinuum", "pytket", in_pytket, 20),
-    ):
+    """Time `compile` against each peer's script, in turns, on as many circuits."""
+    source, job, out = program(folder, 10.0), folder / "job.json", folder / "out"
+    for target, peer in (("generic", "Qiskit"), ("quantinuum", "pytket")):
         options = (*AS_PUBLISHED, "--circuits", "200", "--target", target)
-        ours = min(
-            command("compile", source, "-o", str(folder / target / str(k)), *options, repeats=1)
-            for k in range(3)
-        )
-        count = len(circuits_in(folder / target / "0"))
-        shutil.rmtree(folder / target)
-        theirs = count * float(np.mean([peer(rng) for _ in range(PEER_CIRCUITS)]))
-        measured = f"{ours:.2f} s; {name} {theirs:.0f} s"
-        job = f"compile {count} circuits, {target}"
-        yield job, measured, f"{theirs / ours:.0f}×", f"≥ {least}×", theirs / ours >= least
+        ours = theirs = math.inf
+        for _ in range(3):
+            ours = min(ours, seconds("vdmec", "compile", source, "-o", str(out), *options))
+            count = len(circuits_in(out))
+            shutil.rmtree(out)
+            job.write_text(json.dumps(peers_job(peer.lower(), 10.0, STEPS, count)))
+            theirs = min(theirs, seconds("benchmarks.splicing", peer.lower(), str(job), str(out)))
+            shutil.rmtree(out)
+        name, ratio = f"compile {count} circuits, {target}, against {peer}", ours / theirs
+        measured = f"{ours:.2f} s; {theirs:.2f} s"
+        yield name, measured, f"{ratio:.1f}×", f"≤ {SLOWEST}×", ratio <= SLOWEST
 
 
 def memory_row(folder: Path) -> Row:
@@ -145,7 +129,6 @@ def main() -> None:
         rows = [*compile_rows(folder), memory_row(folder), *scaling_rows(folder)]
     cells = [(*row[:4], "met" if row[4] else "NOT MET") for row in rows]
     print_table(("job", "measured", "result", "must reach", ""), cells)
-    print(f"Each peer's time is the mean of {PEER_CIRCUITS} circuits, scaled to the bundle's.")
     raise SystemExit(not all(row[4] for row in rows))
 
 
