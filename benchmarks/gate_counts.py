@@ -58,7 +58,7 @@ def routing_rows() -> Iterator[Row]:
     for name, size, time, controlled in ROUTED:
         program = evolution(size, time, controlled)
         routed, free = (
-            vdmec.compile(program, target=target, method="signed-lmr", seed=1)  # type: ignore[arg-type]
+            vdmec.compile(program, target=target, method="signed-lmr", seed=1)
             for target in (RIGETTI, replace(RIGETTI, edges=(), sites=()))
         )
         if [c.terms for c in routed.circuits] != [c.terms for c in free.circuits]:

@@ -38,7 +38,7 @@ def in_pytket(piece: dict[str, Any]) -> str:
 
 def write_circuits(sdk: str, job: dict[str, Any], folder: Path) -> None:
     """Draw each circuit's factors by their weights, and write a file for each circuit."""
-    start, *others = map({"qiskit": in_qiskit, "pytket": in_pytket}[sdk], job["pieces"])
+    start, *others = (in_qiskit(p) if sdk == "qiskit" else in_pytket(p) for p in job["pieces"])
     *factors, end = (
         "".join(line for line in text.splitlines(True) if not line.startswith(DECLARATIONS))
         for text in others

@@ -14,18 +14,22 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from vdmec.arrays.isometries import NOISE
-from vdmec.arrays.synthesis import MAX_MATRIX_QUBITS, isometry_gates, matrix_factors, unitary_gates
+from vdmec.arrays.synthesis import (
+    MAX_MATRIX_QUBITS,
+    isometry_gates,
+    matrix_factors,
+    unitary_gates,
+    without_phase,
+)
 from vdmec.errors import InputError
-from vdmec.ir.gates import GATES, Matrix, Reals
+from vdmec.ir.gates import Matrix, Reals
+from vdmec.ir.matrices import unitary
 from vdmec.ir.nodes import Body, Branch, Choice, Gate, Qubits, operands, relabel
 
 #: Qubits of a channel that is given by matrices.
 MAX_CHANNEL_QUBITS = 5
 #: How far from preserving the trace a channel may be, which allows for entries typed to six digits.
 _TOLERANCE = 1e-5
-_PAULIS = {
-    letter: GATES[name].matrix() for letter, name in zip("IXYZ", ("id", *"xyz"), strict=True)
-}
 
 
 def pauli_channel(terms: Iterable[tuple[str, float]]) -> Body:
@@ -78,7 +82,7 @@ def check_channel_size(qubits: int) -> None:
 
 def pauli_strings(qubits: int) -> list[str]:
     """Return every Pauli string on so many qubits, with the identity first."""
-    return ["".join(letters) for letters in itertools.product(_PAULIS, repeat=qubits)]
+    return ["".join(letters) for letters in itertools.product("IXYZ", repeat=qubits)]
 
 
 def moved(channel: Body, qubits: Qubits, free: int) -> tuple[Body, int]:
@@ -104,8 +108,8 @@ def _pauli_gates(string: str) -> Body:
 @functools.cache
 def _basis(qubits: int) -> Matrix:
     """Return the Pauli strings as the orthonormal rows of a matrix."""
-    strings = (functools.reduce(np.kron, [_PAULIS[p] for p in s]) for s in pauli_strings(qubits))
-    return np.array([matrix.ravel() for matrix in strings]) / math.sqrt(2**qubits)
+    strings = [unitary(_pauli_gates(string), qubits).ravel() for string in pauli_strings(qubits)]
+    return np.array(strings) / math.sqrt(2**qubits)
 
 
 def _qubits(transfer: Reals) -> int:
@@ -178,7 +182,7 @@ def _as_relaxation(transfer: Reals) -> Body | None:
     flipped = np.clip((1 - coherence / cosine) / 2, 0, 1) if cosine else 0.0
     return (
         *pauli_channel([("II", 1 - excited), ("IX", excited)]),
-        *_without_phase(unitary_gates(exchange)),
+        *without_phase(unitary_gates(exchange)),
         *pauli_channel([("I", 1 - flipped), ("Z", flipped)]),
     )
 
@@ -213,8 +217,4 @@ def _as_isometry(transfer: Reals) -> Body:
         )
     kraus = (vectors * np.sqrt(np.where(values > NOISE, values, 0))).T[::-1][: 2**extra]
     wires = (*range(size, size + extra), *range(size))
-    return _without_phase(relabel(isometry_gates(kraus.reshape(-1, 2**size)), wires.__getitem__))
-
-
-def _without_phase(body: Body) -> Body:
-    return tuple(node for node in body if operands(node))
+    return without_phase(relabel(isometry_gates(kraus.reshape(-1, 2**size)), wires.__getitem__))

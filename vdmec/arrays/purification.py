@@ -13,7 +13,7 @@ from typing import TypeAlias
 import numpy as np
 
 from vdmec.arrays.isometries import NOISE
-from vdmec.arrays.synthesis import vector_gates
+from vdmec.arrays.synthesis import vector_gates, without_phase
 from vdmec.errors import InputError
 from vdmec.ir.matrices import unitary
 from vdmec.ir.mixed_matrices import has_choices
@@ -28,7 +28,7 @@ _CODES = {"x": 1, "z": 2, "y": 3}
 #: Channels are merged up to this many qubits, since the CX that prepare those double with each.
 _MERGED_QUBITS = 4
 #: A channel is carried past this many nodes in search of another to merge with.
-_REACH = 200
+_REACH = 50
 
 
 def purified(state: State) -> State:
@@ -77,6 +77,11 @@ def _bits(odds: Odds) -> int:
     return (len(odds) - 1).bit_length()
 
 
+def _support(odds: Odds) -> int:
+    """Return the X and Z bits that any of the strings has."""
+    return functools.reduce(operator.or_, odds)
+
+
 def _product(strings: Iterable[int]) -> int:
     return functools.reduce(operator.xor, strings, 0)
 
@@ -119,7 +124,7 @@ def _merge_later(odds: Odds, items: list[Node | Odds], start: int) -> bool:
             if (after := _carried(odds, item)) is None:
                 return False
             odds = after
-        elif _bits(item) <= _MERGED_QUBITS:
+        elif _bits(item) <= _MERGED_QUBITS and _support(odds) & _support(item):
             both = _summed((a ^ b, p * q) for a, p in odds.items() for b, q in item.items())
             if _bits(both) <= min(_bits(odds) + _bits(item) - 1, _MERGED_QUBITS):
                 items[index] = both
@@ -131,7 +136,7 @@ def _carried(odds: Odds, node: Node) -> Odds | None:
     """Return the channel that does the same after a node, if it is still one of Pauli strings."""
     qubits = operands(node)
     mask = sum(3 << 2 * qubit for qubit in qubits)
-    if not any(string & mask for string in odds):
+    if not _support(odds) & mask:
         return odds
     if not isinstance(node, Gate) or len(qubits) > 2:
         return None
@@ -167,18 +172,23 @@ def _numbered(odds: Odds) -> list[int]:
     return span
 
 
+@functools.lru_cache(maxsize=1024)
+def _selector(probabilities: tuple[float, ...], bits: int) -> Body:
+    amplitudes = np.zeros(2**bits)
+    amplitudes[: len(probabilities)] = np.sqrt(probabilities)
+    return without_phase(vector_gates(amplitudes)) if bits else ()
+
+
 def _selected(odds: Odds, free: int) -> Body:
     """Prepare Σ √p|k⟩ on the qubits from `free` on, and apply string k where they hold k."""
     bits, strings = _bits(odds), _numbered(odds)
-    amplitudes = np.zeros(2**bits)
-    amplitudes[: len(strings)] = np.sqrt([odds.get(string, 0.0) for string in strings])
-    prepared = relabel(vector_gates(amplitudes), lambda qubit: free + qubit) if bits else ()
+    prepared = _selector(tuple(odds.get(string, 0.0) for string in strings), bits)
     # Each string becomes what is left to apply once those of its index's subsets have been.
     for bit in range(bits):
         for index in range(len(strings)):
             if index >> bit & 1:
                 strings[index] ^= strings[index ^ 1 << bit]
-    body = [node for node in prepared if operands(node)]
+    body = list(relabel(prepared, lambda qubit: free + qubit))
     for index, string in enumerate(strings):
         held = tuple((free + bits - 1 - bit, 1) for bit in range(bits) if index >> bit & 1)
         body += _gates(string, held)

@@ -73,6 +73,11 @@ def isometry_gates(columns: Matrix) -> Body:
     return _merge(min(ways, key=count_cx))
 
 
+def without_phase(body: Body) -> Body:
+    """Drop the global phase of some gates, which a state or a channel does not feel."""
+    return tuple(node for node in body if not (isinstance(node, Gate) and node.name == "gphase"))
+
+
 def count_qubits(shape: tuple[int, ...]) -> int:
     """Return the qubits of a vector or a square matrix, and refuse one too large to synthesise."""
     qubits = shape[0].bit_length() - 1

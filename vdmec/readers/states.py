@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from vdmec.arrays.synthesis import density_gates, vector_gates
+from vdmec.arrays.synthesis import density_gates, vector_gates, without_phase
 from vdmec.errors import InputError, VdmecWarning, suggest
 from vdmec.files import PathLike, blaming
 from vdmec.ir.gates import Matrix
@@ -37,6 +37,7 @@ class Reading:
         nearest: Whether numbers that are no state are replaced by the nearest one.
         size: The number of qubits that the state must have, if that is known.
         place: The file that warnings name.
+        for_pure: Whether it takes the place of a state that is promised pure.
     """
 
     env: int | None = None
@@ -45,6 +46,7 @@ class Reading:
     nearest: bool = False
     size: int | None = None
     place: str = ""
+    for_pure: bool = False
 
     def warn(self, message: str) -> None:
         """Give a warning about the source, unless the message is empty."""
@@ -105,10 +107,10 @@ def state_from_file(path: PathLike, reading: Reading) -> State:
         return _from_array(content if is_npy else _join_columns(content), reading)
 
 
-def state_from_spec(text: str, *, size: int | None = None) -> State:
+def state_from_spec(text: str, *, size: int | None = None, for_pure: bool = False) -> State:
     """Read a file with its options. With a `size`, `env` defaults to the file's extra qubits."""
     path, reading = split_spec(text)
-    return state_from_file(path, replace(reading, size=size))
+    return state_from_file(path, replace(reading, size=size, for_pure=for_pure))
 
 
 def split_spec(text: str) -> tuple[str, Reading]:
@@ -166,7 +168,7 @@ def _join_columns(array: Matrix) -> Matrix:
 
 def _from_circuit(loaded: Loaded, reading: Reading) -> State:
     width, body = len(loaded.program.labels), map_nodes(loaded.program.body, _as_gates)
-    pure = bool(reading.pure)
+    pure = bool(reading.pure or reading.for_pure)
     if reading.measured:
         measured = loaded.measured()
         kept = measured[: len(measured) - reading.env_of(len(measured))]
@@ -224,5 +226,4 @@ def _from_array(array: Matrix, reading: Reading) -> State:
 
 
 def _without_phase(body: Body, qubits: int, env: int, pure: bool) -> State:
-    gates = tuple(node for node in body if not (isinstance(node, Gate) and node.name == "gphase"))
-    return state_from_gates(gates, qubits, env=env, pure=pure)
+    return state_from_gates(without_phase(body), qubits, env=env, pure=pure)

@@ -5,6 +5,7 @@ import vdmec
 from tests.readers.noisy import assert_is
 from vdmec import InputError, State
 from vdmec.ir.nodes import Repeat
+from vdmec.readers.states import state_from_spec
 
 NOISE = "#pragma braket noise"
 
@@ -110,3 +111,10 @@ def test_too_much_damping_to_purify_is_refused_with_its_line():
     with pytest.raises(InputError, match="past the limit of 10,000 qubits") as caught:
         State.from_circuit(text)
     assert caught.value.place == "<qasm>:3"
+
+
+def test_a_noisy_file_for_a_pure_state_is_refused_with_its_line_at_any_width(tmp_path):
+    (path := tmp_path / "psi.qasm").write_text(f"qubit[50] q;\n{NOISE} amplitude_damping(0.1) q[0]")
+    with pytest.raises(InputError, match="promised pure") as caught:
+        state_from_spec(str(path), for_pure=True)
+    assert caught.value.place == f"{path}:2"

@@ -149,6 +149,7 @@ def test_a_backends_model_applies_to_a_transpiled_circuit_and_to_its_delays():
     assert expected[0, 3].real < 0.49
     measured = QuantumCircuit(4, 2).compose(circuit)
     measured.measure([3, 1], [0, 1])
+    measured.delay(1000, 3)
     with pytest.warns(VdmecWarning, match="readout are left out"):
         state = State.from_circuit(measured, noise_model=model, measured=True)
     assert_is(state, expected)

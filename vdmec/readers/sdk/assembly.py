@@ -78,8 +78,9 @@ class Assembly:
         self.add(matrix_gates(np.asarray(matrix, dtype=np.complex128), qubits, Meter()))
 
     def add_noise(self, channel: Body, qubits: Qubits) -> None:
-        """Append a channel, which only a state can take."""
-        self.add((Noise(qubits, channel=channel, instruction=self._named),))
+        """Append a channel, which only a state can take. After a measurement it cannot matter."""
+        if not all(self._circuit.measured >> qubit & 1 for qubit in qubits):
+            self.add((Noise(qubits, channel=channel, instruction=self._named),))
 
     def measure(self, qubits: Qubits) -> None:
         """Note a measurement, which only a reset may follow."""
