@@ -35,7 +35,7 @@ def least_in_qiskit(circuit: QuantumCircuit, gate: str, coupling: CouplingMap | 
     return min(int(result.count_ops()[gate]) for result in results)
 
 
-def evolution(size: int, time: float, controlled: bool) -> vdmec.Program:
+def evolution(size: int, time: float, controlled: bool) -> vdmec.Circuit:
     """Return one node for a state of rank 2, with all its qubits read."""
     source = vdmec.Circuit(size + 1).ry(0.7, size)
     for qubit in reversed(range(size)):
