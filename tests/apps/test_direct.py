@@ -224,3 +224,9 @@ def test_no_state_past_the_noise_bound_gives_more_than_the_ceiling(name):
             la.ideal(program.bind({"rho": state}))["readout.norm"]
             <= program.applications[0].ceiling
         )
+
+
+def test_noise_in_the_filters_own_gates_is_not_blamed_on_the_state():
+    program = apps.pca(np.diag([0.8, 0.2]), 0.2, filter="direct")
+    messages = vdmec.run(program, target="ionq", noise=True, seed=1).messages
+    assert sum(each.startswith("Either the noise bound did not hold") for each in messages) == 1
