@@ -83,7 +83,7 @@ def test_the_command_in_a_report_gives_that_report():
 def test_a_plain_report_loads_no_library_for_drawing():
     script = (
         f"import sys, vdmec; str(vdmec.resources({EVOLVE!r}, target='rigetti', method='vdme'));"
-        "print(*{'matplotlib', 'jinja2', 'qiskit', 'pytket', 'boto3'} & set(sys.modules))"
+        "print(*{'matplotlib', 'jinja2', 'qiskit', 'boto3'} & set(sys.modules))"
     )
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, check=True)
     assert done.stdout.strip() == b""

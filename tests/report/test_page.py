@@ -68,6 +68,8 @@ def check_row(cells, cost):
         value = cost[keys.get(heading, heading)]
         if value is None or heading == "method":
             assert cell in ("–", "too big", value)
+        elif heading == "accuracy":
+            assert float(cell) == pytest.approx(value, rel=0.05)
         else:
             assert is_rounded(cell, value["mean"] if isinstance(value, dict) else value)
 
@@ -100,6 +102,14 @@ def test_every_target_is_on_the_page_at_the_cost_of_choosing_it(evolve):
     assert list(devices) == [each["name"] for each in vdmec.list_targets().to_dict()["targets"]]
     alone = vdmec.resources(EVOLVE, target="quantinuum-h2").to_dict()
     assert devices["quantinuum-h2"].items() <= alone.items()
+
+
+def test_targets_that_lack_the_same_qubits_share_one_sentence(tmp_path):
+    report = vdmec.resources(EVOLVE, target="ionq", method="lmr", html=tmp_path / "page.html")
+    page = (tmp_path / "page.html").read_text(encoding="utf-8")
+    too_small = [name for name, cost in report.devices.items() if cost.misfit]
+    assert page.count("needs 5,001 qubits") == 1 < len(too_small)
+    assert all(page.count(f"{name} allows") == 1 for name in too_small)
 
 
 def test_the_spread_is_how_the_bundle_shares_its_shots(evolve):

@@ -59,11 +59,12 @@ def resources(  # type: ignore[misc]
 
     plans = plans_for(request)
     print_passes(plans.best(), show_passes)
-    report = assembling.report_of(plans, file_of(program), command_line(program, given, shown))
+    command = command_line(program, given, shown)
+    report = assembling.report_of(request, plans, file_of(program), command)
     if swept:
-        report = assembling.with_sweep(report, plans, *swept)
+        report = assembling.with_sweep(report, request, *swept)
     if html:
-        report = assembling.for_the_page(report, plans)
+        report = assembling.for_the_page(report, request, plans)
     elif plot and not swept:
         report = assembling.with_curves(report, plans)
     save(report, plans.best(), files, picture)

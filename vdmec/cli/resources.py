@@ -25,7 +25,7 @@ from vdmec.cli.output import json_option, passes_stream, show, show_passes_optio
     metavar="NAME[=V,V...|=START:STOP:COUNT]",
     help="Vary epsilon, overhead, an application's argument (app.error, app.noise_bound, "
     "app.kappa, app.time), its whole error (bias_bound) or the size of opaque states (qubits), "
-    "over the usual values or over these.",
+    "over the usual values or over these. An input of the program gives one bundle for its curve.",
 )
 @click.option("--csv", metavar="FILE", help="Save the sweep or, with none, the methods' table.")
 @click.option("--latex", metavar="FILE", help="Save the tables in LaTeX, with booktabs.")

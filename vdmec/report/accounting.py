@@ -54,7 +54,9 @@ def _logical(plan: Compilation, lowering_error: float) -> Logical:
     def all_t(n: Operations) -> list[int]:
         return [T_PER_TOFFOLI * n.toffolis + each * n.rotations + n.bare_t_gates]
 
-    shots = lowering.sampling(lowering.odds, plan.fit.cut).shots
+    # Points that share no circuits each cost at most about what the longest does.
+    bundles = len(request.programs) if request.apart and not request.shots else 1
+    shots = [bundles * each for each in lowering.sampling(lowering.odds, plan.fit.cut).shots]
     read = [len(setting.qubits) for setting in lowering.settings]
     mean_read = sum(share * bits for share, bits in zip(shots, read, strict=True)) / sum(shots)
     counts = {

@@ -2,79 +2,70 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
-from vdmec.bundle.summary import draw_floor_message
-from vdmec.display import some
-from vdmec.ir.states import is_bound
-from vdmec.pipeline.forecast import forecast
 from vdmec.pipeline.plan_search import Plans
+from vdmec.pipeline.request import Request
 from vdmec.report.axes import WHOLE_ERROR, axes_of
-from vdmec.report.bias import bias_bounds, swamped
+from vdmec.report.bias import bias_bounds
 from vdmec.report.breakdown import costliest_nodes
-from vdmec.report.comparing import Methods, by_target, with_auto_if_it_differs
+from vdmec.report.comparing import Methods, unmitigated, with_auto_if_it_differs
 from vdmec.report.costing import spread_of
-from vdmec.report.figures import Costs
+from vdmec.report.devices import by_target, prices
+from vdmec.report.filtering import filtering_messages, filtering_of
+from vdmec.report.messages import messages
 from vdmec.report.resources import Resources
-from vdmec.report.sweeping import sweep_over
-from vdmec.targets.prices import least_shots_message
+from vdmec.report.sweeping import points_alone, sweep_over
 
 
-def report_of(plans: Plans, program: str | None, command: str) -> Resources:
-    """Return the cost of the best plan, beside that of each method."""
+def report_of(request: Request, plans: Plans, program: str | None, command: str) -> Resources:
+    """Return the best plan's cost, beside each method's. The `request` is before any search."""
     plan, methods = plans.best(), Methods(plans)
     cost = methods.of(plan)
+    filtering = filtering_of(plan, cost)
+    advice = filtering_messages(filtering, cost.target) if filtering else ()
+    goals = {"accuracy": request.accuracy, "budget": request.budget}
     return Resources(
         **vars(cost),
         program=program,
         command=command,
-        format=plans.request.language,
-        results=bias_bounds(plans.request.program, cost.lowering_error),
+        format=request.language,
+        results=bias_bounds(request.program, cost.lowering_error),
         methods=with_auto_if_it_differs([methods.all()])[0],
         nodes=costliest_nodes(plan),
-        messages=tuple(_messages(plans, cost)),
+        messages=(*messages(plans, cost), *advice),
+        goal={name: value for name, value in goals.items() if value},
+        filtering=filtering,
+        sweep=points_alone(request, cost) if request.sweep else None,
     )
 
 
-def with_sweep(report: Resources, plans: Plans, name: str, values: Sequence[float]) -> Resources:
-    """Add the sweep that was asked for."""
-    axis = axes_of(plans.request, report)[name]
-    return replace(report, sweep=sweep_over(plans.request, axis, values))
+def with_sweep(
+    report: Resources, request: Request, name: str, values: Sequence[float]
+) -> Resources:
+    """Add the sweep that was asked for. With a goal, each point has a search of its own."""
+    return replace(report, sweep=sweep_over(request, axes_of(request, report)[name], values))
 
 
 def with_curves(report: Resources, plans: Plans, *more: str) -> Resources:
     """Add the cost against the error, and against `more`. An application's error is its whole."""
-    axes = axes_of(plans.request, report)
+    if plans.request.sweep:
+        return report
+    request = unmitigated(plans.request)
+    axes = axes_of(request, report)
     names = (WHOLE_ERROR if WHOLE_ERROR in axes else "epsilon", *more)
     missing = (axes[name] for name in names if not report.sweep or name != report.sweep.parameter)
-    return replace(report, curves=tuple(sweep_over(plans.request, a, a.usual) for a in missing))
+    return replace(report, curves=tuple(sweep_over(request, axis) for axis in missing))
 
 
-def for_the_page(report: Resources, plans: Plans) -> Resources:
+def for_the_page(report: Resources, request: Request, plans: Plans) -> Resources:
     """Add all that only the page shows."""
-    chosen = Costs(**{name: getattr(report, name) for name in Costs.__dataclass_fields__})
+    devices = by_target(request, report.own_costs)
+    is_mitigated = request != unmitigated(request)
     return replace(
         with_curves(report, plans, "overhead"),
-        devices=by_target(plans.request, chosen),
+        devices=devices,
+        prices=prices(request, report, devices) if is_mitigated else None,
         spread=spread_of(plans.best()),
     )
-
-
-def _messages(plans: Plans, cost: Costs) -> Iterator[str]:
-    if cost.misfit:
-        yield f"{cost.misfit} {plans.way_to_fit()}"
-    if message := draw_floor_message(cost):
-        yield message
-    best, request = plans.best(), plans.request
-    expected = forecast(best)
-    message = least_shots_message(request.target, sum(expected.sampling.shots), expected.shots)
-    if message and not cost.misfit:
-        yield message
-    if unbounded := list(swamped(request.program, cost.lowering_error)):
-        yield (
-            "The lowering's error may be as large as a result's promised bottom, which leaves no "
-            f"bound: {some(unbounded, 4)}. Lower --epsilon."
-        )
-    if opaque := [name for name, state in request.program.states.items() if not is_bound(state)]:
-        yield f"The gates that prepare an opaque state are not counted: {', '.join(opaque)}."

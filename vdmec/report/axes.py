@@ -49,7 +49,8 @@ class Axis:
         own: The request's own value, if it has one.
         scope: A sentence on what varies and what stays, where that could be mistaken.
         check: Raises `InputError` for a value that can only be a slip.
-        is_budget: Whether the program stays as it is.
+        is_curve: Whether its points are in closed form, and keep to one objective where nothing
+            fits. Otherwise each is just what a report of its own would give.
     """
 
     name: str
@@ -58,7 +59,7 @@ class Axis:
     own: float | None = None
     scope: str | None = None
     check: Callable[[float], object] = _any_value
-    is_budget: bool = False
+    is_curve: bool = False
 
 
 def axes_of(request: Request, cost: Costs | None = None) -> dict[str, Axis]:
@@ -79,14 +80,15 @@ def axes_of(request: Request, cost: Costs | None = None) -> dict[str, Axis]:
 def _budget(
     request: Request, name: str, usual: tuple[float, ...], scope: str | None = None
 ) -> Axis:
+    held = request.searched - {name}
     return Axis(
         name,
-        lambda value: replace(request, **cast(Any, {name: value})),
+        lambda value: replace(request, searched=held, **cast(Any, {name: value})),
         usual,
-        getattr(request, name),
+        None if request.accuracy or request.budget else getattr(request, name),
         scope,
         lambda value: read_request(request.program, cast(Options, {name: value})),
-        is_budget=True,
+        is_curve=True,
     )
 
 
@@ -110,6 +112,8 @@ def _argument(request: Request, name: str) -> Axis:
     call = origin(request.program)
     own = call.arguments.get(name) if call else None
     stays = f"The application is built again at each value, and ε stays {amount(request.epsilon)}."
+    if request.accuracy or request.budget:
+        stays = "The application is built again at each value, and the search is run again."
 
     def at(value: float) -> Request:
         return replace(request, program=rebuild(request.program, **cast(Any, {name: value})))
@@ -131,6 +135,7 @@ def _whole_error(request: Request, own: float | None) -> Axis:
         own,
         "The application is built again for half of each error, and the lowering's ε takes the "
         "rest. A route with nothing to lower takes all of it.",
+        is_curve=True,
     )
 
 
@@ -144,7 +149,8 @@ def within(request: Request, route: str | None, bound: float) -> Request:
     if not _has_nodes(program):
         whole = rebuild(request.program, route=route, error=bound / norm)
         program = program if _has_nodes(whole) else whole
-    return replace(request, program=program, epsilon=epsilon_for(program, bound))
+    epsilon, held = epsilon_for(program, bound), request.searched - {"epsilon"}
+    return replace(request, program=program, epsilon=epsilon, searched=held)
 
 
 def _has_nodes(program: Program) -> bool:

@@ -1,23 +1,22 @@
-"""One request's costs side by side: by method, and by target."""
+"""One request's costs side by side, by each method."""
 
 from __future__ import annotations
 
 import functools
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 from vdmec.errors import BudgetError, VdmecError
 from vdmec.methods.table import METHODS
+from vdmec.mitigation.levels import NONE
 from vdmec.pipeline.plan_search import Plans
 from vdmec.pipeline.request import AUTO, Request
 from vdmec.pipeline.stages import Compilation
 from vdmec.report.accounting import costs_of
 from vdmec.report.figures import PUBLISHED, Comparison, Costs, OverBudget
-from vdmec.targets.table import TARGETS
-from vdmec.targets.target import Target
 
 
-def steadiest(plans: Plans, method: str) -> Compilation:
+def _steadiest(plans: Plans, method: str) -> Compilation:
     """Return the best plan. If none fits, the cheapest keeps a curve to one objective."""
     best = plans.best(method)
     cheapest = plans.ranked(method, plans.request.objective)
@@ -25,18 +24,17 @@ def steadiest(plans: Plans, method: str) -> Compilation:
 
 
 class Methods:
-    """The costs of one request by each method. `pick` takes one plan among a method's."""
+    """The costs of one request by each method. Those for a `curve` are in closed form alone."""
 
-    def __init__(
-        self, plans: Plans, pick: Callable[[Plans, str], Compilation] = Plans.best
-    ) -> None:
+    def __init__(self, plans: Plans, *, curve: bool = False) -> None:
         self._plans = plans
-        self._pick = pick
-        self.of = functools.cache(costs_of)
+        self._pick = _steadiest if curve else Plans.best
+        self.of = functools.cache(functools.partial(costs_of, closely=not curve))
 
     def chosen(self) -> Costs | OverBudget:
         """Return the cost by the method that was asked for."""
-        return self._by(self._plans, self._plans.request.method)
+        plans = self._plans
+        return self.of(plans.chosen) if plans.chosen else self._by(plans, plans.request.method)
 
     def all(self) -> Comparison:
         """Return what each `--method` would cost, with `auto` if there are several nodes."""
@@ -46,8 +44,8 @@ class Methods:
             return {only.method if isinstance(only, Costs) else request.method: only}
         names = [AUTO] * (len(plans.nodes) > 1) + [*METHODS]
         rows = {name: self._by(plans, name) for name in names}
-        if request.method == AUTO and isinstance(chosen := self.chosen(), Costs):
-            rows[chosen.method] = chosen
+        if isinstance(chosen := self.chosen(), Costs):
+            rows[chosen.method if request.method == AUTO else request.method] = chosen
         if request.gadget != "two-ancilla":
             rows[PUBLISHED] = self._by(Plans(replace(request, gadget="two-ancilla")), "vdme")
         return rows
@@ -66,14 +64,9 @@ def with_auto_if_it_differs(tables: Sequence[Comparison]) -> list[Comparison]:
     return [{name: cost for name, cost in table.items() if name != AUTO} for table in tables]
 
 
-def by_target(request: Request, chosen: Costs) -> Comparison:
-    """Return the cost on every listed target, each in its own format, and on the one chosen."""
-
-    def on(target: Target) -> Costs | OverBudget:
-        moved = replace(request, target=target, language=target.language)
-        return chosen if target.name == chosen.target else Methods(Plans(moved)).chosen()
-
-    return {target.name: on(target) for target in TARGETS} | {chosen.target: chosen}
+def unmitigated(request: Request) -> Request:
+    """Return a request whose circuits run as they are, with nothing searched for."""
+    return replace(request, accuracy=None, budget=None, mitigate=NONE, pack=False)
 
 
 def reason(error: VdmecError) -> str:

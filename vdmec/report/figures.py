@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from typing import TypeAlias
 
 from vdmec.passes.analysis.counter import Range
@@ -11,6 +11,8 @@ from vdmec.pipeline.forecast import Mitigation
 
 #: The row for `vdme` with the `two-ancilla` gadget, which is the paper's construction.
 PUBLISHED = "published"
+#: This keeps a program's input apart from a budget of the same name.
+INPUT = "input."
 
 
 @dataclass(frozen=True)
@@ -191,16 +193,22 @@ class Sweep:
     """The costs as one thing varies.
 
     Attributes:
-        parameter: What varies, as `--sweep` names it.
-        points: The costs at each value.
+        parameter: What varies. An input of the program has `INPUT` in front.
+        points: The costs at each value, or at some of them for a long curve over an input.
+        name: What `--sweep` calls it.
+        values: All of its values.
         own: The value that the report itself is for, if it has one.
         scope: A sentence on what varies and what stays, where that could be mistaken.
+        apart: For an input, the `shots` and the `price` of a bundle for each value, summed.
     """
 
     parameter: str
     points: tuple[Point, ...]
+    name: str
+    values: tuple[float, ...]
     own: float | None = None
     scope: str | None = None
+    apart: dict[str, float | None] | None = None
 
     @property
     def methods(self) -> list[str]:
@@ -216,6 +224,41 @@ class Spread:
     probabilities: tuple[float, ...]
 
 
+@dataclass(frozen=True)
+class Offer:
+    """The least price of an accuracy, or None if that is out of reach."""
+
+    accuracy: float
+    price: float | None
+
+
+@dataclass(frozen=True)
+class Prices:
+    """What some accuracies cost on one target."""
+
+    currency: str
+    offers: tuple[Offer, ...]
+
+
+@dataclass(frozen=True)
+class Filtering:
+    """Whether a principal-component filter pays on a device.
+
+    Attributes:
+        unfiltered_error: The error to expect of measuring one copy, to the same standard error.
+        unfiltered_price: What that would cost.
+        filtered_error: The error to expect of the program, whose filter cleans its copies.
+        noise_bound: The η that the program was built for.
+        suggested_noise_bound: The η that holds if the state's gates err 1.5 times as listed.
+    """
+
+    unfiltered_error: float
+    unfiltered_price: float | None
+    filtered_error: float
+    noise_bound: float
+    suggested_noise_bound: float
+
+
 @dataclass(frozen=True, repr=False)
 class Report(Costs):
     """What a program costs by the method chosen, as `Costs`, and how the others compare.
@@ -228,9 +271,12 @@ class Report(Costs):
         methods: The cost by each method, and by the paper's construction as `published`.
         nodes: The nodes that cost most, from the dearest.
         messages: What to know before compiling.
+        goal: The `accuracy` or the `budget` that its options were chosen for, if any.
+        filtering: Whether its filter pays, for a principal component on a device.
         sweep: The sweep that was asked for.
         curves: The other sweeps that the page or the plot draws.
         devices: The cost on every target, if the page was asked for.
+        prices: Each device's price against the accuracy, on the page of a job that is mitigated.
         spread: The spread of copies, if the page was asked for.
     """
 
@@ -241,10 +287,18 @@ class Report(Costs):
     methods: Comparison
     nodes: tuple[NodeCost, ...]
     messages: tuple[str, ...]
+    goal: dict[str, float]
+    filtering: Filtering | None
     sweep: Sweep | None = None
     curves: tuple[Sweep, ...] = ()
     devices: Comparison | None = None
+    prices: dict[str, Prices] | None = None
     spread: Spread | None = None
+
+    @property
+    def own_costs(self) -> Costs:
+        """The cost by the method chosen, and nothing more."""
+        return Costs(**{each.name: getattr(self, each.name) for each in fields(Costs)})
 
     @property
     def sweeps(self) -> tuple[Sweep, ...]:

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from vdmec.display import Table, printable
-from vdmec.report import logical_tables, tables
+from vdmec.report import logical_tables, noise_tables, tables
 from vdmec.report.figures import Report
 
 _SPELLED = {
@@ -50,7 +50,8 @@ def to_latex(report: Report) -> bytes:
         replace(summary, notes=report.messages),
         replace(tables.one_shot(report), title="What one shot takes"),
         replace(tables.methods(report, last), title="The methods side by side"),
-        *tables.on_the_device(report),
+        noise_tables.filtering(report),
+        noise_tables.prices(report),
         *logical_tables.by_method(report, notes_on_each=True),
         replace(tables.results(report), title="The bias bound of each result"),
         *(tables.sweep(report.sweep, notes_on_each=True) if report.sweep else ()),

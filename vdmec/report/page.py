@@ -6,7 +6,7 @@ import jinja2
 
 from vdmec.display import printable
 from vdmec.ir.program import Program
-from vdmec.report import logical_tables, plots, series, tables, wording
+from vdmec.report import logical_tables, noise_tables, plots, series, tables, wording
 from vdmec.report.drawing import draw_circuit
 from vdmec.report.resources import Resources
 from vdmec.targets.target import Target
@@ -30,6 +30,7 @@ def to_page(report: Resources, lowered: Program, target: Target) -> bytes:
         drawing=draw_circuit(lowered),
         tables=tables,
         logical_tables=logical_tables,
+        noise_tables=noise_tables,
         series=series,
         plots=plots,
         wording=wording,

@@ -7,7 +7,7 @@ import io
 import itertools
 import math
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any
 
 import matplotlib.style
@@ -19,7 +19,7 @@ from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormat
 
 from vdmec.display import printable
 from vdmec.report import series
-from vdmec.report.figures import PUBLISHED, Spread, Sweep
+from vdmec.report.figures import PUBLISHED, Offer, Prices, Spread, Sweep
 from vdmec.report.resources import Resources
 from vdmec.report.wording import amount, tidy
 
@@ -94,6 +94,17 @@ def curve_svgs(sweep: Sweep, name: str) -> list[str]:
     return [_inline(f"{name}{k}", 3.3, draw(panel)) for k, panel in enumerate(panels)]
 
 
+def price_svgs(prices: Mapping[str, Prices]) -> list[str]:
+    """Return each device's price against the accuracy, with an element for each currency."""
+
+    def draw(currency: str) -> Callable[[Figure], None]:
+        same = {name: each for name, each in prices.items() if each.currency == currency}
+        return lambda figure: _prices(figure.subplots(), same, currency)
+
+    currencies = dict.fromkeys(each.currency for each in prices.values())
+    return [_inline(f"price{each}", 3.5, draw(each)) for each in currencies]
+
+
 def spread_svg(spread: Spread, mean: float) -> str:
     """Return the spread of copies as an element of the page."""
     return _inline("spread", 2.6, lambda figure: _spread(figure.subplots(), spread, mean))
@@ -116,8 +127,7 @@ def _curves(axes: Axes, sweep: Sweep, panel: series.Panel) -> None:
     subject = re.sub(r"^the (\w)", lambda found: found[1].upper(), printable(look.subject))
     axes.set(xlabel=subject, ylabel=panel.title)
     if not high:
-        axes.text(0.5, 0.5, "Nothing to plot", ha="center", transform=axes.transAxes)
-        axes.set(xticks=[], yticks=[])
+        _say_empty(axes, "Nothing to plot")
         return
     _legend(axes)
     if sweep.own is not None and values[0] <= sweep.own <= values[-1]:
@@ -133,6 +143,31 @@ def _curves(axes: Axes, sweep: Sweep, panel: series.Panel) -> None:
     if look.is_error:
         axes.invert_xaxis()
         axes.set_xticks([], minor=True)
+
+
+def _prices(axes: Axes, prices: Mapping[str, Prices], currency: str) -> None:
+    shared: dict[tuple[Offer, ...], list[str]] = {}
+    for name, each in prices.items():
+        if any(offer.price for offer in each.offers):
+            shared.setdefault(each.offers, []).append(printable(name))
+    axes.set(xlabel="Accuracy", ylabel=f"Price ({currency})")
+    if not shared:
+        _say_empty(axes, "Out of reach")
+        return
+    for (offers, names), style in zip(shared.items(), itertools.cycle(_MORE_LOOKS)):
+        accuracies = [offer.accuracy for offer in offers]
+        heights = [offer.price or math.nan for offer in offers]
+        axes.plot(accuracies, heights, label=" = ".join(names), **style)
+    axes.set(xscale="log", yscale="log", xlim=(1.2 * max(accuracies), min(accuracies) / 1.2))
+    axes.set_xticks(accuracies, list(map(amount, accuracies)))
+    axes.set_xticks([], minor=True)
+    _plain_ticks(axes.yaxis, *axes.get_ylim())
+    _legend(axes)
+
+
+def _say_empty(axes: Axes, words: str) -> None:
+    axes.text(0.5, 0.5, words, ha="center", transform=axes.transAxes)
+    axes.set(xticks=[], yticks=[])
 
 
 def _limits(curves: Sequence[series.Curve]) -> tuple[float, float]:

@@ -52,7 +52,7 @@ _LOOKS = {
 
 def look_of(sweep: Sweep) -> Look:
     """Return how a sweep is shown."""
-    return _LOOKS.get(sweep.parameter) or Look(sweep.parameter.removeprefix("app."))
+    return _LOOKS.get(sweep.parameter) or Look(sweep.name.removeprefix("app."))
 
 
 def compared(point: Point) -> Comparison:

@@ -1,7 +1,6 @@
 """The methods side by side, or a sweep, as CSV with every digit."""
 
 import csv
-import dataclasses
 import io
 from collections.abc import Iterator
 from typing import Any
@@ -18,9 +17,8 @@ _SWEPT = ("swept", "swept_value", "gap")
 
 def to_csv(report: Resources) -> bytes:
     """Return a row for each method, or each route: at each value of the sweep, if there is one."""
-    own = {field.name: getattr(report, field.name) for field in dataclasses.fields(Costs)}
     first = ["program", "epsilon", "overhead_cap", "name"]
-    columns = dict.fromkeys([*first, *_cells(Costs(**own)), "over_budget", *_SWEPT])
+    columns = dict.fromkeys([*first, *_cells(report.own_costs), "over_budget", *_SWEPT])
     text = io.StringIO()
     writer = csv.DictWriter(text, list(columns), quoting=csv.QUOTE_NONNUMERIC)
     writer.writeheader()
@@ -31,11 +29,13 @@ def to_csv(report: Resources) -> bytes:
 
 
 def _rows(report: Resources) -> Iterator[dict[str, Any]]:
-    if not (sweep := report.sweep):
+    # A curve over an input is one bundle, whose rows come before those of its points.
+    if not (sweep := report.sweep) or sweep.apart:
         yield from ({"name": name, **_cells(cost)} for name, cost in report.methods.items())
+    if not sweep:
         return
     for point in sweep.points:
-        place = {"swept": sweep.parameter, "swept_value": point.value}
+        place = {"swept": sweep.name, "swept_value": point.value}
         if sweep.parameter in report.budgets:
             place |= _budgets(report.budgets | {sweep.parameter: point.value})
         if not compared(point):
@@ -64,7 +64,7 @@ def _flat(figures: dict[str, Any]) -> dict[str, Any]:
         if isinstance(value, dict):
             flat |= {f"{name}_{key}": each for key, each in _flat(value).items()}
         else:
-            flat[name] = value
+            flat[name] = " ".join(map(str, value)) if isinstance(value, list) else value
     return flat
 
 

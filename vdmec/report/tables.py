@@ -7,9 +7,9 @@ from dataclasses import replace
 from pathlib import PurePath
 
 from vdmec.display import Table, some
-from vdmec.report import logical_tables, series
+from vdmec.report import logical_tables, noise_tables, series
 from vdmec.report.figures import PUBLISHED, Comparison, Costs, OverBudget, Report, Sweep
-from vdmec.report.wording import abridged, amount, counted, factor, listed, money, number
+from vdmec.report.wording import abridged, amount, counted, factor, listed, money, number, price
 
 #: The resources of one shot, by their headings.
 _SIZES = {
@@ -33,9 +33,10 @@ _CELLS: dict[str, Callable[[Costs], str]] = {
     "shots": lambda cost: amount(cost.shots),
     "price": money,
     "fidelity": lambda cost: "–" if cost.fidelity is None else amount(cost.fidelity),
+    "accuracy": lambda cost: "–" if cost.accuracy is None else f"{cost.accuracy:.2g}",
     "fits": lambda cost: "no" if cost.misfit else "yes",
 }
-_METHOD_COLUMNS = ("copies", "2q gates", "qubits", "overhead", "bias", "work")
+_METHOD_COLUMNS = ("copies", "2q gates", "qubits", "overhead", "bias")
 #: How many names of results share a line, and how many such lines the terminal shows.
 _NAMES, _RESULT_LINES = 4, 4
 #: A node on many qubits has a long name, which only the JSON gives in full.
@@ -54,7 +55,7 @@ def screen(report: Report, logical: bool) -> list[Table]:
     last = "price" if report.currency else "fits" if _any_misfit(report.methods) else "shots"
     tables = [
         replace(head, rows=[*head.rows, *biases, *digest]),
-        *on_the_device(report),
+        noise_tables.filtering(report),
         one_shot(report),
         methods(report, last),
         *(logical_tables.by_method(report) if logical else ()),
@@ -63,11 +64,6 @@ def screen(report: Report, logical: bool) -> list[Table]:
         Table(notes=report.messages),
     ]
     return [table for table in tables if table.rows or table.notes]
-
-
-def on_the_device(report: Report) -> list[Table]:
-    """Return what is expected of the device's noise."""
-    return []
 
 
 def summary(report: Report) -> Table:
@@ -93,17 +89,28 @@ def summary(report: Report) -> Table:
         rows.append(("price", f"about {money(report)}"))
     if report.fidelity is not None:
         rows.append(("fidelity", f"roughly {amount(report.fidelity)} a shot"))
+    rows += [*_curve(report), *noise_tables.summary_rows(report)]
     rows.append(("bias bound", _whole_bias(report)))
     name = PurePath(report.program).name if report.program else "The program"
     verb = "does not fit" if report.misfit else "on"
+    if report.sweep and report.sweep.apart:
+        name += f", as a curve of {counted(len(report.sweep.values), 'point')},"
     return Table(f"{name} {verb} {report.target} ({report.format})", rows=rows)
+
+
+def _curve(report: Report) -> Iterator[tuple[str, str]]:
+    """Set the one bundle of a curve beside a bundle for each of its points."""
+    if report.sweep and (apart := report.sweep.apart) and apart["shots"] is not None:
+        cost = "" if apart["price"] is None else f", {price(apart['price'], report.currency)}"
+        yield "one by one", f"a bundle for each point: about {amount(apart['shots'])} shots{cost}"
 
 
 def _whole_bias(cost: Costs) -> str:
     whole, own = amount(cost.bias_bound), cost.application_error
     if not own:
         return f"{whole} from lowering, for an observable of norm 1"
-    rest = amount(cost.bias_bound - own)
+    if (rest := amount(cost.bias_bound - own)) == "0":
+        return f"{whole}, all from the application"
     return f"{whole}: {amount(own)} from the application, and {rest} from lowering"
 
 
@@ -114,15 +121,19 @@ def one_shot(cost: Costs) -> Table:
         (label, *(amount(getattr(each, key)) for each in ranges.values()))
         for label, key in (("mean", "mean"), ("least", "min"), ("most", "max"))
     ]
-    return Table(columns=("one shot", *ranges), rows=rows)
+    is_changed = max(cost.mitigation.folds, default=1) > 1 or cost.mitigation.side_by_side > 1
+    notes = ["The depth is after folding and packing, and the rest before."] * is_changed
+    return Table(columns=("one shot", *ranges), rows=rows, notes=notes)
 
 
 def methods(report: Report, *more: str) -> Table:
     """Return the methods side by side, with the one chosen marked, and with `more` columns."""
     if not report.nodes:
         return Table()
-    columns = (*_METHOD_COLUMNS, *more)
-    key = "* chosen. Work is overhead² × 2q gates."
+    # A search is after the accuracy, and not the work.
+    columns = (*_METHOD_COLUMNS, "accuracy" if report.goal else "work", *more)
+    key = "All have the same budgets." if report.goal else "Work is overhead² × 2q gates."
+    key = f"* chosen. {key}"
     if PUBLISHED in report.methods:
         key += f" {PUBLISHED} is vdme with two-ancilla."
     table = _side_by_side("method", report.methods, report.method, columns)
@@ -138,7 +149,17 @@ def methods(report: Report, *more: str) -> Table:
 def devices(report: Report) -> Table:
     """Return every target, with whether the program fits it and why not."""
     costs = report.devices or {}
-    columns = ("fits", "method", "qubits", "2q gates", "depth", "shots", "price", "fidelity")
+    columns = (
+        "fits",
+        "method",
+        "qubits",
+        "2q gates",
+        "depth",
+        "shots",
+        "price",
+        "fidelity",
+        "accuracy",
+    )
     table = _side_by_side("target", costs, report.target, columns)
     return replace(table, notes=[*_misfits(report), *table.notes])
 
@@ -229,6 +250,6 @@ def sweep(swept: Sweep, *, notes_on_each: bool = False) -> list[Table]:
         ]
         told = notes if notes_on_each or panel is look.panels[-1] else ()
         title = f"{panel.title}, against {look.subject}"
-        return SweepTable(title, (swept.parameter, *names), rows, told)
+        return SweepTable(title, (swept.name, *names), rows, told)
 
     return list(map(table, look.panels if names else look.panels[-1:]))

@@ -42,12 +42,17 @@ def listed(words: Sequence[str], most: int = 8) -> str:
 
 
 def money(cost: Figures) -> str:
-    """Write a price, or why there is none."""
-    if cost.price is None:
-        return "too big" if cost.misfit else "–"
-    if cost.currency != "USD":
-        return f"{amount(cost.price)} {cost.currency}"
-    return f"${cost.price:.2f}" if cost.price < 100 else f"${amount(cost.price)}"
+    """Write a plan's price, or why there is none."""
+    return price(cost.price, cost.currency, "too big" if cost.misfit else "–")
+
+
+def price(value: float | None, currency: str | None, otherwise: str = "–") -> str:
+    """Write a price, if there is one."""
+    if value is None:
+        return otherwise
+    if currency != "USD":
+        return f"{amount(value)} {currency}"
+    return f"${value:.2f}" if value < 100 else f"${amount(value)}"
 
 
 def abridged(text: str, most: int) -> str:

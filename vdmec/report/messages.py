@@ -1,0 +1,57 @@
+"""What to know before compiling."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from vdmec.bundle.noise_bounds import pointer_message, swamped_message
+from vdmec.bundle.summary import draw_floor_message
+from vdmec.display import some
+from vdmec.ir.states import is_bound
+from vdmec.pipeline.forecast import forecast
+from vdmec.pipeline.plan_search import Plans
+from vdmec.report.bias import swamped
+from vdmec.report.devices import least_price
+from vdmec.report.figures import Costs
+from vdmec.report.wording import price
+from vdmec.targets.prices import least_shots_message
+
+#: A search takes about a second for a program of up to so many nodes and two-qubit gates.
+_FEW_NODES, _FEW_GATES = 2, 60
+
+
+def messages(plans: Plans, cost: Costs) -> Iterator[str]:
+    """Yield what stands in the way of a plan, or makes its figures less than they seem."""
+    best, request = plans.best(), plans.request
+    if cost.misfit:
+        yield f"{cost.misfit} {plans.way_to_fit()}"
+    if message := draw_floor_message(cost):
+        yield message
+    if request.is_plain and not cost.misfit:
+        expected = forecast(best)
+        asked = sum(expected.sampling.shots)
+        if message := least_shots_message(request.target, asked, expected.shots):
+            yield message
+    noise, level = cost.expected_error.noise, cost.mitigation.level
+    if message := swamped_message(cost.signal):
+        yield message
+    elif not (request.accuracy or request.budget) and (
+        message := pointer_message(noise, cost.precision, level)
+    ):
+        yield message + _priced(plans, cost)
+    if unbounded := list(swamped(request.program, cost.lowering_error)):
+        yield (
+            "The lowering's error may be as large as a result's promised bottom, which leaves no "
+            f"bound: {some(unbounded, 4)}. Lower --epsilon."
+        )
+    if opaque := [name for name, state in request.program.states.items() if not is_bound(state)]:
+        yield f"The gates that prepare an opaque state are not counted: {', '.join(opaque)}."
+
+
+def _priced(plans: Plans, cost: Costs) -> str:
+    """Return what it costs to be right to twice the error bar, if that is quick to find."""
+    is_quick = len(plans.nodes) <= _FEW_NODES and cost.two_qubit_gates.mean <= _FEW_GATES
+    accuracy = float(f"{2 * cost.precision:.2g}")
+    if is_quick and plans.request.is_plain and (found := least_price(plans.request, accuracy)):
+        return f" With --accuracy {accuracy:g} this costs {price(found, cost.currency)}."
+    return ""
