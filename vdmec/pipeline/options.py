@@ -218,7 +218,8 @@ def _completed(program: Program, states: dict[str, Any], observables: Mapping[st
                     f"The state '{name}' is given as a {type(state).__name__}.",
                     "Give a file, or a State from State.from_matrix or State.from_circuit.",
                 )
-            states[name] = state_from_spec(str(state), size=program.find_state(name).size)
+            old = program.find_state(name)
+            states[name] = state_from_spec(str(state), size=old.size, for_pure=old.pure)
     # All at once, since a promise may tie several states together.
     program = program.bind(states) if states else program
     for name, observable in observables.items():
