@@ -70,7 +70,7 @@ def hidden_device(target: Target, drift: float, seed: int, recipe: Recipe = USUA
         return target.error_of(Gate("x" if len(place) == 1 else "cz", place))
 
     singles = uneven(qubits)
-    doubles = {
+    doubles: dict[Qubits, float] = {
         (a, b): f * math.sqrt(singles[a,] * singles[b,]) for (a, b), f in uneven(pairs).items()
     }
     factors = _with_mean(drift, singles, full_error) | _with_mean(drift, doubles, full_error)
@@ -132,7 +132,7 @@ def _extra_turn(gate: Gate, slip: float) -> Matrix:
             return GATES["r"].matrix(slip * angle, axis)
         case "rx" | "rzz" | "can", angles:
             return GATES[gate.name].matrix(*(slip * angle for angle in angles))
-    return paulis(len(gate.qubits))[0]
+    return np.eye(2 ** len(gate.qubits), dtype=np.complex128)
 
 
 def _channel(turn: Matrix, infidelity: float, recipe: Recipe) -> Matrix:
@@ -149,7 +149,8 @@ def _channel(turn: Matrix, infidelity: float, recipe: Recipe) -> Matrix:
     chances = chance * mix
     chances[0] = 1 - chance
     errors = np.sqrt(chances)[:, None, None] * paulis(qubits)
-    return (errors[:, None] @ before).reshape(-1, d, d)
+    kraus: Matrix = (errors[:, None] @ before).reshape(-1, d, d)
+    return kraus
 
 
 @functools.lru_cache(4096)
@@ -166,6 +167,6 @@ def _decay(qubits: int, fidelity: float) -> Matrix:
 def _pauli_mix(qubits: int, z_share: float) -> Reals:
     """Return the chance that an error is each of `paulis(qubits)`."""
     is_z = np.array([set(name) <= {"I", "Z"} for name in itertools.product("IXYZ", repeat=qubits)])
-    mix = z_share * is_z / (2**qubits - 1) + (1 - z_share) / (4**qubits - 1)
+    mix: Reals = z_share * is_z / (2**qubits - 1) + (1 - z_share) / (4**qubits - 1)
     mix[0] = 0
     return mix

@@ -15,7 +15,7 @@ from vdmec.mitigation.extrapolation import Fitter, unfolded
 from vdmec.mitigation.levels import Correction, Level
 
 #: The balances of bias against shots that are tried, as multiples of the error aimed at.
-_TRADES = (3, 1.5, 0.8, 0.5, 0.3, 0.18, 0.1, 0.05, 0.02)
+_TRADES = (3, 1.5, 0.8, 0.5, 0.3, 0.18, 0.1, 0.05, 0.02, 0.007)
 #: An accuracy is promised only with a noise bound of at most so many times the error left over.
 _MOST_BOUND = 3.9
 #: The fewest shots of a calibration circuit, whose means are divided by.

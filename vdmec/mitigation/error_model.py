@@ -18,6 +18,9 @@ if TYPE_CHECKING:
 
 #: The mean square that a circuit's ideal mean is taken to have, for an observable of norm 1.
 _SIGNAL = 0.7
+#: Coherent errors add as amplitudes, and folding does not see them all. They are taken to leave so
+#: many times √μ of each circuit's mean.
+_COHERENT = 0.025
 #: How far a qubit's readout error is taken to lie from the listed one, as a part of it.
 _READOUT_DOUBT = 0.45
 
@@ -111,7 +114,8 @@ def noise_error(
     # Circuits may err each in its own way, or all together by shrinking the result.
     apart = profile.squares @ (r**2 @ LIKELIHOOD / profile.count)
     together = profile.size**2 * (profile.averaged(r) ** 2 @ LIKELIHOOD)
-    squared = np.maximum(apart, together) + (profile.size * profile.averaged(readout)) ** 2
+    unseen = _COHERENT**2 * (profile.squares @ (np.minimum(profile.noise[:, 0], 1) / profile.count))
+    squared = np.maximum(apart, together) + unseen + (profile.size * profile.averaged(readout)) ** 2
     bound = profile.reach @ np.minimum(np.abs(r).max(axis=1) + readout_bound, 2 * _size(weights))
     listed = int(np.abs(RATES - 1).argmin())
     return NoiseError(np.sqrt(_SIGNAL * squared), bound, 1 + profile.averaged(r[:, listed]))

@@ -1,12 +1,14 @@
 """Folding: each noisy gate G written as G(G†G)^k, which has 2k + 1 times its noise."""
 
 import functools
+import math
 
+from vdmec.ir.gates import GATES
 from vdmec.ir.modifiers import inverse
 from vdmec.ir.nodes import Gate, Reset
 from vdmec.passes.sampling.wired import Block, Call, Rewrite, Step, Wired
-from vdmec.targets.synthesis.blocks import synthesise
-from vdmec.targets.synthesis.gate_set import GateSet
+from vdmec.targets.synthesis.blocks import synthesise, written_out
+from vdmec.targets.synthesis.gate_set import GateSet, Turn
 
 
 class Folder:
@@ -44,5 +46,10 @@ class Folder:
 
     def _native_inverse(self, gate: Gate) -> tuple[Gate, ...]:
         """Return G† in gates and angles that the device takes: on IonQ, ZZ(−θ) is X·ZZ(θ)·X."""
+        if gate.name == "rzz" and abs(gate.params[0]) == math.pi / 2:
+            # Synthesis would give the gate itself, whose over-rotation would then add up, and
+            # grow as the square of the fold.
+            flip = Turn(gate.qubits[0], GATES["x"].matrix())
+            return written_out([flip, gate, flip], self._gate_set)
         gates = [each for each in inverse((gate,)) if isinstance(each, Gate)]
         return synthesise(gates, self._gate_set)

@@ -3,6 +3,7 @@
 import json
 import subprocess
 import sys
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -83,3 +84,23 @@ def test_a_dry_run_loads_neither_boto3_nor_the_sdk(make):
     )
     arguments = [sys.executable, "-c", script, make("rigetti", [10]).path]
     assert subprocess.run(arguments, capture_output=True, text=True).stdout == "[]\n"
+
+
+@pytest.mark.parametrize("device", ["ionq", "rigetti"])
+def test_a_mitigated_and_packed_bundle_is_submitted_and_collected(cloud, tmp_path, device):
+    edges = [(a, b) for a, b, _ in find_target("rigetti").edges]
+    cloud.devices[samples.ARNS["rigetti"]] = samples.rigetti(edges)
+    circuit = vdmec.Circuit(3).ry(0.6, 0)
+    for _ in range(3):
+        circuit.cx(0, 1).cx(1, 2).cx(0, 1)
+    circuit.observe("z", "Z(q[0])").observe("x", "X(q[0]) X(q[2])")
+    narrow = replace(find_target(device), qubits=9)
+    vdmec.compile(circuit, target=narrow, accuracy=0.02, pack=True, output=tmp_path / "b")
+    bundle = vdmec.Bundle.load(tmp_path / "b")
+    assert (bundle.manifest.format, bundle.circuits[0].side_by_side > 1) == (2, True)
+    assert vdmec.submit(bundle, yes=True).cost_usd == pytest.approx(bundle.to_dict()["price"])
+    cloud.finish()
+    found = vdmec.collect(bundle)
+    # The stand-in has no noise, so a readout that is corrected by its listed error is a little off.
+    for name, wanted in (("z", np.cos(0.6)), ("x", np.sin(0.6))):
+        assert abs(found[name].value - wanted) < 4 * found[name].stderr + found[name].noise_bound
