@@ -113,3 +113,13 @@ def test_a_damaged_logarithm_is_named(tmp_path):
     path.write_text(json.dumps(manifest))
     with pytest.raises(InputError, match=r"logarithms\.entropy\.of"):
         vdmec.run(tmp_path / "b")
+
+
+def test_an_eigenvalue_that_a_low_order_would_magnify_does_not_pass_for_zero():
+    state = State.from_matrix(np.diag([1 - 1e-8, 1e-8]))
+    assert renyi([1 - 1e-8, 1e-8], 0.1) > 0.15
+    apps.entropy(state, 2, 0.05, order=1.5)
+    with pytest.raises(InputError, match="breaks the promise"):
+        apps.entropy(state, 2, 0.05, order=0.1)
+    with pytest.raises(InputError, match="breaks the promise"):
+        apps.entropy(State.opaque(1), 2, 0.05, order=0.1).bind({"rho": state})

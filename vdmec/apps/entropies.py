@@ -96,7 +96,7 @@ def entropy(
         states["sigma"] = as_state(relative_to)
     size = common_size(states)
     if kappa is not None:
-        check_entropy(states, kappa := as_kappa(kappa, _KAPPA), error)
+        check_entropy(states, kappa := as_kappa(kappa, _KAPPA), error, order)
     elif not is_exact(order):
         raise InputError("This entropy needs --kappa. Only a whole order above 1 does not.", _KAPPA)
     call = record(

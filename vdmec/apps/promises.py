@@ -32,19 +32,24 @@ def check_top_eigenvalue(rho: State, noise_bound: float, error: float) -> None:
         )
 
 
-def check_entropy(states: Mapping[str, State], kappa: float, error: float) -> None:
+def check_entropy(
+    states: Mapping[str, State], kappa: float, error: float, order: float = 1
+) -> None:
     """Refuse `rho`, and `sigma` if there is one, unless their logarithms are within reach."""
+    # A low order magnifies a small eigenvalue, so fewer of them can pass for zero.
+    unseen = min(error / 100, 1) ** (1 / order) if order else 0
+    zero = max(min(_slack(error), unseen), _AMPLITUDE**2) if order < 1 else _slack(error)
     for name, state in states.items():
-        _check_kappa(state, name, kappa, error)
+        _check_kappa(state, name, kappa, error, zero)
     if "sigma" in states:
         _check_support(states["rho"], states["sigma"], error)
 
 
-def _check_kappa(state: State, name: str, kappa: float, error: float) -> None:
+def _check_kappa(state: State, name: str, kappa: float, error: float, zero: float) -> None:
     """Refuse a state with an eigenvalue between 0 and 1/κ."""
     if not is_known(state):
         return
-    least = _spectrum(state, _slack(error))[0][-1]
+    least = _spectrum(state, zero)[0][-1]
     if least < 1 / kappa - _slack(error):
         raise InputError(
             f"The state '{name}' breaks the promise of kappa = {kappa:g}: it has the eigenvalue "

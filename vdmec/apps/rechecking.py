@@ -42,8 +42,9 @@ def _pca(call: Application, states: _States) -> None:
 
 
 def _entropy(call: Application, states: _States) -> None:
-    if "kappa" in call.arguments or not is_exact(as_real(call.arguments.get("order", 1), "order")):
-        check_entropy(states, as_kappa(call.arguments["kappa"], ""), _asked(call))
+    order = as_real(call.arguments.get("order", 1), "order")
+    if "kappa" in call.arguments or not is_exact(order):
+        check_entropy(states, as_kappa(call.arguments["kappa"], ""), _asked(call), order)
 
 
 def _fourier(call: Application, states: _States) -> None:

@@ -21,7 +21,7 @@ def route_that_fits(program: Program, fits: Callable[[Program], bool]) -> str | 
         return None
     route = DIRECT if routes(program) else None
     with suppress(InputError):
-        if copies := _most_copies(lambda k: rebuild(program, route=route, max_copies=k), fits):
+        if copies := most_copies(lambda k: rebuild(program, route=route, max_copies=k), fits):
             if call.name == "fourier":
                 return f"It fits if built with route='{DIRECT}', max_copies={copies}."
             option = "--filter" if call.name == "pca" else "--route"
@@ -29,7 +29,7 @@ def route_that_fits(program: Program, fits: Callable[[Program], bool]) -> str | 
     return None
 
 
-def _most_copies(build: Callable[[int], Program], fits: Callable[[Program], bool]) -> int | None:
+def most_copies(build: Callable[[int], Program], fits: Callable[[Program], bool]) -> int | None:
     """Bisect for the largest limit that fits, since a longer circuit takes fewer shots."""
     found, low, high = None, 1, _LONGEST
     while low <= high:
