@@ -1,7 +1,17 @@
+import gc
 import os
 
 import pytest
 from hypothesis import HealthCheck, settings
+
+from tests.quick_cases import mark_further_cases
+from tests.reference import ROOT
+
+# Each worker has a core, and more threads would only fight over it. This comes before numpy loads.
+for threads in ("OMP", "OPENBLAS", "MKL", "RAYON"):
+    os.environ.setdefault(f"{threads}_NUM_THREADS", "1")
+# As on the command line: every collection would walk all that the SDKs have loaded.
+gc.set_threshold(200_000)
 
 settings.register_profile(
     "seeded",
@@ -11,6 +21,22 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_pycollect_makeitem():
+    made = yield
+    if made and isinstance(made, list):
+        mark_further_cases(made)
+    return made
+
+
+@pytest.fixture(autouse=True, scope="session")
+def _own_code():
+    """Let the processes that tests start import this checkout, whatever is installed."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("PYTHONPATH", str(ROOT), prepend=os.pathsep)
+        yield
 
 
 @pytest.fixture(autouse=True, scope="session")

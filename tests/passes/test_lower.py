@@ -38,6 +38,7 @@ def random_node(rng, size, controls, two_sided, longest=2.0):
     return DME("rho", time, tuple(wires[:size]), held, z_qubit), width
 
 
+@pytest.mark.quick_cases
 @pytest.mark.parametrize("gadget", ["parity", "two-ancilla"])
 @pytest.mark.parametrize(("size", "controls"), [(1, 0), (2, 0), (1, 1), (1, 2)])
 @pytest.mark.parametrize("form", FORMS)
