@@ -8,6 +8,7 @@ from vdmec.backends.braket.arguments import check_amount, folder_of
 from vdmec.bundle.bundle import Bundle, as_bundle
 from vdmec.bundle.estimates import Estimates
 from vdmec.files import PathLike
+from vdmec.report.estimate_files import EstimateFiles
 
 
 def collect(
@@ -15,6 +16,8 @@ def collect(
     *,
     wait: bool = False,
     timeout: float | None = None,
+    plot: PathLike | None = None,
+    csv: PathLike | None = None,
     progress: Callable[[int, int], None] | None = None,
 ) -> Estimates:
     """Download a bundle's counts, keep them in it, and estimate. Once all are in, this is offline.
@@ -23,6 +26,8 @@ def collect(
         bundle: A bundle, or its folder.
         wait: Wait until every task has ended.
         timeout: Wait, but no longer than so many seconds.
+        plot: A PNG, SVG or PDF file for the estimates, with their error bars and bounds.
+        csv: A file for their figures and, with a sweep, the covariance between its points.
         progress: Called with the tasks collected so far, and their number.
 
     Raises:
@@ -30,5 +35,6 @@ def collect(
     """
     check_amount("--timeout", timeout)
     bundle = as_bundle(bundle)
+    files = EstimateFiles(plot, csv, bundle)
     patience = timeout if timeout is not None else math.inf if wait else 0.0
-    return collecting.collect(bundle, folder_of(bundle), patience, progress)
+    return files.write(collecting.collect(bundle, folder_of(bundle), patience, progress), bundle)

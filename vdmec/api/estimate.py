@@ -7,17 +7,28 @@ from vdmec.bundle.contents import COUNTS
 from vdmec.bundle.estimates import Estimates
 from vdmec.errors import InputError
 from vdmec.files import PathLike
+from vdmec.report.command import file_of
+from vdmec.report.estimate_files import EstimateFiles
 
 
-def estimate(bundle: Bundle | PathLike, counts: Any = None) -> Estimates:
+def estimate(
+    bundle: Bundle | PathLike,
+    counts: Any = None,
+    *,
+    plot: PathLike | None = None,
+    csv: PathLike | None = None,
+) -> Estimates:
     """Estimate a bundle's results from the counts of its circuits.
 
     Args:
         bundle: A bundle, or its folder.
         counts: A counts file, or anything else that `Bundle.estimate` takes. By default, the
             counts that `collect` left in the bundle.
+        plot: A PNG, SVG or PDF file for the estimates, with their error bars and bounds.
+        csv: A file for their figures and, with a sweep, the covariance between its points.
     """
     bundle = as_bundle(bundle)
+    files = EstimateFiles(plot, csv, bundle, filter(None, [file_of(counts)]))
     if counts is None:
         counts = bundle.path and bundle.path / COUNTS
         if counts is None or not counts.exists():
@@ -26,4 +37,4 @@ def estimate(bundle: Bundle | PathLike, counts: Any = None) -> Estimates:
                 "Give a file with --counts, or fetch them with 'vdmec collect'.",
                 place=str(bundle.path or ""),
             )
-    return bundle.estimate(counts)
+    return files.write(bundle.estimate(counts), bundle)

@@ -12,7 +12,9 @@ from vdmec.bundle.counts import Counts, write_counts
 from vdmec.bundle.estimates import Estimates
 from vdmec.errors import InputError, suggest
 from vdmec.files import PathLike
-from vdmec.pipeline.options import Options, read_seed
+from vdmec.pipeline.options import Options, named_values, read_seed
+from vdmec.report.command import files_read
+from vdmec.report.estimate_files import EstimateFiles
 from vdmec.simulator.noise import Noise, check_drift, listed_noise
 from vdmec.simulator.sampler import Progress, Sampler
 from vdmec.targets.lookup import find_target
@@ -27,6 +29,8 @@ def run(
     drift: float | None = None,
     backend: Backend = "exact",
     counts_out: PathLike | None = None,
+    plot: PathLike | None = None,
+    csv: PathLike | None = None,
     progress: Callable[[int, int], None] | None = None,
     **options: Unpack[Options],
 ) -> Estimates:
@@ -38,6 +42,8 @@ def run(
         drift: With `noise`, how many times the listed errors the simulated device has. None is 1.
         backend: The simulator: vdmec's own, or Aer or Braket's as a check. Braket's has no noise.
         counts_out: A new file for a bundle's counts, in the form that `vdmec.estimate` reads.
+        plot: A PNG, SVG or PDF file for the estimates, with their error bars and bounds.
+        csv: A file for their figures and, with a sweep, the covariance between its points.
         progress: Called with the circuits done and their total.
         **options: Those of `vdmec.compile`. A bundle takes only `seed`, for its shots.
     """
@@ -45,6 +51,11 @@ def run(
     bundle, seed = find_bundle(source, options, ("seed",)), read_seed(options)
     if counts_out is not None:
         _check_counts_out(Path(counts_out), bundle)
+    if states := options.get("state"):
+        # They are read twice, which an iterator would not survive.
+        options["state"] = named_values("state", states)
+    others = [*files_read(source, options), *filter(None, [counts_out])]
+    files = EstimateFiles(plot, csv, bundle, others)
     drift = 1.0 if drift is None else drift
     if bundle is None:
         if noise:
@@ -55,7 +66,7 @@ def run(
     counts = _simulate(bundle, backend, errors, seed, progress)
     if counts_out is not None:
         write_counts(counts_out, bundle, counts)
-    return estimate_bundle(bundle, counts, noiseless=not noise)
+    return files.write(estimate_bundle(bundle, counts, noiseless=not noise), bundle)
 
 
 def _simulate(

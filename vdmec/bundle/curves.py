@@ -1,14 +1,20 @@
 """One result along a sweep, with the covariance between its points."""
 
 import math
-from collections.abc import Mapping, Sequence
+import re
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from vdmec.bundle.manifest import Manifest
+from vdmec.bundle.manifest import Manifest, SweepEntry
 from vdmec.bundle.moments import Sample, covariance
+from vdmec.display import some
 from vdmec.ir.gates import Reals
+
+#: In a message: a result in quotes, with its point if it has one, or else a number.
+_FIGURE = re.compile(r"'([^'\s]*?)(?:@(\d+))?'|-?\d[\d.]*(?:e[-+]?\d+)?")
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +37,23 @@ class Curve:
     bias_bound: Reals
     noise_bound: Reals
     covariance: Reals
+
+    def covariance_rows(self) -> list[list[float | None]]:
+        """Return the covariance as plain numbers, with None at a point that has no value."""
+        return [[None if math.isnan(c) else c for c in row] for row in self.covariance.tolist()]
+
+
+class Points(NamedTuple):
+    """What a plot shows.
+
+    Attributes:
+        sweep: The sweep, if there is one.
+        figures: For each curve, or else each result, its value, stderr, bias bound and noise bound
+            as four rows, with a column for each point.
+    """
+
+    sweep: SweepEntry | None
+    figures: dict[str, Reals]
 
 
 def at_point(name: str, point: int) -> str:
@@ -72,3 +95,21 @@ def correlation(
     found: Reals = np.clip(joint / np.outer(spread, spread), -1, 1)
     np.fill_diagonal(found, 1)
     return found
+
+
+def said_once(messages: Iterable[str], sweep: SweepEntry) -> tuple[str, ...]:
+    """Keep the first of the messages that differ only in point and figures, and place the rest."""
+    alike: dict[str, dict[int, str]] = {}
+    for message in messages:
+        if points := [int(found[2]) for found in _FIGURE.finditer(message) if found[2]]:
+            outline = _FIGURE.sub(lambda found: found[1] or "#", message)
+            alike.setdefault(outline, {}).setdefault(points[0], message)
+        else:
+            alike[message] = {0: message}
+    said = []
+    for by_point in alike.values():
+        first, *others = by_point
+        values = some([f"{sweep.values[point]:.6g}" for point in others], 6)
+        rest = f" The same goes for {sweep.name} = {values}." if others else ""
+        said.append(by_point[first] + rest)
+    return tuple(said)

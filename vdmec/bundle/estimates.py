@@ -1,13 +1,14 @@
 """Estimates: what counts say of a bundle's results."""
 
+import base64
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass, field
 from typing import Any, TypeVar
 
 import numpy as np
 
-from vdmec.bundle.curves import Curve, at_point
+from vdmec.bundle.curves import Curve, Points, at_point, said_once
 from vdmec.bundle.manifest import SweepEntry
 from vdmec.display import Table, Tabular
 from vdmec.documents import to_plain
@@ -15,6 +16,9 @@ from vdmec.errors import InputError, suggest
 from vdmec.ir.gates import Reals
 
 T = TypeVar("T")
+
+#: So many curves fit side by side in a terminal.
+_CURVES_ACROSS = 3
 
 
 @dataclass(frozen=True, slots=True)
@@ -83,12 +87,22 @@ class Estimates(ByName[Estimate]):
         messages: What to know before trusting a number.
         sweep: For a sweep, its `name` and its `values`. A result `x` at the K-th is named `x@K`.
         correlations: For a sweep, the correlation between the points of each curve.
+        find_ideal: For a sweep, works out the ideal values that a notebook's plot shows.
     """
 
     shots: int
     messages: tuple[str, ...] = ()
     sweep: SweepEntry | None = None
     correlations: dict[str, Reals] = field(default_factory=dict, compare=False, repr=False)
+    find_ideal: Callable[[], dict[str, float]] = field(default=dict, compare=False, repr=False)
+
+    def __post_init__(self) -> None:
+        if self.sweep:
+            object.__setattr__(self, "messages", said_once(self.messages, self.sweep))
+
+    def __getstate__(self) -> dict[str, Any]:
+        # That function holds the bundle, which cannot be pickled.
+        return vars(self) | {"find_ideal": dict}
 
     def curve(self, name: str) -> Curve:
         """Return a result at every point of the sweep."""
@@ -100,22 +114,46 @@ class Estimates(ByName[Estimate]):
             raise _UnknownResult(
                 f"No curve is named {name!r}.", suggest(str(name), self.correlations)
             )
-        points = [self.results[at_point(name, k)] for k in range(len(self.sweep.values))]
-        rows = [(each.value, each.stderr, each.bias_bound, each.noise_bound) for each in points]
-        value, stderr, bias_bound, noise_bound = np.array(rows, dtype=np.float64).T
+        value, stderr, bias_bound, noise_bound = _arrays(self._along(name))
         covariance = self.correlations[name] * np.outer(stderr, stderr)
         return Curve(
             np.array(self.sweep.values), value, stderr, bias_bound, noise_bound, covariance
         )
 
+    def points(self) -> Points:
+        """Return the figures that a plot shows."""
+        names = self.correlations if self.sweep else self.results
+        return Points(self.sweep, {name: _arrays(self._along(name)) for name in names})
+
+    def _along(self, name: str) -> list[Estimate]:
+        if self.sweep is None:
+            return [self.results[name]]
+        return [self.results[at_point(name, k)] for k in range(len(self.sweep.values))]
+
     def to_dict(self) -> dict[str, Any]:
         """Return what `--json` prints."""
         results = {name: estimate.to_dict() for name, estimate in self.results.items()}
         found = {"shots": self.shots, "results": results, "messages": list(self.messages)}
-        return found | ({"sweep": to_plain(self.sweep)} if self.sweep else {})
+        if self.sweep is None:
+            return found
+        covariance = {name: self.curve(name).covariance_rows() for name in self.correlations}
+        return found | {"sweep": to_plain(self.sweep), "covariance": covariance}
 
     def tables(self) -> list[Table]:
-        """Return a row for each result."""
+        """Return a row for each result or, with a sweep, for each of its values."""
+        title = f"Estimates from {self.shots:,} shots"
+        if self.sweep:
+            names = list(self.correlations)
+            starts = range(0, len(names), _CURVES_ACROSS)
+            return [
+                Table(
+                    title if start == starts[0] else "",
+                    ("point", self.sweep.name, *(some := names[start : start + _CURVES_ACROSS])),
+                    _sweep_rows(self.sweep.values, list(map(self._along, some))),
+                    self.messages if start == starts[-1] else (),
+                )
+                for start in starts
+            ]
         rows: list[tuple[str, ...]] = [
             (name, *_cells(estimate)) for name, estimate in self.results.items()
         ]
@@ -123,7 +161,41 @@ class Estimates(ByName[Estimate]):
         if any(bounds := [estimate.noise_bound for estimate in self.results.values()]):
             columns += ("noise bound",)
             rows = [(*row, _bound(bound)) for row, bound in zip(rows, bounds, strict=True)]
-        return [Table(f"Estimates from {self.shots:,} shots", columns, rows, self.messages)]
+        return [Table(title, columns, rows, self.messages)]
+
+    def _repr_html_(self) -> str:
+        if self.sweep is None:
+            return super()._repr_html_()
+        from vdmec.bundle.estimate_plot import to_picture
+
+        picture = base64.b64encode(to_picture(self.points(), self.find_ideal(), "png")).decode()
+        image = f'<img src="data:image/png;base64,{picture}" width="750" alt="The curves">'
+        return f"{image}\n{super()._repr_html_()}"
+
+
+def _arrays(points: Sequence[Estimate]) -> Reals:
+    rows = [(each.value, each.stderr, each.bias_bound, each.noise_bound) for each in points]
+    return np.array(rows, dtype=np.float64).T
+
+
+def _sweep_rows(values: Sequence[float], curves: Sequence[list[Estimate]]) -> list[tuple[str, ...]]:
+    """Return a row for each value, and then each curve's largest bounds."""
+
+    def cell(estimate: Estimate) -> str:
+        return " none" if estimate.value is None else " ± ".join(_cells(estimate)[:2])
+
+    def largest(bounds: list[Any]) -> str:
+        return f" {_bound(None if None in bounds else max(bounds, default=None))}"
+
+    rows = [
+        (str(point), f"{value:.6g}", *(cell(curve[point]) for curve in curves))
+        for point, value in enumerate(values)
+    ]
+    valued = [[each for each in curve if each.value is not None] for curve in curves]
+    rows.append(("bias bound", "", *(largest([e.bias_bound for e in c]) for c in valued)))
+    if any(each.noise_bound for curve in valued for each in curve):
+        rows.append(("noise bound", "", *(largest([e.noise_bound for e in c]) for c in valued)))
+    return rows
 
 
 def _bound(bound: float | None) -> str:

@@ -8,6 +8,7 @@ from typing import Any
 import click
 
 import vdmec
+from vdmec.cli.estimate_options import csv_option, plot_option
 from vdmec.cli.output import json_option, progress_bar, show
 from vdmec.errors import InputError
 
@@ -54,14 +55,16 @@ def status(bundle: str, as_json: bool) -> None:
 @_bundle
 @click.option("--wait", is_flag=True, help="Wait until every task has ended.")
 @click.option("--timeout", type=float, metavar="SECONDS", help="Wait, but no longer than this.")
+@plot_option
+@csv_option
 @json_option
-def collect(bundle: str, wait: bool, timeout: float | None, as_json: bool) -> None:
+def collect(bundle: str, as_json: bool, **options: Any) -> None:
     """Download a bundle's counts, keep them in it, and estimate.
 
     Once all the counts are in the bundle, this works offline.
     """
     with progress_bar("Collecting") as progress:
-        estimates = vdmec.collect(bundle, wait=wait, timeout=timeout, progress=progress)
+        estimates = vdmec.collect(bundle, progress=progress, **options)
     show(estimates, as_json)
 
 

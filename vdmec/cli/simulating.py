@@ -4,6 +4,7 @@ from typing import Any
 
 import click
 
+from vdmec.cli.estimate_options import csv_option, plot_option
 from vdmec.cli.options import given, program_options, sampling_options, sweep_option
 from vdmec.cli.output import json_option, progress_bar, show
 
@@ -52,6 +53,8 @@ def verify(source: str, as_json: bool, **options: Any) -> None:
     help="The simulator: vdmec's own, or another as a check.",
 )
 @click.option("--counts-out", metavar="FILE", help="Save a bundle's counts to a new file.")
+@plot_option
+@csv_option
 @json_option
 def run(
     source: str,
@@ -59,6 +62,8 @@ def run(
     drift: float | None,
     backend: Any,
     counts_out: str | None,
+    plot: str | None,
+    csv: str | None,
     as_json: bool,
     **options: Any,
 ) -> None:
@@ -75,6 +80,8 @@ def run(
             drift=drift,
             backend=backend,
             counts_out=counts_out,
+            plot=plot,
+            csv=csv,
             progress=progress,
             **given(options),
         )
@@ -86,9 +93,11 @@ def run(
 @click.option(
     "--counts", metavar="FILE", help="A counts file.  [default: those collected in the bundle]"
 )
+@plot_option
+@csv_option
 @json_option
-def estimate(bundle: str, counts: str | None, as_json: bool) -> None:
+def estimate(bundle: str, counts: str | None, as_json: bool, **files: str | None) -> None:
     """Turn counts from anywhere into estimates."""
     from vdmec.api.estimate import estimate
 
-    show(estimate(bundle, counts), as_json)
+    show(estimate(bundle, counts, **files), as_json)
