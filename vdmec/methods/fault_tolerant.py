@@ -23,6 +23,8 @@ _PAULIS = {"x": 0, "y": 0, "z": 0, "cx": 1, "cz": 1, "swap": 1}
 _TURNS = ("rx", "ry", "rz", "rxx", "ryy", "rzz", "can")
 #: An angle may miss a multiple of π/4 by this much, for rounding.
 _ROUNDING = 1e-12
+#: A gate's angle under this is what rounding has left of a zero.
+_ZERO = 1e-15
 
 
 @dataclass(frozen=True, slots=True)
@@ -95,10 +97,11 @@ def _gate(gate: Gate) -> Operations:
         return _on_one_control(controls - 1, Operations(toffolis=int(controls > 1)))
     if name == "gphase":
         name, controls = "p", controls - 1
+    angles = [angle * (abs(angle) > _ZERO) for angle in gate.params]
     if name in _TURNS:
-        inner = _total(*(_turn(angle, controlled=bool(controls)) for angle in gate.params))
+        inner = _total(*(_turn(angle, controlled=bool(controls)) for angle in angles))
     elif name == "p":
-        (angle,) = gate.params
+        (angle,) = angles
         inner = _turn(angle, controlled=True) + _turn(angle / 2) if controls else _turn(angle)
     else:
         inner = (_controlled_unitary if controls else _unitary)(gate_matrix(gate))

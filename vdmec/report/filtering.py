@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import decimal
 import math
 from collections.abc import Iterator
 from dataclasses import replace
@@ -31,6 +32,7 @@ _TYPICAL = math.sqrt(0.7)
 _ON_THE_DATA = 1 / 3
 #: A wide-angle swap with a fresh copy cleans the data again, so only about this many count.
 _LAST_SWAPS = 2
+_UP = decimal.Context(prec=2, rounding=decimal.ROUND_CEILING)
 
 
 def filtering_of(plan: Compilation, cost: Costs) -> Filtering | None:
@@ -57,7 +59,9 @@ def filtering_of(plan: Compilation, cost: Costs) -> Filtering | None:
         unfiltered_price=expected.price,
         filtered_error=_filtered_error(plan, cost, bare, of_a_copy),
         noise_bound=promised,
-        suggested_noise_bound=_rounded_up(1 - (1 - mixed) * math.exp(-DRIFT * of_a_copy)),
+        suggested_noise_bound=float(
+            _UP.create_decimal(1 - (1 - mixed) * math.exp(-DRIFT * of_a_copy))
+        ),
     )
 
 
@@ -107,11 +111,6 @@ def _filtered_error(plan: Compilation, cost: Costs, bare: Program, of_a_copy: fl
 
 def _size(bare: Program) -> float:
     return _TYPICAL * max(mean.observable.norm for mean in bare.means)
-
-
-def _rounded_up(bound: float) -> float:
-    unit = 10.0 ** (math.floor(math.log10(bound)) - 1) if bound > 0 else 1.0
-    return float(f"{math.ceil(bound / unit) * unit:.2g}")
 
 
 def filtering_messages(found: Filtering, target: str) -> Iterator[str]:

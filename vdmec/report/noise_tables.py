@@ -66,7 +66,9 @@ def filtering(report: Report) -> Table:
     )
     notes = [bound]
     if report.accuracy and found.filtered_error < report.accuracy:
-        notes.append("This leaves out the noise that a ratio cancels, and the accuracy does not.")
+        notes.append(
+            "The filtered error leaves out noise that its ratio cancels; the accuracy does not."
+        )
     return Table("Whether the filter pays", ("circuit", "expected error", "price"), rows, notes)
 
 

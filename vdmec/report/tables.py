@@ -160,7 +160,8 @@ def devices(report: Report) -> Table:
         "fidelity",
         "accuracy",
     )
-    table = _side_by_side("target", costs, report.target, columns)
+    shown = tuple(column for column in columns if report.nodes or column != "method")
+    table = _side_by_side("target", costs, report.target, shown)
     return replace(table, notes=[*_misfits(report), *table.notes])
 
 
