@@ -4,15 +4,21 @@
 cases of a grid, among which every value of every parameter occurs.
 """
 
+from collections import Counter
+
 import pytest
 
 
 def covering(cases):
     """Return the ids of a few cases that have every value between them, given each id's values."""
-    missing, kept = set().union(*cases.values()), []
-    while missing:
-        kept.append(max(cases, key=lambda name: len(cases[name] & missing)))
-        missing -= cases[kept[-1]]
+    values, uses, kept = set().union(*cases.values()), Counter(), []
+
+    def staleness(name):
+        return len(cases[name] & uses.keys()), sum(uses[value] for value in cases[name])
+
+    while values - uses.keys():
+        kept.append(min(cases, key=staleness))
+        uses.update(cases[kept[-1]])
     return kept
 
 
