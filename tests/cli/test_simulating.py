@@ -30,10 +30,15 @@ def test_verify_exits_with_1_for_an_edited_bundle(saved):
 def test_estimate_repeats_a_run_from_its_counts(saved, tmp_path):
     counts = tmp_path / "counts.json"
     ran = call("run", saved, "--seed", 3, "--counts-out", counts, "--json")
-    assert json.loads(ran.stdout)["results"]["y"].keys() == {"value", "stderr", "bias_bound"}
-    assert call("estimate", saved, "--counts", counts, "--json").stdout == ran.stdout
+    wanted = json.loads(ran.stdout)
+    assert wanted["results"]["y"].keys() == {"value", "stderr", "bias_bound", "noise_bound"}
+    # `run` knows that it added no noise. Counts in a file may have come from any device.
+    assert wanted["results"]["y"]["noise_bound"] == 0
+    for each in wanted["results"].values():
+        each["noise_bound"] = None
+    assert json.loads(call("estimate", saved, "--counts", counts, "--json").stdout) == wanted
     counts.rename(saved / "counts.json")
-    assert call("estimate", saved, "--json").stdout == ran.stdout
+    assert json.loads(call("estimate", saved, "--json").stdout) == wanted
 
 
 def test_run_takes_the_options_for_compiling_and_shows_no_bar_off_a_terminal():
