@@ -22,6 +22,7 @@ from vdmec.bundle.draw_error import Z95
 from vdmec.bundle.estimates import Estimates
 from vdmec.bundle.estimator import estimate_counts
 from vdmec.ir.builder import Circuit
+from vdmec.ir.gates import Reals
 from vdmec.pipeline.options import Options
 from vdmec.simulator.sampler import Sampler, draw_counts
 from vdmec.simulator.shots import FileOutcomes
@@ -31,14 +32,20 @@ from vdmec.targets.formats.parsing import read_circuit
 LEAST, MOST = 0.92, 0.99
 #: How many random programs there are.
 RANDOM = 12
+#: How many points a curve has, and the sums of them that its rows look at.
+POINTS = 20
+CURVE_ROWS = {
+    "a curve of 20 points": np.eye(POINTS),
+    "a curve's last two points, their difference": np.diff(np.eye(POINTS)[-2:], axis=0),
+}
 
 _SAMPLER = Sampler()
 
 
-def _evolved() -> Circuit:
+def _evolved(t: float = 1.0) -> Circuit:
     """Evolve one half of an entangled pair by a mixed state."""
     rho = vdmec.State.from_matrix([[0.8, 0.1 - 0.2j], [0.1 + 0.2j, 0.2]])
-    return Circuit(2).h(0).ry(0.7, 1).cx(1, 0).rz(0.4, 0).cz(0, 1).dme(rho, 1.0, [0])
+    return Circuit(2).h(0).ry(0.7, 1).cx(1, 0).rz(0.4, 0).cz(0, 1).dme(rho, t, [0])
 
 
 def _post_selected(observable: str, kept: str) -> Circuit:
@@ -163,7 +170,7 @@ def _outcomes(text: str) -> FileOutcomes:
     return _SAMPLER.file_outcomes(read_circuit(text, "qasm3", "<circuit>"))
 
 
-def _experiments(program: Circuit, options: Options, seeds: range) -> Iterator[Estimates]:
+def _experiments(program: object, options: Options, seeds: range) -> Iterator[Estimates]:
     bundle = None
     for seed in seeds:
         # A bundle that draws nothing is the same for every seed.
@@ -179,9 +186,29 @@ def measure(program: Circuit, options: Options, seeds: range) -> Coverage:
     assert exact is not None
     found = [estimates["r"] for estimates in _experiments(program, options, seeds)]
     errors = [(e.value - exact) / e.stderr for e in found if e.value is not None and e.stderr]
+    return _coverage(errors, len(seeds) - len(errors))
+
+
+def measure_curve(ways: Reals, seeds: range) -> Coverage:
+    """Do the same for sums of a curve's points: a row of `ways` has each point's factor."""
+
+    def program(t: float) -> Circuit:
+        return _evolved(t).observe("r", "Y(q[0])")
+
+    sweep = {"t": np.linspace(0, 1, POINTS)}
+    lowered = [each.lowered for each in vdmec.verify(program, sweep=sweep).values()]
+    exact, errors = np.array(lowered, dtype=float), []
+    for estimates in _experiments(program, {"sweep": sweep}, seeds):
+        curve = estimates.curve("r")
+        stderrs = np.sqrt(np.diag(ways @ curve.covariance @ ways.T))
+        errors += (ways @ (curve.value - exact) / stderrs).tolist()
+    return _coverage(errors, 0)
+
+
+def _coverage(errors: list[float], nulls: int) -> Coverage:
     covered = statistics.fmean(abs(error) <= Z95 for error in errors)
     scatter = math.sqrt(statistics.fmean(error * error for error in errors))
-    return Coverage(covered, scatter, len(seeds) - len(errors))
+    return Coverage(covered, scatter, nulls)
 
 
 @click.command()
@@ -191,14 +218,21 @@ def main(seeds: int, only: str) -> None:
     """Print the coverage of each row, and exit with 1 if any is out of range."""
     passed = []
 
-    def cells(name: str, row: Row, ordinary: bool) -> tuple[str, ...]:
-        found = measure(*row, range(seeds))
+    def cells(name: str, found: Coverage, ordinary: bool) -> tuple[str, ...]:
         passed.append(LEAST <= found.covered <= (MOST if ordinary else 1))
         figures = f"{found.covered:.1%}", f"{found.scatter:.2f}", str(found.nulls)
         return name, "yes" if ordinary else "no", *figures
 
+    def table() -> Iterator[tuple[str, ...]]:
+        for name, row, ordinary in rows():
+            if only in name:
+                yield cells(name, measure(*row, range(seeds)), ordinary)
+        for name, ways in CURVE_ROWS.items():
+            if only in name:
+                yield cells(name, measure_curve(ways, range(seeds)), True)
+
     columns = "row", "ordinary", "covered", "scatter", "null"
-    print_table(columns, (cells(*row) for row in rows() if only in row[0]))
+    print_table(columns, table())
     sys.exit(0 if passed and all(passed) else 1)
 
 
