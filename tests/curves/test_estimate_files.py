@@ -149,6 +149,12 @@ def test_no_input_is_overwritten(bundle, tmp_path):
             attempt()
 
 
+def test_a_file_that_a_program_may_include_is_not_overwritten(tmp_path):
+    (included := tmp_path / "gates.inc").write_text("gate idle a { }")
+    with pytest.raises(vdmec.InputError, match="may include"):
+        vdmec.run(FIXED, csv=included)
+
+
 def test_a_folder_that_goes_during_the_run_does_not_lose_the_estimates(bundle, tmp_path):
     (folder := tmp_path / "out").mkdir()
     with pytest.warns(vdmec.VdmecWarning, match="--csv saved nothing"):

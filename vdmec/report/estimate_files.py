@@ -16,6 +16,7 @@ from vdmec.report.csv_text import csv_file
 from vdmec.report.destinations import PICTURES, check_destinations, picture_format
 from vdmec.simulator.ideal_values import ideal_values
 
+_SOURCES = (".qasm", ".inc")
 _FIGURES = ("value", "stderr", "bias_bound", "noise_bound", "interval_low", "interval_high")
 
 
@@ -38,9 +39,12 @@ class EstimateFiles:
     ) -> None:
         self._files = check_destinations({"csv": csv, "plot": plot}, others)
         self._kind = "" if plot is None else picture_format(plot)
-        if bundle and bundle.path:
-            for option, file in self._files.items():
+        for option, file in self._files.items():
+            if bundle and bundle.path:
                 _check_not_its_own(option, file, bundle.path.resolve())
+            if file.suffix.lower() in _SOURCES and file.exists():
+                cause = f"--{option} would overwrite an OpenQASM file, which a program may include."
+                raise InputError(cause, "Give it another name.", place=str(file))
 
     def write(self, estimates: Estimates, bundle: Bundle) -> Estimates:
         """Write the files, and return the estimates. One that fails even so is only a warning."""
