@@ -43,6 +43,7 @@ def many_projectors():
     )
 
 
+@pytest.mark.quick_cases("circuit0-options0", "circuit4-options4", "circuit5-options5")
 @pytest.mark.parametrize(
     ("circuit", "options"),
     [
@@ -77,6 +78,7 @@ def test_fresh_qubits_give_the_same_value_as_reused_ones(circuit):
     assert found["a"].lowered == pytest.approx(reused["a"].lowered, abs=1e-12)
 
 
+@pytest.mark.quick_cases("options0")
 @pytest.mark.parametrize(
     "options",
     [{}, {"method": "signed-lmr"}, {"method": "vdme", "gadget": "two-ancilla", "overhead": 3}],
@@ -145,6 +147,7 @@ def test_fields_that_only_the_passes_set_are_refused(old, new):
         vdmec.compile(vdmec.load(EXAMPLE).to_json().replace(old, new))
 
 
+@pytest.mark.exhaustive
 def test_drawn_bundles_average_to_the_lowered_value():
     options = {"method": "vdme", "circuits": 20}
     circuit = Circuit(1).h(0).dme(RHO, 1.5, 0).observe("y", "Y(q[0])")

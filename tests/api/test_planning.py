@@ -57,6 +57,7 @@ def test_a_reflection_takes_fourteen_copies_at_the_least():
     assert vdmec.resources(reflect, method="signed-lmr").copies.max == 25
 
 
+@pytest.mark.quick_cases
 @pytest.mark.parametrize("minimize", ["work", "copies"])
 @pytest.mark.parametrize("seed", range(4))
 def test_auto_is_never_worse_than_the_best_single_method(seed, minimize):
@@ -81,6 +82,7 @@ def test_copies_are_shared_in_proportion_to_time():
     assert steps == pytest.approx(2 * sum(map(abs, times)) ** 2 / math.log(ROOT_E), rel=5e-3)
 
 
+@pytest.mark.quick_cases
 @pytest.mark.parametrize("state", [RHO, PSI])
 @pytest.mark.parametrize("time", [0, 1e-300, -1e-12, 1e-5, -0.3, 20_000])
 @pytest.mark.parametrize(("epsilon", "cap"), [(1e-10, ROOT_E), (1e-3, 1.0001), (1e-3, 1)])

@@ -20,6 +20,7 @@ def test_estimates_agree_with_the_ideal_for_every_target_and_format(target, form
     assert_agrees(estimates, vdmec.verify(EXAMPLE))
 
 
+@pytest.mark.quick_cases("generic", "ionq")
 @pytest.mark.parametrize("target", ["generic", "ionq", "rigetti"])
 def test_the_published_method_agrees_with_the_ideal(target):
     options = {"method": "vdme", "gadget": "two-ancilla", "circuits": 21, "precision": 0.03}

@@ -41,6 +41,7 @@ def test_a_billion_copies_are_verified_with_a_bound_of_use(method):
     assert verdict["y"].bound < 2e-3
 
 
+@pytest.mark.quick_cases("3-vdme")
 @pytest.mark.parametrize(("size", "method"), [(3, "vdme"), (6, "signed-lmr")])
 def test_a_state_of_several_qubits_with_an_environment_is_verified(size, method):
     circuit = Circuit(size).dme(random_state(np.random.default_rng(1), size, 1), 0.5, range(size))

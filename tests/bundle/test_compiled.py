@@ -15,6 +15,7 @@ from vdmec.bundle.bundle import Bundle
 SEEDS = 150
 
 
+@pytest.mark.quick_cases("one Pauli-default", "steady ratio-default")
 @pytest.mark.parametrize(
     ("result", "plan"),
     [
@@ -44,6 +45,9 @@ def as_first_released(bundle):
     return Bundle.build(early, bundle.program, lambda index: [bundle.text(index).encode()])
 
 
+@pytest.mark.quick_cases(
+    "a 3% branch, 20 circuits-0.03-10", "10% flips drawn 1 time in 1,000-0.06871947673600004-20"
+)
 @pytest.mark.parametrize(
     ("name", "exact", "seeds"),
     [

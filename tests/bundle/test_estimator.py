@@ -64,6 +64,7 @@ def test_settings_draw_independently_and_a_draw_with_no_circuit_is_zero():
     assert found.stderr == pytest.approx(math.hypot(sem(first), sem(second)), rel=1e-6)
 
 
+@pytest.mark.quick_cases("4-40-2", "4-200-50")
 @pytest.mark.parametrize(("kinds", "draws", "shots"), [(4, 40, 2), (4, 200, 50), (500, 60, 2)])
 def test_the_error_bar_matches_the_scatter_of_repeated_experiments(kinds, draws, shots):
     rng = np.random.default_rng(3)

@@ -67,6 +67,7 @@ def test_an_emulators_keys_are_not_the_users():
     assert keys[0] == keys[1] != keys[2]
 
 
+@pytest.mark.exhaustive
 def test_an_emulator_with_too_many_rounds_is_refused_in_terms_of_rounds():
     inputs = [[1, 0], [np.cos(0.05), np.sin(0.05)], [np.cos(0.05), 1j * np.sin(0.05)]]
     emulator = apps.emulate([(each, each) for each in inputs], inputs[1], rounds=102)

@@ -23,6 +23,7 @@ PROGRAM, WANTED = evolution()
 SHORT = {"epsilon": 0.01, "overhead": 2.0, "seed": 1}
 
 
+@pytest.mark.quick_cases
 @pytest.mark.parametrize("language", ["qasm3", "braket", "tket"])
 @pytest.mark.parametrize("target", ["ionq", "h2", "h2-tk2", "rigetti"])
 def test_a_mitigated_and_packed_bundle_verifies_after_saving(target, language, tmp_path):
@@ -37,6 +38,7 @@ def test_a_mitigated_and_packed_bundle_verifies_after_saving(target, language, t
     assert all(entry.qubits <= bundle.target.qubits for entry in bundle.circuits)
 
 
+@pytest.mark.quick_cases("rigetti-1.4")
 @pytest.mark.parametrize("drift", [0.7, 1.4])
 @pytest.mark.parametrize("target", ["ionq", "rigetti"])
 def test_an_accuracy_holds_on_a_hidden_device_where_plain_circuits_are_far_off(target, drift):
@@ -179,6 +181,7 @@ def test_a_job_that_noise_swamps_is_warned_of_before_it_is_booked():
         vdmec.submit(bundle, dry_run=True)
 
 
+@pytest.mark.exhaustive
 def test_quantinuums_offline_check_accepts_mitigated_files():
     from pytket.extensions.quantinuum import QuantinuumAPIOffline, QuantinuumBackend
 

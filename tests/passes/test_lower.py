@@ -62,6 +62,7 @@ def test_each_form_is_within_its_bound_on_an_entangled_input(form, size, control
     assert bound <= (1e-11 if pure else planned.plan.epsilon)
 
 
+@pytest.mark.quick_cases
 @pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize("two_sided", [False, True])
 @pytest.mark.parametrize("controls", [0, 1, 2])
@@ -92,6 +93,7 @@ def many_nodes(rng, pure):
     return entangled(rng, 3, body, {"rho": rho, "psi": random_state(rng, 1, 0)})
 
 
+@pytest.mark.quick_cases("False-auto", "True-vdme")
 @pytest.mark.parametrize("method", OPTIONS)
 @pytest.mark.parametrize("pure", [False, True])
 def test_many_nodes_share_one_error_and_one_overhead(method, pure):

@@ -30,6 +30,7 @@ def submit_and_kill(cloud, bundle, moment, number):
     return kill_at_request(cloud, moment, number, submit)
 
 
+@pytest.mark.quick_cases("write-ionq-shots2")
 @needs_fork
 @pytest.mark.filterwarnings("ignore:UNKNOWN")
 @pytest.mark.parametrize(
@@ -57,6 +58,7 @@ def test_killed_at_each_step_it_books_each_circuit_once(cloud, tmp_path, moment,
     assert number > 2
 
 
+@pytest.mark.quick_cases("before")
 @needs_fork
 @pytest.mark.parametrize("moment", ["before", "after"])
 def test_killed_again_and_again_while_recovering_it_books_each_circuit_once(cloud, make, moment):

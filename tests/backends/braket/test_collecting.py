@@ -157,6 +157,7 @@ def test_rounding_probabilities_is_exact_for_frequencies_and_unbiased_otherwise(
     assert sum(whole_counts({"0": 0.25, "1": 0.25}, 100, rng).values()) == 50
 
 
+@pytest.mark.quick_cases("<lambda>2", "<lambda>3", "<lambda>7")
 @pytest.mark.parametrize(
     "spoil",
     [

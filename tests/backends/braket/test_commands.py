@@ -86,6 +86,7 @@ def test_a_dry_run_loads_neither_boto3_nor_the_sdk(make):
     assert subprocess.run(arguments, capture_output=True, text=True).stdout == "[]\n"
 
 
+@pytest.mark.quick_cases("rigetti")
 @pytest.mark.parametrize("device", ["ionq", "rigetti"])
 def test_a_mitigated_and_packed_bundle_is_submitted_and_collected(cloud, tmp_path, device):
     edges = [(a, b) for a, b, _ in find_target("rigetti").edges]

@@ -88,6 +88,7 @@ def assert_none_is_hidden(cloud, bundle):
     assert not (unlisted and cloud.lag == 0)
 
 
+@pytest.mark.quick_cases("5")
 @needs_fork
 @pytest.mark.filterwarnings("ignore::vdmec.VdmecWarning")
 @pytest.mark.parametrize("seed", range(int(os.environ.get("VDMEC_SEQUENCES", 6))))
