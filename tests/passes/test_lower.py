@@ -12,7 +12,7 @@ from tests.passes.channels import distance, entangled
 from tests.simulator.oracle import random_state
 from vdmec.ir.nodes import DME, Branch, Choice, Gate, Plan, Reflect, Repeat
 from vdmec.ir.serial import program_from_json
-from vdmec.ir.states import State
+from vdmec.ir.states import State, density_matrix
 from vdmec.ir.validity import check_program
 from vdmec.methods.table import METHODS, solve
 from vdmec.passes.fuse import Approximation
@@ -121,6 +121,9 @@ def test_the_ir_is_valid_after_every_stage_and_round_trips_through_json(method):
 
 
 def test_lowering_never_reads_a_states_matrix(monkeypatch):
-    request = read_request(many_nodes(np.random.default_rng(2), pure=False), {})
-    monkeypatch.setattr("vdmec.ir.states.statevector", None)
+    program = many_nodes(np.random.default_rng(2), pure=False)
+    request = read_request(program, {})
+    monkeypatch.setattr("vdmec.ir.states.root_of", None)
+    with pytest.raises(TypeError, match="not callable"):
+        density_matrix(program.states["psi"])
     assert best_plan(request).after(GADGETS).program.body
