@@ -192,6 +192,7 @@ def test_quantinuums_offline_check_accepts_mitigated_files():
     assert all(map(backend.valid_circuit, bundle.to_tket()[::3]))
 
 
+@pytest.mark.quick_cases("rigetti")
 @needs_shared
 @pytest.mark.parametrize("vendor", DOCUMENTS)
 def test_brakets_noisy_emulator_accepts_mitigated_files_and_gives_the_right_value(vendor):

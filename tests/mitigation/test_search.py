@@ -16,6 +16,7 @@ EVOLVE = ROOT / "examples" / "evolve.qasm"
 PROGRAM = evolution(0.6)[0]
 
 
+@pytest.mark.quick_cases("rigetti-150")
 @pytest.mark.parametrize(("target", "most"), [("ionq", 2_000), ("rigetti", 150)])
 def test_the_first_example_reaches_its_accuracy_within_its_price(target, most, tmp_path):
     flags = "--target", target, "--accuracy", "0.02", "--json"
@@ -27,6 +28,7 @@ def test_the_first_example_reaches_its_accuracy_within_its_price(target, most, t
     assert figures["noise_bound"] < 4 * 0.02
 
 
+@pytest.mark.quick_cases("ionq-300")
 @pytest.mark.parametrize(("target", "budget"), [("ionq", 300), ("rigetti", 12), ("h2", 700)])
 def test_a_budget_is_spent_and_never_passed(target, budget):
     options = {"target": target, "epsilon": 0.01, "seed": 1}

@@ -109,6 +109,7 @@ def test_many_nodes_share_one_error_and_one_overhead(method, pure):
     assert signs or method != "vdme"
 
 
+@pytest.mark.quick_cases("vdme")
 @pytest.mark.parametrize("method", ["vdme", "auto"])
 def test_the_ir_is_valid_after_every_stage_and_round_trips_through_json(method):
     program = many_nodes(np.random.default_rng(1), pure=False)

@@ -61,6 +61,7 @@ def test_a_new_objective_is_one_row(monkeypatch):
     assert len(compiled_and_verified(node(0.2), minimize="shots", epsilon=0.01).circuits) == 1
 
 
+@pytest.mark.quick_cases("ionq")
 @pytest.mark.parametrize("like", ["ionq", "rigetti"])
 def test_a_new_gate_set_is_one_row_with_or_without_a_lattice(monkeypatch, like):
     def by_xx(pair, angles):

@@ -51,6 +51,7 @@ def chain(width):
     return ["h q[0];", *(f"cx q[{k}], q[{k + 1}];" for k in range(width - 1))]
 
 
+@pytest.mark.quick_cases
 @WAYS
 @pytest.mark.parametrize("seed", range(4))
 def test_each_way_draws_from_the_distribution_that_qiskit_gives(backend, seed):

@@ -57,6 +57,12 @@ def values(bundle, read, negligible=0.0):
     return found, left_out
 
 
+@pytest.mark.quick_cases(
+    "auto-1-rigetti-qasm3",
+    "auto-2-quantinuum-braket",
+    "paper-1-rigetti-tket",
+    "paper-2-ionq-braket",
+)
 @pytest.mark.parametrize("language", FORMATS)
 @pytest.mark.parametrize("vendor", VENDORS)
 @pytest.mark.parametrize("size", [1, 2])
@@ -103,6 +109,7 @@ def test_quantinuums_offline_check_accepts_h2_circuits(options):
     assert not backend.valid_circuit(circuits[0].H(0))
 
 
+@pytest.mark.quick_cases("ionq")
 @needs_shared
 @pytest.mark.parametrize("vendor", DOCUMENTS)
 def test_brakets_emulator_accepts_the_files_and_the_circuits(vendor):

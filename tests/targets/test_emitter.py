@@ -58,6 +58,7 @@ def claimed(emitted):
     return emitted.one_qubit_gates, emitted.two_qubit_gates, emitted.resets, emitted.depth
 
 
+@pytest.mark.quick_cases
 @pytest.mark.parametrize("language", SUFFIX)
 @pytest.mark.parametrize("target", TARGETS)
 def test_each_formats_own_library_reads_the_same_circuit(target, language):

@@ -24,6 +24,7 @@ def test_prices_follow_the_vendors_formulas():
     assert price("generic", 100) is price("sv1", 100) is None
 
 
+@pytest.mark.quick_cases("options0-ionq", "options0-rigetti")
 @pytest.mark.parametrize("target", ["ionq", "rigetti"])
 @pytest.mark.parametrize("options", [{"shots": 300}, {"shots": 12_345}, {"precision": 0.02}])
 def test_compile_resources_and_the_quote_give_one_price(target, options):

@@ -70,6 +70,7 @@ def mutate(text, rng):
     return "".join(words)
 
 
+@pytest.mark.quick_cases("0")
 @pytest.mark.filterwarnings("ignore::vdmec.errors.VdmecWarning")
 @pytest.mark.parametrize("index", range(len(PROGRAMS)))
 def test_a_mutated_program_is_read_or_refused(index, monkeypatch):

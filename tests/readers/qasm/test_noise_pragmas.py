@@ -28,6 +28,7 @@ def test_a_state_gate_may_hold_noise_beside_its_own_discarded_qubits():
     assert program.states["rho"].env == 2
 
 
+@pytest.mark.exhaustive
 def test_pauli_noise_in_a_loop_stays_rolled_at_any_length():
     text = f"qubit q;\nfor int k in [1:1000000] {{\n{NOISE} bit_flip(1e-6) q\n}}"
     state = State.from_circuit(text)
