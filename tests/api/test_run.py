@@ -31,7 +31,8 @@ def test_the_published_method_agrees_with_the_ideal(target):
 def test_a_circuit_written_by_others_serves_as_the_state():
     program = SHARED / "cases" / "two_qubit_state.qasm"
     state = {"rho": SHARED / "qasm" / "public" / "qasmbench_wstate_n3.qasm"}
-    assert_agrees(vdmec.run(program, state=state, seed=1), vdmec.verify(program, state=state))
+    with pytest.warns(vdmec.VdmecWarning, match="env=1 is assumed"):
+        assert_agrees(vdmec.run(program, state=state, seed=1), vdmec.verify(program, state=state))
 
 
 def test_a_seed_gives_the_same_estimates_for_a_program_and_for_its_bundle():
