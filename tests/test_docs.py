@@ -33,10 +33,27 @@ def test_the_code_blocks_run_in_order(page, tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_links_lead_to_files(page):
+def test_links_lead_to_files_and_headings(page):
     prose = re.sub(r"```.*?```|`[^`\n]*`", "", page.read_text(), flags=re.DOTALL)
-    targets = re.findall(r"\]\((?!https?:)([^)#]+)", prose)
-    assert [each for each in targets if not (page.parent / each).exists()] == []
+    for name, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", prose):
+        target = page.parent / name if name else page
+        assert target.exists(), name
+        assert not anchor or anchor in anchors(target), f"{name}#{anchor}"
+
+
+def anchors(page):
+    """Return the names that GitHub gives a page's headings."""
+    prose = re.sub(r"```.*?```", "", page.read_text(), flags=re.DOTALL)
+    headings = re.findall(r"(?m)^#+ (.*)", prose)
+    return {re.sub(r"[^\w -]", "", each.lower()).replace(" ", "-") for each in headings}
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_a_listing_of_an_example_is_that_examples_own_text(page):
+    examples = [path.read_text() for path in ROOT.glob("examples/*.qasm")]
+    quoted = r"`examples/\w+\.qasm`[^`]*```qasm\n(.*?)```"
+    for listing in re.findall(quoted, page.read_text(), re.DOTALL):
+        assert any(listing in text for text in examples), listing
 
 
 def test_the_readme_lists_every_page():
