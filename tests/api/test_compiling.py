@@ -126,6 +126,7 @@ def shuffling(rng, depth):
     return circuit
 
 
+@pytest.mark.quick_cases("braket")
 @pytest.mark.parametrize("language", ["qasm3", "braket"])
 def test_allocation_keeps_the_meaning_of_loops_resets_and_swaps(language):
     for seed in range(60):

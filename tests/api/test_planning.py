@@ -57,7 +57,7 @@ def test_a_reflection_takes_fourteen_copies_at_the_least():
     assert vdmec.resources(reflect, method="signed-lmr").copies.max == 25
 
 
-@pytest.mark.quick_cases
+@pytest.mark.quick_cases("0-work", "1-copies")
 @pytest.mark.parametrize("minimize", ["work", "copies"])
 @pytest.mark.parametrize("seed", range(4))
 def test_auto_is_never_worse_than_the_best_single_method(seed, minimize):

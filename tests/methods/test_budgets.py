@@ -26,6 +26,9 @@ def powers(low, high):
     return st.floats(low, high).map(lambda exponent: 10**exponent)
 
 
+@pytest.mark.quick_cases(
+    "signed-lmr", "signed-lmr/two-sided", "signed-lmr/pure", "fitted-lmr", "vdme", "lmr"
+)
 @pytest.mark.parametrize("form", FORMS)
 @settings(max_examples=15)
 @given(

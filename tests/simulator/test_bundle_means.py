@@ -11,6 +11,7 @@ def means_of(bundle):
     return [float(each.sum()) for each in circuit_means(bundle).values()]
 
 
+@pytest.mark.quick_cases("0", "1", "2", "3")
 @pytest.mark.parametrize("seed", range(12))
 def test_the_mean_of_a_file_matches_qiskit(seed):
     rng = np.random.default_rng(seed)
