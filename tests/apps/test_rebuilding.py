@@ -107,8 +107,9 @@ def test_an_unknown_argument_and_a_damaged_record_are_named():
         rebuild(vdmec.load(json.dumps(document)), time=2)
 
 
-def test_an_evolution_leaves_its_time_as_an_input(tmp_path):
-    path = tmp_path / "evolve.json"
+def test_an_evolution_leaves_its_time_as_an_input(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    path = "evolve.json"
     assert "--input time=" in call("build", "evolve", "--hamiltonian", "X(q[0])", "-o", path).stdout
     for given, time in ((0.3, 0.3), ("pi/3", np.pi / 3)):
         program = vdmec.load(path, input={"time": given}).observe("z", "Z(q[0])")
