@@ -18,6 +18,7 @@ SHELL = (
 )
 
 
+@pytest.mark.quick_cases("README.md", "quantinuum.md")
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_the_code_blocks_run_in_order(page, tmp_path, monkeypatch):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")

@@ -51,6 +51,7 @@ def test_the_filter_is_within_its_error_up_to_the_edge_of_the_promise(seed):
         assert la.ideal(bound)["readout.norm"] >= program.readout.floor - 1e-9
 
 
+@pytest.mark.quick_cases("1", "3")
 @pytest.mark.parametrize("seed", range(4))
 def test_entropies_are_within_their_error_up_to_the_edge_of_the_promise(seed):
     rng = np.random.default_rng(seed)

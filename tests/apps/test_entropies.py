@@ -37,6 +37,7 @@ def test_relative_entropy_is_right_for_states_that_do_not_commute(route, first, 
     assert la.ideal(program)["entropy"] == pytest.approx(expected, abs=0.005)
 
 
+@pytest.mark.quick_cases
 @pytest.mark.parametrize("spectrum", [[0.8, 0.2], [1, 0], [0.6, 0.4, 0, 0]])
 def test_rounding_to_single_precision_breaks_no_promise(route, spectrum):
     for seed in range(4):

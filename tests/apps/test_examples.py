@@ -9,6 +9,7 @@ from tests.reference import ROOT
 SCRIPTS = sorted(path for path in ROOT.glob("examples/*.py") if path.stem != "paper_figures")
 
 
+@pytest.mark.quick_cases("entropy", "evolve", "fourier", "pca", "renyi")
 @pytest.mark.parametrize("script", SCRIPTS, ids=lambda script: script.stem)
 def test_an_example_prints_an_estimate_that_agrees_with_the_true_value(script, capsys):
     runpy.run_path(str(script))

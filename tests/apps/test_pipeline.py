@@ -30,6 +30,17 @@ PROGRAMS = {
 }
 
 
+@pytest.mark.quick_cases(
+    "evolve",
+    "hybrid",
+    "coherent",
+    "distillation",
+    "entropy",
+    "relative",
+    "entropy-coherent",
+    "solve",
+    "fourier",
+)
 @pytest.mark.parametrize("name", PROGRAMS)
 def test_the_lowered_program_is_within_its_bound(name):
     results = vdmec.verify(PROGRAMS[name]()).to_dict()["results"]
@@ -52,6 +63,7 @@ def test_an_observable_that_is_added_later_goes_through_the_readout():
     assert abs(result.value - true) <= result.bias_bound + 4 * result.stderr
 
 
+@pytest.mark.quick_cases("<lambda>0", "<lambda>2")
 @pytest.mark.parametrize(
     "build",
     [

@@ -25,6 +25,7 @@ def test_the_limit_named_is_the_largest_that_fits():
     assert [*map(fits, built)] == [True, False]
 
 
+@pytest.mark.quick_cases("<lambda>-route='direct'")
 @pytest.mark.parametrize(
     ("program", "words"),
     [

@@ -59,6 +59,7 @@ def test_the_zeno_schedule_reaches_the_solution_by_reflections(a, kappa):
     assert {len(n.controls) for n in walk(program.body) if isinstance(n, Reflect | DME)} == {2}
 
 
+@pytest.mark.exhaustive
 def test_the_zeno_schedule_is_narrow_enough_to_verify():
     a, b = la.unitary(2, 1) @ np.diag([1, 0.7]) @ la.unitary(2, 2), la.vector(2, 3)
     program = apps.solve(a, b, error=0.01, schedule="zeno", observable={"y": "Y(q[0])"})

@@ -39,6 +39,7 @@ BODIES = {
 }
 
 
+@pytest.mark.quick_cases
 @pytest.mark.parametrize("seed", range(2))
 @pytest.mark.parametrize("kind", BODIES)
 def test_shared_weights_match_expm_at_every_point_on_an_entangled_input(kind, seed):

@@ -89,6 +89,7 @@ def test_a_cap_that_the_user_gives_is_kept():
     assert vdmec.compile(evolved, sweep="t=0:0.5:4", overhead=1.4).manifest.overhead <= 1.4
 
 
+@pytest.mark.quick_cases("shared-False", "a ratio-False")
 @pytest.mark.parametrize(
     ("case", "noisy"),
     [("shared", False), ("a ratio", False), ("packed", False), ("mitigated", True)],

@@ -39,6 +39,8 @@ def test_auto_has_a_row_only_where_nodes_differ():
     assert "\nauto * " in str(report)
 
 
+@pytest.mark.filterwarnings("ignore:Noise swamps this job")
+@pytest.mark.quick_cases("options0-1e-09-ionq", "options1-1e-09-rigetti", "options3-0.15-ionq")
 @pytest.mark.parametrize("target", ["ionq", "rigetti"])
 @pytest.mark.parametrize(
     ("options", "tolerance"),

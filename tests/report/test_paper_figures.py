@@ -29,6 +29,7 @@ def test_the_budgets_of_the_pca_figure_keep_a_result_within_its_error(name):
     assert vdmec.resources(program, **options | {"method": "signed-lmr"}).results["q[0]"] <= 0.1
 
 
+@pytest.mark.exhaustive
 def test_the_script_writes_each_figure_in_both_formats(tmp_path, monkeypatch):
     monkeypatch.setattr("sys.argv", ["paper_figures.py", str(tmp_path)])
     runpy.run_path(str(EXAMPLES / "paper_figures.py"), run_name="__main__")

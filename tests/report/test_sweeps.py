@@ -41,6 +41,7 @@ def figures(report):
     return json.loads(text, parse_float=lambda number: float(f"{float(number):.9e}"))
 
 
+@pytest.mark.quick_cases("pca", "pca-bound", "entropy", "evolve", "fourier")
 @pytest.mark.parametrize("name", APPLICATIONS)
 def test_a_swept_point_is_the_report_of_the_program_built_at_that_value(name):
     build, argument, first, value = APPLICATIONS[name]
