@@ -19,7 +19,7 @@ from vdmec.passes.analysis.fold import Fold
 from vdmec.passes.analysis.weights import size
 from vdmec.passes.expansions.scratch import Scratch
 from vdmec.passes.fuse import Approximation, fuse
-from vdmec.passes.lower import lower_body
+from vdmec.passes.lower import Lowerer
 
 #: However short a node is, it needs room for rounding, so it shares the error as if this long.
 _LEAST_ERROR_NEED = 0.01
@@ -99,11 +99,13 @@ class _Planner:
         self.preference = preference
         self.distinct = len({_kind(node) for node in walk(program.body) if isinstance(node, DME)})
         self.needs = _needs()
-        self.scratch = Scratch(program)
+        self.lowerer = Lowerer(Scratch(program), skeleton=True)
         self.favourites: dict[Hashable, int] = {}
 
     def share(self, body: Body, budget: Budget) -> tuple[Body, Budget]:
         """Plan a body within a budget, and return how much of it was used."""
+        if len(body) == 1 and isinstance(only := body[0], DME) and only.time:
+            return self._node(only, budget)
         needs = {k: self.needs.of((n,)) for k, n in enumerate(body) if not isinstance(n, Gate)}
         # Nodes that differ only in their qubits get one plan, and so one set of gadgets.
         groups: dict[Hashable, list[int]] = {}
@@ -161,10 +163,7 @@ class _Planner:
         methods = [each for each in methods if each.shares or not node.times]
         options = [recipe for each in methods for recipe in each.recipes(node, pure, spare_copies)]
         sizes = (abs(node.time), budget.overhead, budget.error)
-        alike = (
-            _kind(replace(node, time=1.0)),
-            *(x > 0 and round(4 * math.log2(x)) for x in sizes),
-        )
+        alike = (_kind(node, timed=False), *(x > 0 and round(4 * math.log2(x)) for x in sizes))
         favourite = 0 if len(options) == 1 else self.favourites.get(alike)
         if favourite is not None and (found := self._try(options[favourite], budget)):
             return found
@@ -183,17 +182,12 @@ class _Planner:
     def _cost(self, body: Body, budget: Budget) -> tuple[float, ...]:
         """Rank a planned node as if the whole program were made of nodes like it."""
         part = budget.overhead / self.whole.overhead if budget.overhead > 0 else 1.0
-        return self.preference.rank(lower_body(body, self.scratch), part)
+        return self.preference.rank(self.lowerer.body(body), part)
 
 
-def _kind(node: Node) -> Hashable:
+def _kind(node: Node, *, timed: bool = True) -> Hashable:
     """Return all that a `DME` node's plan depends on, or None for any other node."""
     if isinstance(node, DME):
-        return (
-            node.state,
-            node.times or node.time,
-            len(node.controls),
-            node.z_qubit is None,
-            node.plan,
-        )
+        time = node.times or (timed and node.time)
+        return node.state, time, len(node.controls), node.z_qubit is None, node.plan
     return None

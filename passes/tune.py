@@ -3,7 +3,7 @@
 import math
 from dataclasses import replace
 
-from vdmec.ir.nodes import Choice, Node, walk
+from vdmec.ir.nodes import Choice, Node, distinct
 from vdmec.ir.program import Program
 from vdmec.passes.analysis.costs import COPIES
 from vdmec.passes.analysis.counter import Counter
@@ -11,8 +11,7 @@ from vdmec.passes.analysis.counter import Counter
 
 def tune(program: Program, counter: Counter) -> Program:
     """Give each `by_cost` choice the probabilities for the least overhead² × mean copies."""
-    tunable = [node for node in walk(program.body) if isinstance(node, Choice) and node.by_cost]
-    if not tunable:
+    if not any(isinstance(node, Choice) and node.by_cost for node in distinct(program.body)):
         return program
     whole = counter.count(program.body)[COPIES].mean
 

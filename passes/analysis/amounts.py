@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 import operator
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 
-from vdmec.ir.nodes import Body, Prepare, Qubits, Repeat, Reset, operands
+from vdmec.ir.keys import untie
+from vdmec.ir.nodes import Body, Choice, Prepare, Qubits, Repeat, Reset, distinct, operands
 from vdmec.ir.program import Program, qubits_of
 from vdmec.passes.analysis.fold import Fold
 from vdmec.passes.analysis.spread import weight_above
+
+Extremes = tuple[int, int]
 
 
 class Amount:
@@ -28,6 +31,22 @@ class Amount:
         return weight_above(body, self._own, most - self._base)
 
 
+def extremes_of(body: Body, leaves: Callable[[Body], Iterable[Extremes]]) -> Extremes:
+    """Return the least and the most of an amount over a body's circuits."""
+
+    def chain(parts: Sequence[Extremes]) -> Extremes:
+        least, most = zip((0, 0), *parts, strict=True)
+        return sum(least), sum(most)
+
+    def choice(node: Choice, parts: Sequence[Extremes]) -> Extremes:
+        drawn = [part for part, branch in zip(parts, node.branches, strict=True) if branch.weight]
+        least, most = zip(*drawn, strict=True)
+        return min(least), max(most)
+
+    fold = Fold(leaves, chain, lambda once, count: (once[0] * count, once[1] * count), choice)
+    return fold.of(untie(body, keep_order=False))
+
+
 def own_copies(body: Body) -> int:
     """Return the copies that a run of nodes prepares."""
     return sum(isinstance(n, Prepare) or (isinstance(n, Reset) and n.copy) for n in body)
@@ -35,7 +54,8 @@ def own_copies(body: Body) -> int:
 
 def used_qubits(program: Program, measured: Iterable[int]) -> Qubits:
     """Return the qubits that some circuit of a program touches or measures."""
-    touched = {qubit for node in program.body for qubit in operands(node)}
+    plain = (node for node in distinct(program.body) if not isinstance(node, (Repeat, Choice)))
+    touched = {qubit for node in plain for qubit in operands(node)}
     return tuple(sorted(touched.union(measured)))
 
 

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import functools
+import itertools
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -20,8 +22,8 @@ from vdmec.ir.nodes import (
     Prepare,
     Reset,
     Swap,
+    distinct,
     operands,
-    walk,
 )
 from vdmec.ir.program import Program
 from vdmec.passes.analysis.costs import COSTS, TWO_QUBIT_GATES, Cost, NativeGates
@@ -83,10 +85,11 @@ class Counter:
         self._layers = 1 + max(1, round(one / two / 2))
         self._nothing = np.zeros((len(self._costs), 3))
         self._shapes: dict[Hashable, Reals] = {}
+        self._known_run = functools.lru_cache(maxsize=2**10)(self._run)
 
     def count(self, body: Body) -> Tally:
         """Count a body that has no `DME` or `Reflect` left."""
-        overhead, table = self._fold(self._run).of(untie(body, keep_order=False))
+        overhead, table = self._fold(self._known_run).of(untie(body, keep_order=False))
         names = (cost.name for cost in self._costs)
         return Tally(overhead, dict(zip(names, _ranges(table), strict=True)))
 
@@ -145,7 +148,7 @@ class Counter:
 
 def ranges_of(body: Body, amounts: Callable[[Body], Sequence[float]]) -> list[Range]:
     """Return the range of each of the `amounts` that a run of nodes has, with no expansion."""
-    fold = _fold(lambda run: _fixed(amounts(run)), len(amounts(())))
+    fold = _fold(functools.cache(lambda run: _fixed(amounts(run))), len(amounts(())))
     return _ranges(fold.of(untie(body, keep_order=False)).table)
 
 
@@ -155,16 +158,30 @@ def _ranges(table: Reals) -> list[Range]:
 
 
 def _fold(run: Callable[[Body], Reals], rows: int) -> Fold[_Part]:
+    # Many choices have the same branches, and differ only in their weights.
+    stacks: dict[tuple[int, ...], tuple[list[_Part], Reals, Reals]] = {}
+
     def chain(parts: Sequence[_Part]) -> _Part:
-        if len(parts) == 1:
-            return parts[0]
         overhead, table = 1.0, np.zeros((rows, 3))
         for part in parts:
             overhead *= part.overhead
             table += part.table
         return _Part(overhead, table)
 
-    return Fold(lambda nodes: [_Part(1.0, run(nodes))], chain, _repeat, _choice)
+    def choice(node: Choice, branches: Sequence[_Part]) -> _Part:
+        odds, overhead = draw_odds(node, [branch.overhead for branch in branches])
+        drawn = list(itertools.compress(branches, odds))
+        if (key := tuple(map(id, drawn))) not in stacks:
+            tables = np.array([branch.table for branch in drawn])
+            extremes = np.maximum.reduce(tables)
+            extremes[:, 1] = np.minimum.reduce(tables[:, :, 1])
+            stacks[key] = drawn, tables[:, :, 0], extremes
+        _, means, extremes = stacks[key]
+        table = extremes.copy()
+        table[:, 0] = np.dot([p for p in odds if p], means)
+        return _Part(overhead, table)
+
+    return Fold(lambda nodes: [_Part(1.0, run(nodes))], chain, _repeat, choice)
 
 
 def _fixed(amounts: Iterable[float]) -> Reals:
@@ -173,15 +190,6 @@ def _fixed(amounts: Iterable[float]) -> Reals:
 
 def _repeat(once: _Part, count: int) -> _Part:
     return _Part(power(once.overhead, count), once.table * float(count))
-
-
-def _choice(choice: Choice, branches: Sequence[_Part]) -> _Part:
-    odds, overhead = draw_odds(choice, [branch.overhead for branch in branches])
-    tables = np.array([branch.table for branch in branches])
-    drawn = tables[[branch.weight != 0 for branch in choice.branches]]
-    table = drawn.max(axis=0)
-    table[:, 0], table[:, 1] = odds @ tables[:, :, 0], drawn[:, :, 1].min(axis=0)
-    return _Part(overhead, table)
 
 
 def _overlap(nodes: Body, lengths: Iterable[float]) -> float:
@@ -225,5 +233,5 @@ def _narrowed(node: Node, pairs: int) -> Node:
 
 def one_of_each(program: Program) -> Program:
     """Return a lowered program cut down to one node of each shape: enough to see its ancillas."""
-    examples = {key: node for node in walk(program.body) if (key := shape(node)) is not None}
+    examples = {key: node for node in distinct(program.body) if (key := shape(node)) is not None}
     return replace(program, body=tuple(_narrowed(node, _PAIRS) for node in examples.values()))

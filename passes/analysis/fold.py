@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import itertools
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Generic, TypeVar
@@ -31,7 +30,8 @@ class Fold(Generic[T]):
 
     Attributes:
         leaves: From an unbroken run of plain nodes to its values, which may be any number.
-        chain: Joins the values of parts that run one after another. There may be none.
+        chain: Joins the values of parts that run one after another. There may be none. One
+            alone is taken as it is.
         repeat: From the value of one round, and the number of rounds, to that of a loop.
         choice: From a choice and the values of its branches' bodies to its own.
         opens: Whether to look inside a loop or a choice, or else to take it as a plain node.
@@ -43,27 +43,34 @@ class Fold(Generic[T]):
     repeat: Callable[[T, int], T]
     choice: Callable[[Choice, Sequence[T]], T]
     opens: Callable[[Repeat | Choice], bool] = _always
-    # Holding the node keeps its id from being used again.
+    # Holding a node or a body keeps its id from being used again.
     known: dict[int, tuple[Node, T]] = field(default_factory=dict)
+    _bodies: dict[int, tuple[Body, T]] = field(default_factory=dict)
 
     def of(self, body: Body) -> T:
         """Return the value of a body with no keyed choice."""
+        if (found := self._bodies.get(id(body))) is not None:
+            return found[1]
         values: list[T] = []
-        for opened, nodes in itertools.groupby(body, self._is_opened):
-            run = tuple(nodes)
-            values += map(self._inside, run) if opened else self.leaves(run)
-        return self.chain(values)
+        start = 0
+        for index, node in enumerate(body):
+            if isinstance(node, (Repeat, Choice)) and self.opens(node):
+                if start < index:
+                    values += self.leaves(body[start:index])
+                values.append(self._inside(node))
+                start = index + 1
+        if start < len(body):
+            values += self.leaves(body[start:])
+        value = values[0] if len(values) == 1 else self.chain(values)
+        self._bodies[id(body)] = body, value
+        return value
 
-    def _is_opened(self, node: Node) -> bool:
-        return isinstance(node, (Repeat, Choice)) and self.opens(node)
-
-    def _inside(self, node: Node) -> T:
+    def _inside(self, node: Repeat | Choice) -> T:
         if (found := self.known.get(id(node))) is not None:
             return found[1]
         if isinstance(node, Choice):
             value = self.choice(node, [self.of(branch.body) for branch in node.branches])
         else:
-            assert isinstance(node, Repeat)
             value = self.repeat(self.of(node.body), node.count) if node.count else self.chain(())
         self.known[id(node)] = node, value
         return value

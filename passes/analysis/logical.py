@@ -5,10 +5,11 @@ from __future__ import annotations
 import functools
 from collections.abc import Callable, Sequence
 
-from vdmec.ir.nodes import Body, Branch, Choice, Node, PartialSwap, Prepare, Repeat, walk
+from vdmec.ir.nodes import Body, Branch, Choice, Node, PartialSwap, Prepare, Repeat, distinct
 from vdmec.ir.program import Program
 from vdmec.ir.states import State
 from vdmec.methods.fault_tolerant import Operations, operations
+from vdmec.passes.analysis.amounts import extremes_of
 from vdmec.passes.analysis.counter import Range, ranges_of
 from vdmec.passes.expansions.scratch import Scratch
 from vdmec.passes.expansions.swaps import GADGETS, parity
@@ -42,13 +43,24 @@ class LogicalCounter:
         triples = zip(rows[::3], rows[1::3], rows[2::3], strict=True)
         return [Range(mean.mean, least.min, most.max) for mean, least, most in triples]
 
+    def extremes(self, body: Body, amount: Callable[[Operations], int]) -> tuple[int, int]:
+        """Return the least and the most of one amount, which take no odds to find."""
+
+        @functools.cache
+        def leaves(run: Body) -> list[tuple[int, int]]:
+            own = amount(sum(map(self._own, run), Operations()))
+            copied = (self._states[node.state] for node in run if isinstance(node, Prepare))
+            return [(own, own), *(self.extremes(_recipe(state), amount) for state in copied)]
+
+        return extremes_of(body, leaves)
+
     def toffolis(self, body: Body) -> Range:
         """Return the Toffolis of a body's circuits, which depend on no qubit and no angle."""
         return self.ranges(body, lambda each: [each.toffolis])[0]
 
     def ancillas(self, body: Body) -> int:
         """Return the most qubits that a node borrows. What a copy discards is free again after."""
-        nodes = [node for node in walk(body) if not isinstance(node, Repeat | Choice)]
+        nodes = [node for node in distinct(body) if not isinstance(node, (Repeat, Choice))]
         copied = {node.state for node in nodes if isinstance(node, Prepare)}
         own = (self._own(node).ancillas for node in nodes)
         return max([0, *own, *(self._borrowed(self._states[name]) for name in copied)])

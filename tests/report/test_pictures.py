@@ -9,6 +9,7 @@ from tests.report.programs import EVOLVE, RHO, node
 from vdmec import Circuit, State
 from vdmec.pipeline.choose_plan import best_plan
 from vdmec.pipeline.options import read_request
+from vdmec.pipeline.stages import TUNE
 from vdmec.report.drawing import draw_circuit
 from vdmec.report.figures import Spread
 from vdmec.report.plots import spread_svg, to_picture
@@ -70,7 +71,7 @@ def test_a_spread_of_any_width_is_drawn(copies):
 
 
 def drawn(circuit, **options):
-    return draw_circuit(best_plan(read_request(circuit, options)).lowering.swaps)
+    return draw_circuit(best_plan(read_request(circuit, options)).after(TUNE).program)
 
 
 def test_a_short_circuit_is_drawn_whole():

@@ -5,7 +5,7 @@ from collections import Counter
 from dataclasses import replace
 
 from vdmec.errors import InputError
-from vdmec.ir.nodes import Body, Branch, Choice, Node, Repeat, bodies, map_bodies, walk
+from vdmec.ir.nodes import Body, Branch, Choice, Node, Repeat, bodies, distinct, map_bodies, walk
 from vdmec.limits import MAX_NODES
 
 #: Keys that may be open at once, which is how deep their plain choices come to be nested.
@@ -21,6 +21,8 @@ def untie(body: Body, *, keep_order: bool = True) -> Body:
     is one `Repeat(1, …)` object, shared by the branches, so walk the result with a cache by `id`.
     Without `keep_order` it is left outside instead, which is right only for counting.
     """
+    if not any(isinstance(node, Choice) and node.key is not None for node in distinct(body)):
+        return body
     return _Untier(keep_order, body).untie(anchor(body), 0)
 
 

@@ -209,6 +209,25 @@ def walk(body: Body) -> Iterator[Node]:
                 waiting += reversed(branch.body)
 
 
+def distinct(body: Body) -> Iterator[Node]:
+    """Yield the nodes of a body in any order, and those of a body that several share only once."""
+    # Every body is held by its node meanwhile, so no id is used again.
+    waiting, seen = [body], set()
+    while waiting:
+        for node in waiting.pop():
+            yield node
+            if isinstance(node, Repeat):
+                inner = [node.body]
+            elif isinstance(node, Choice):
+                inner = [branch.body for branch in node.branches]
+            else:
+                continue
+            for each in inner:
+                if id(each) not in seen:
+                    seen.add(id(each))
+                    waiting.append(each)
+
+
 def map_nodes(body: Body, rewrite: Callable[[Node], Iterable[Node]]) -> Body:
     """Replace each node by what `rewrite` returns for it, from the inside out."""
 

@@ -13,9 +13,11 @@ from vdmec.methods.search import fewest
 _MOST_NODES = 32
 
 
-@functools.lru_cache(maxsize=4096)
+@functools.lru_cache(maxsize=2**15)
 def quadrature(copies: int, nodes: int) -> tuple[tuple[float, ...], tuple[float, ...]]:
     """Return g_j and p_j such that Σ p_j (1 + Tz/g_j)^N matches exp(Tz) below order 2m."""
+    if nodes == 1:
+        return (float(copies),), (1.0,)
     a, k = float(copies - 2 * nodes + 1), np.arange(nodes)
     # The generalised Gauss–Laguerre matrix, less a + 1 so that a large N costs no accuracy.
     shifts, vectors = np.linalg.eigh(np.diag(2.0 * k) + np.diag(np.sqrt(k * (k + a))[1:], -1))

@@ -10,7 +10,7 @@ from vdmec.methods.recipes import Recipes
 from vdmec.methods.schemes import Scheme
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Form:
     """One way to make one kind of node.
 
@@ -102,7 +102,10 @@ METHODS: dict[str, Method] = {
 
 def owner(form: str) -> Method:
     """Return the method that a form belongs to."""
-    return next(method for method in METHODS.values() if form in method.forms)
+    for method in METHODS.values():
+        if form in method.forms:
+            return method
+    raise KeyError(form)
 
 
 def solve(form: str, time: float | curves.Times, epsilon: float, log_cap: float) -> Scheme | None:

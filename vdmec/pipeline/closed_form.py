@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 from vdmec import choices
 from vdmec.ir.keys import untie
-from vdmec.ir.nodes import Body
+from vdmec.ir.nodes import Body, Choice, Repeat, distinct
 from vdmec.ir.program import Program
 from vdmec.ir.states import has_drawn_noise
 from vdmec.passes.analysis.amounts import first_wires, used_qubits
@@ -35,17 +35,17 @@ class Lowering:
 
     Attributes:
         request: What was asked for.
-        swaps: The program in copies, partial swaps and swaps.
-        error: A bound on its diamond-norm distance from the request's.
+        skeleton: The program in copies, partial swaps and swaps, whose angles mean nothing.
         tally: What one shot takes.
+        error: A bound on the diamond-norm error of the lowering.
         emitter: The target's emitter.
         in_gates: Gives the program at the level of gates, which most figures can do without.
     """
 
     request: Request
-    swaps: Program
-    error: float
+    skeleton: Program
     tally: Tally
+    error: float
     emitter: Emitter
     in_gates: Callable[[], Program]
 
@@ -57,7 +57,7 @@ class Lowering:
     @cached_property
     def settings(self) -> tuple[Setting, ...]:
         """The measurement settings."""
-        return measure(self.swaps)
+        return measure(self.skeleton)
 
     @property
     def measured(self) -> set[int]:
@@ -65,15 +65,23 @@ class Lowering:
         return {qubit for setting in self.settings for qubit in setting.qubits}
 
     @cached_property
+    def parts(self) -> Program:
+        """The skeleton's plain nodes in no order, which is enough to see what it touches."""
+        nodes = distinct(self.skeleton.body)
+        return replace(
+            self.skeleton, body=tuple(n for n in nodes if not isinstance(n, (Repeat, Choice)))
+        )
+
+    @cached_property
     def qubits(self) -> Range:
         """The width of a circuit, before routing and before anything is cut."""
-        used = used_qubits(self.swaps, self.measured)
-        added = gadgets(one_of_each(self.swaps), self.request.gadget).registers
-        ancillas = added[len(self.swaps.registers) :]
+        used = used_qubits(self.parts, self.measured)
+        added = gadgets(one_of_each(self.parts), self.request.gadget).registers
+        ancillas = added[len(self.skeleton.registers) :]
         if self.emitter.reuse:
             width = len(used) + len(ancillas)
             return Range(width, width, width)
-        base = first_wires(self.swaps, used) + sum(each.role == "clean" for each in ancillas)
+        base = first_wires(self.skeleton, used) + sum(each.role == "clean" for each in ancillas)
         resets = self.tally[RESETS]
         return Range(base + resets.mean, base + resets.min, base + resets.max)
 
@@ -87,8 +95,10 @@ class Lowering:
     def odds(self) -> Paths:
         """The odds of its circuits, without the circuits."""
         # Only a mixture or noise that is drawn for each copy gains choices on the way to gates.
-        sampled = any(state.parts or has_drawn_noise(state) for state in self.swaps.states.values())
-        body = untie((self.in_gates() if sampled else self.swaps).body, keep_order=False)
+        sampled = any(
+            state.parts or has_drawn_noise(state) for state in self.skeleton.states.values()
+        )
+        body = untie((self.in_gates() if sampled else self.skeleton).body, keep_order=False)
         return paths(body, self.longest_list, odds_only=True)
 
     @property
@@ -112,4 +122,4 @@ class Lowering:
             negligible=min(request.epsilon - self.error - cut, light),
             paid=paid,
         )
-        return plan_sampling(self.swaps, self.settings, paths, wishes)
+        return plan_sampling(self.skeleton, self.settings, paths, wishes)

@@ -223,22 +223,24 @@ class Compilation:
         is_as_asked = self.request.method in (*used, AUTO) or len(used) != 1
         return self.request.method if is_as_asked else used.pop()
 
-    @functools.cached_property
+    @property
     def tally(self) -> Tally:
         """What one shot takes."""
-        return self.tools.counter.count(self.after(TUNE).program.body)
+        return self.lowering.tally
 
     @functools.cached_property
     def lowering(self) -> Lowering:
         """What is known of the lowered program in closed form."""
-        tuned = self.after(TUNE)
+        planned, counter = self.after(PLAN), self.tools.counter
+        # Methods that fall back on one another have one plan, which is counted once.
+        if (counted := self.tools.counted.get(planned.program.body)) is None:
+            skeleton = tune(lower(planned.program, skeleton=True), counter)
+            counted = self.tools.counted[planned.program.body] = (
+                skeleton,
+                counter.count(skeleton.body),
+            )
         return Lowering(
-            self.request,
-            tuned.program,
-            tuned.error,
-            self.tally,
-            self.emitter,
-            lambda: self.after(GADGETS).program,
+            self.request, *counted, planned.error, self.emitter, lambda: self.after(GADGETS).program
         )
 
     @functools.cached_property

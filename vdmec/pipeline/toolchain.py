@@ -3,6 +3,7 @@
 import copy
 
 from vdmec.ir.nodes import Body
+from vdmec.ir.program import Program
 from vdmec.mitigation.folding import Folder
 from vdmec.mitigation.joining import Joiner
 from vdmec.mitigation.mirroring import Mirror
@@ -22,6 +23,7 @@ class Toolchain:
     Attributes:
         emitter: Makes, measures and writes native circuits.
         counter: Counts lowered bodies in the target's gates.
+        counted: For each planned body so far, its skeleton and its tally.
         blocks: The runs of gates that the emitter has seen.
         noise: Adds up the noise along native circuits.
         folder: Folds them.
@@ -41,6 +43,7 @@ class Toolchain:
     def _count(self, request: Request) -> None:
         program = purify(request.program) if request.purify else request.program
         self.counter = Counter(program, request.gadget, self.emitter.estimate_gates)
+        self.counted: dict[Body, tuple[Program, Tally]] = {}
         self._logical = LogicalCounter(program, request.gadget)
 
     def for_program(self, request: Request) -> "Toolchain":

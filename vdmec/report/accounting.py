@@ -6,7 +6,7 @@ from dataclasses import replace
 from vdmec.apps.rebuilding import origin
 from vdmec.ir.printing import format_application
 from vdmec.ir.program import Program, rests_on_promises
-from vdmec.methods.fault_tolerant import T_PER_TOFFOLI, Operations, t_per_rotation
+from vdmec.methods.fault_tolerant import T_PER_TOFFOLI, t_per_rotation
 from vdmec.passes.analysis.amounts import used_qubits
 from vdmec.passes.analysis.counter import Range
 from vdmec.passes.analysis.logical import LogicalCounter
@@ -43,7 +43,7 @@ def _made_by(program: Program) -> str | None:
 
 def _logical(plan: Compilation, lowering_error: float) -> Logical:
     request, lowering = plan.request, plan.lowering
-    counter, body = LogicalCounter(lowering.swaps, request.gadget), lowering.swaps.body
+    counter, body = LogicalCounter(lowering.skeleton, request.gadget), lowering.skeleton.body
     toffolis, rotations, bare, inside = counter.ranges(
         body, lambda n: (n.toffolis, n.rotations, n.bare_t_gates, n.measurements)
     )
@@ -51,8 +51,10 @@ def _logical(plan: Compilation, lowering_error: float) -> Logical:
     error = _SYNTHESIS_SHARE * (request.epsilon or _NEARLY_EXACT) if rotations.max else 0.0
     each = t_per_rotation(error / (plan.tally.overhead * rotations.max)) if error else 0
 
-    def all_t(n: Operations) -> list[int]:
-        return [T_PER_TOFFOLI * n.toffolis + each * n.rotations + n.bare_t_gates]
+    least, most = counter.extremes(
+        body, lambda n: T_PER_TOFFOLI * n.toffolis + each * n.rotations + n.bare_t_gates
+    )
+    mean = T_PER_TOFFOLI * toffolis.mean + each * rotations.mean + bare.mean
 
     # Points that share no circuits each cost at most about what the longest does.
     bundles = len(request.programs) if request.apart and not request.shots else 1
@@ -62,12 +64,13 @@ def _logical(plan: Compilation, lowering_error: float) -> Logical:
     counts = {
         "toffolis": toffolis,
         "rotations": rotations,
-        "t_gates": counter.ranges(body, all_t)[0],
+        "t_gates": Range(min(max(mean, least), most), least, most),
         "measurements": Range(
             inside.mean + mean_read, inside.min + min(read), inside.max + max(read)
         ),
     }
-    qubits = len(used_qubits(lowering.swaps, lowering.measured)) + counter.ancillas(body)
+    parts = lowering.parts
+    qubits = len(used_qubits(parts, lowering.measured)) + counter.ancillas(parts.body)
     # The QDK makes Toffolis and rotations by itself. At worst, no two rotations run at once.
     by_key = {
         "tCount": bare,

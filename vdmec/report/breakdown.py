@@ -18,7 +18,7 @@ from vdmec.passes.analysis.counter import Counter, Tally
 from vdmec.passes.analysis.fold import Fold
 from vdmec.passes.analysis.weights import draw_odds, power
 from vdmec.passes.expansions.scratch import Scratch
-from vdmec.passes.lower import lower_body
+from vdmec.passes.lower import Lowerer
 from vdmec.passes.tune import tune
 from vdmec.pipeline.stages import PLAN, Compilation
 from vdmec.report.figures import NodeCost
@@ -32,10 +32,10 @@ class _PlannedCounter(Counter):
     def __init__(self, plan: Compilation) -> None:
         planned = plan.after(PLAN).program
         super().__init__(planned, plan.request.gadget, plan.emitter.estimate_gates)
-        self._lowering = Scratch(planned)
+        self._lowerer = Lowerer(Scratch(planned), skeleton=True)
 
     def count(self, body: Body) -> Tally:
-        return super().count(lower_body(body, self._lowering))
+        return super().count(self._lowerer.body(body))
 
 
 def costliest_nodes(plan: Compilation) -> tuple[NodeCost, ...]:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import functools
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -29,7 +28,17 @@ class Methods:
     def __init__(self, plans: Plans, *, curve: bool = False) -> None:
         self._plans = plans
         self._pick = _steadiest if curve else Plans.best
-        self.of = functools.cache(functools.partial(costs_of, closely=not curve))
+        self._closely = not curve
+        self._known: list[tuple[Compilation, Costs]] = []
+
+    def of(self, plan: Compilation) -> Costs:
+        """Return a plan's costs. Methods that come to the same plan have them worked out once."""
+        for other, costs in self._known:
+            is_alike = other.lowering.skeleton is plan.lowering.skeleton
+            if is_alike and replace(other.request, method=plan.request.method) == plan.request:
+                return replace(costs, method=plan.method)
+        self._known.append((plan, costs := costs_of(plan, closely=self._closely)))
+        return costs
 
     def chosen(self) -> Costs | OverBudget:
         """Return the cost by the method that was asked for."""

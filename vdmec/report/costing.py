@@ -47,5 +47,5 @@ def figures_of(plan: Compilation, *, closely: bool = False) -> Figures:
 
 def spread_of(plan: Compilation) -> Spread:
     """Return how often a shot takes each number of copies."""
-    spread = histogram(untie(plan.lowering.swaps.body, keep_order=False), own_copies)
+    spread = histogram(untie(plan.lowering.skeleton.body, keep_order=False), own_copies)
     return Spread(tuple(spread.amounts.tolist()), tuple(spread.weights.tolist()))

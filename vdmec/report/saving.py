@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from vdmec.files import write_atomically
-from vdmec.pipeline.stages import Compilation
+from vdmec.pipeline.stages import TUNE, Compilation
 from vdmec.report.latex import to_latex
 from vdmec.report.resources import Resources
 from vdmec.report.spreadsheet import to_csv
@@ -26,6 +26,6 @@ def save(
     if "html" in files:
         from vdmec.report.page import to_page
 
-        contents["html"] = to_page(report, plan.lowering.swaps, plan.request.target)
+        contents["html"] = to_page(report, plan.after(TUNE).program, plan.request.target)
     for option, content in contents.items():
         write_atomically(files[option], content)
