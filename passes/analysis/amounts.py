@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import operator
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 
 from vdmec.ir.keys import untie
 from vdmec.ir.nodes import Body, Choice, Prepare, Qubits, Repeat, Reset, distinct, operands
@@ -12,6 +12,7 @@ from vdmec.passes.analysis.fold import Fold
 from vdmec.passes.analysis.spread import weight_above
 
 Extremes = tuple[int, int]
+_Uses = tuple[set[int], set[int]]
 
 
 class Amount:
@@ -62,13 +63,32 @@ def used_qubits(program: Program, measured: Iterable[int]) -> Qubits:
 def first_wires(program: Program, used: Qubits) -> int:
     """Return how many wires a circuit with no reuse takes, beside one for each reset."""
     # Scratch qubits are reset before they are first used, and so may some of the user's be.
-    starts_reset = set(qubits_of(program, lambda register: register.role == "scratch"))
-    touched: set[int] = set()
-    for node in program.body:
-        if isinstance(node, Reset | Prepare):
-            starts_reset.update(set(node.qubits) - touched)
-        touched.update(operands(node))
-    return len(set(used) - starts_reset)
+    scratch = qubits_of(program, lambda register: register.role == "scratch")
+    needed, reset = _first_uses(program.body)
+    observed = {qubit for mean in program.means for qubit in mean.observable.qubits}
+    return len((needed | (observed - reset)).intersection(used).difference(scratch))
+
+
+def _first_uses(body: Body) -> _Uses:
+    """Return the qubits that some path uses before it resets them, and those that all reset."""
+
+    def leaves(run: Body) -> Iterator[_Uses]:
+        for node in run:
+            qubits = set(operands(node))
+            yield (set(), qubits) if isinstance(node, Reset | Prepare) else (qubits, set())
+
+    def chain(parts: Sequence[_Uses]) -> _Uses:
+        needed, reset = set[int](), set[int]()
+        for uses, resets in parts:
+            needed |= uses - reset
+            reset |= resets
+        return needed, reset
+
+    def choice(_: Choice, branches: Sequence[_Uses]) -> _Uses:
+        needed, reset = zip(*branches, strict=True)
+        return set.union(*needed), set.intersection(*reset)
+
+    return Fold(leaves, chain, lambda once, _: once, choice).of(body)
 
 
 def fresh_wires(program: Program, measured: Iterable[int]) -> Amount:

@@ -3,6 +3,7 @@
 import math
 import re
 
+import numpy as np
 import pytest
 
 import vdmec
@@ -42,3 +43,14 @@ def test_nothing_is_said_if_no_route_fits():
     wide = State.opaque(15)
     for program in (apps.pca(wide, 0.3), apps.entropy(wide, order=3), apps.evolve(wide, time=1)):
         assert route_that_fits(program, fits) is None
+
+
+def test_the_message_of_a_misfit_names_the_route():
+    with pytest.raises(vdmec.BudgetError, match="It fits if built with --filter direct"):
+        vdmec.compile(apps.pca(State.from_matrix(np.eye(8)[0]), 0.3), target="ionq")
+
+
+def test_the_width_that_is_foreseen_is_that_of_the_widest_circuit():
+    program = apps.pca(State.from_matrix(np.eye(8)[0]), 0.22, filter="direct", max_copies=8)
+    widths = [each.qubits for each in vdmec.compile(program, target="ionq").circuits]
+    assert vdmec.resources(program, target="ionq").qubits == max(widths)

@@ -6,6 +6,7 @@ import bisect
 from dataclasses import replace
 
 from vdmec.errors import BudgetError
+from vdmec.ir.program import Program
 from vdmec.methods.table import METHODS
 from vdmec.passes.analysis.costs import COPIES
 from vdmec.passes.analysis.weights import size
@@ -103,7 +104,19 @@ class Plans:
 
     def way_to_fit(self) -> str:
         """Return what would make the program fit, found by trying it."""
-        return " ".join(filter(None, (self._values_that_fit(), self._options_that_fit())))
+        route = self._route_that_fits()
+        return " ".join(
+            filter(None, (self._values_that_fit(), route, self._options_that_fit(route)))
+        )
+
+    def _route_that_fits(self) -> str | None:
+        """Say how to build an application so that it fits."""
+        from vdmec.apps.shortening import route_that_fits
+
+        def fits(program: Program) -> bool:
+            return Plans(replace(self.request, program=program)).best().fit.misfit is None
+
+        return None if self.request.sweep else route_that_fits(self.request.program, fits)
 
     def _values_that_fit(self) -> str | None:
         """Say how far a sweep fits, from its smallest values up."""
@@ -119,7 +132,7 @@ class Plans:
             return None
         return f"The sweep fits up to {sweep.name} = {sweep.values[order[count - 1]]:g}."
 
-    def _options_that_fit(self) -> str:
+    def _options_that_fit(self, route: str | None) -> str:
         request = self.request
         opened = replace(request, method=AUTO, gadget="parity", minimize=None)
         changed = [
@@ -136,6 +149,8 @@ class Plans:
             if plans.ranked(AUTO) and plans.best().fit.misfit is None:
                 flags = [*changed, *(f"--{name} {value:g}" for name, value in raised.items())]
                 return f"It fits with {' '.join(flags)}. Or choose {others}."
+        if route:
+            return f"Or choose {others}."
         return (
             "No --overhead, --epsilon or --minimize that is of use makes it fit. "
             f"Make the program smaller, or choose {others}."
