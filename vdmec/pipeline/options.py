@@ -23,7 +23,7 @@ from vdmec.mitigation import levels
 from vdmec.mitigation.noise import has_error_rates
 from vdmec.pipeline.objectives import OBJECTIVES
 from vdmec.pipeline.request import AUTO, Request
-from vdmec.pipeline.sweeps import SweepLike, read_sweep
+from vdmec.pipeline.sweeps import SweepLike, is_function, read_sweep
 from vdmec.readers.loading import load
 from vdmec.readers.states import state_from_spec
 from vdmec.targets.lookup import find_target
@@ -202,7 +202,7 @@ def _program_reader(given: Mapping[str, Any]) -> Callable[[Any, Mapping[str, flo
     def read(source: Any, swept: Mapping[str, float]) -> Program:
         for name in swept.keys() & inputs.keys():
             raise InputError(f"'{name}' is given by --input and by --sweep.", "Keep one.")
-        if callable(source):
+        if is_function(source):
             cause = "The program is a function, and there is no sweep to give it values."
             raise InputError(cause, "Call it, or give sweep={NAME: VALUES}.")
         return _completed(load(source, input=inputs | {**swept} or None), states, observables)

@@ -70,7 +70,7 @@ def read_sweep(
         bound = {name: int(value) if value.is_integer() and abs(value) < 2**53 else value}
         try:
             programs.append(
-                read(_call(source, bound), {}) if callable(source) else read(source, bound)
+                read(_call(source, bound), {}) if is_function(source) else read(source, bound)
             )
         except InputError as error:
             if programs:
@@ -78,6 +78,12 @@ def read_sweep(
             raise
         _check_alike(programs[0], programs[-1], f"{name} = {values[0]:g} to {value:g}")
     return Sweep(name, values, tuple(programs))
+
+
+def is_function(source: Any) -> bool:
+    """Whether a source is to be called for its program. Braket's circuits can be called too."""
+    is_braket = any(kind.__module__.startswith("braket.") for kind in type(source).__mro__)
+    return callable(source) and not is_braket
 
 
 def _numbers(given: list[Any]) -> tuple[float, ...]:

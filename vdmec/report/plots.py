@@ -2,15 +2,12 @@
 
 from __future__ import annotations
 
-import contextlib
-import io
 import itertools
 import math
 import re
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
-import matplotlib.style
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
@@ -18,28 +15,12 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
 from vdmec.display import printable
+from vdmec.plot_style import saved, styled
 from vdmec.report import series
 from vdmec.report.figures import PUBLISHED, Offer, Prices, Spread, Sweep
 from vdmec.report.resources import Resources
 from vdmec.report.wording import amount, tidy
 
-_STYLE: dict[str, Any] = {
-    "axes.axisbelow": True,
-    "axes.grid": True,
-    "axes.spines.right": False,
-    "axes.spines.top": False,
-    "figure.constrained_layout.use": True,
-    "font.size": 9,
-    "grid.color": "#e8e8e8",
-    "legend.columnspacing": 1.2,
-    "legend.frameon": False,
-    "lines.linewidth": 1.4,
-    "lines.markersize": 4,
-    "pdf.fonttype": 42,
-    "savefig.dpi": 175,
-    "svg.hashsalt": "vdmec",
-    "text.parse_math": False,
-}
 #: Okabe and Ito's colours, with markers that also tell the methods apart in black and white.
 _LOOKS: dict[str, dict[str, Any]] = {
     "auto": {"color": "#000000", "marker": "x", "linestyle": ":", "zorder": 4},
@@ -69,7 +50,6 @@ _HEADROOM = 25
 #: A bar shorter than this part of the tallest cannot be seen.
 _VISIBLE = 1e-4
 _MOST_BARS = 60
-_UNDATED = {"png": {}, "svg": {"Date": None}, "pdf": {"CreationDate": None}}
 
 
 def to_picture(report: Resources, kind: str) -> bytes:
@@ -77,11 +57,11 @@ def to_picture(report: Resources, kind: str) -> bytes:
     sweep = report.sweeps[0]
     panels = series.look_of(sweep).panels
     rows = len(panels) // 2
-    with _styled():
+    with styled():
         figure = Figure(figsize=(7.5, 3.3 * rows))
         for axes, panel in zip(np.ravel(figure.subplots(rows, 2)), panels, strict=True):
             _curves(axes, sweep, panel)
-        return _save(figure, kind, _UNDATED[kind])
+        return saved(figure, kind)
 
 
 def curve_svgs(sweep: Sweep, name: str) -> list[str]:
@@ -219,24 +199,12 @@ def _spread(axes: Axes, spread: Spread, mean: float) -> None:
     axes.legend(loc="lower right", bbox_to_anchor=(1, 1), borderaxespad=0)
 
 
-@contextlib.contextmanager
-def _styled() -> Iterator[None]:
-    with matplotlib.style.context(["default", _STYLE]):
-        yield
-
-
-def _save(figure: Figure, kind: str, metadata: Any) -> bytes:
-    file = io.BytesIO()
-    figure.savefig(file, format=kind, metadata=metadata)
-    return file.getvalue()
-
-
 def _inline(name: str, height: float, draw: Callable[[Figure], None]) -> str:
     """Draw an SVG element for a page that holds several, whose ids must differ."""
-    with _styled():
+    with styled():
         figure = Figure(figsize=(4, height))
         draw(figure)
-        svg = _save(figure, "svg", dict.fromkeys(("Date", "Creator", "Format", "Type"))).decode()
+        svg = saved(figure, "svg", dict.fromkeys(("Date", "Creator", "Format", "Type"))).decode()
     # Its own style sheet would apply to the whole page, and HTML needs no namespaces.
     svg = re.sub(r'<style.*?</style>| xmlns(:\w+)?="[^"]*"', "", svg[svg.index("<svg") :])
     return re.sub(r'( id="|href="#|url\(#)', rf"\1{name}-", svg)

@@ -1,17 +1,14 @@
 """The methods side by side, or a sweep, as CSV with every digit."""
 
-import csv
-import io
 from collections.abc import Iterator
 from typing import Any
 
 from vdmec.documents import to_plain
+from vdmec.report.csv_text import csv_file
 from vdmec.report.figures import Costs, OverBudget
 from vdmec.report.resources import Resources
 from vdmec.report.series import compared
 
-#: A spreadsheet reads text that starts with one of these, even after spaces, as a formula.
-_FORMULA_MARKS = ("=", "+", "-", "@", "＝", "＋", "－", "＠")
 _SWEPT = ("swept", "swept_value", "gap")
 
 
@@ -19,13 +16,8 @@ def to_csv(report: Resources) -> bytes:
     """Return a row for each method, or each route: at each value of the sweep, if there is one."""
     first = ["program", "epsilon", "overhead_cap", "name"]
     columns = dict.fromkeys([*first, *_cells(report.own_costs), "over_budget", *_SWEPT])
-    text = io.StringIO()
-    writer = csv.DictWriter(text, list(columns), quoting=csv.QUOTE_NONNUMERIC)
-    writer.writeheader()
-    for row in _rows(report):
-        cells = {"program": report.program, **_budgets(report.budgets), **row}
-        writer.writerow({column: _defused(cell) for column, cell in cells.items()})
-    return text.getvalue().encode(errors="replace")
+    common = {"program": report.program, **_budgets(report.budgets)}
+    return csv_file(columns, (common | row for row in _rows(report)))
 
 
 def _rows(report: Resources) -> Iterator[dict[str, Any]]:
@@ -66,8 +58,3 @@ def _flat(figures: dict[str, Any]) -> dict[str, Any]:
         else:
             flat[name] = " ".join(map(str, value)) if isinstance(value, list) else value
     return flat
-
-
-def _defused(cell: Any) -> Any:
-    is_formula = isinstance(cell, str) and cell.lstrip().startswith(_FORMULA_MARKS)
-    return f"'{cell}" if is_formula else cell
