@@ -23,6 +23,8 @@ from vdmec.targets.prices import money
 DRIFTS = (0.7, 1.4)
 #: The error may be this many times the accuracy.
 SLACK = 1.2
+#: The error model was tuned on the programs of seeds below this, and from 1,000 up.
+FIRST_SEED = 30
 EXAMPLES = Path(__file__).parents[1] / "examples"
 
 
@@ -163,7 +165,7 @@ def main() -> None:
     rows = list(job_rows(given.devices, given.runs))
     columns = ("program", "target", "accuracy", "price", *errors, "covered", "Mitiq's price")
     print_table(columns, [cells for cells, _ in rows])
-    rows.append(random_row(range(given.programs), 2, given.runs))
+    rows.append(random_row(range(FIRST_SEED, FIRST_SEED + given.programs), 2, given.runs))
     columns = ("random programs", *errors, "worst", "covered", "largest noise bound")
     print_table(columns, [rows[-1][0]])
     print("The errors and the bound of the random programs are in units of their accuracy.")

@@ -116,7 +116,8 @@ def compute_id(manifest: Manifest, render: Render) -> str:
         for piece in render(index):
             text.update(piece)
         whole.update(text.digest() + _circuit_weights(entry))
-    if manifest.sweep:
+    # A reader of format 1 knows of no sweep, and must come to the same id.
+    if manifest.sweep and manifest.sources:
         whole.update(json.dumps([manifest.sweep.name, _numbers(*manifest.sweep.values)]).encode())
     if manifest.sources:
         whole.update(_lane_weights(manifest))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -124,25 +124,34 @@ def _design(
     load = csr_array(profile.squares.multiply(variance))
     prices = (parts * np.where(run, tariff.prices, 0)).sum(axis=1)
     space = (parts * tariff.space).sum(axis=1)
-    least = tariff.least * profile.count * run.sum(axis=1)
+    least = tariff.least * profile.count / parts.max(axis=1)
     files = max(float(profile.count @ (run * tariff.space).sum(axis=1)), 1.0)
     if correction.calibrates:
         load = csr_array(hstack([load, csr_array(2 * profile.calibration_load()[:, None])]))
         prices, space = np.append(prices, tariff.calibration), np.append(space, 1.0)
         least = np.append(least, 2 * max(tariff.least, LEAST_CALIBRATION))
         files += 2
+
+    def by_fold(shots: Reals) -> Reals:
+        return parts * shots[: len(parts), None]
+
     fixed = fixed_variance(profile, noise)
     demand = Demand(load, fixed, profile.floor**2, prices, space, least, tariff.fee * files)
     shots = demand.shots_for(goal)
+    # A fold with a small part of the shots is still run the fewest times that a file is.
+    added = run * np.maximum(tariff.least * profile.count[:, None] - by_fold(shots), 0)
+    demand = replace(demand, fees=demand.fees + float(added[run] @ tariff.prices[run]))
+    if goal.budget is not None:
+        shots = demand.shots_for(goal)
     return Design(
         weights=weights,
         correction=correction,
-        shots=parts * shots[: len(parts), None],
+        shots=by_fold(shots),
         noise=noise,
         variance=demand.variance(shots),
         fixed=max(math.sqrt(fixed.max()), float(noise.bound.max()) / _MOST_BOUND),
         accuracy=demand.accuracy(shots),
         price=demand.price(shots),
         files=files,
-        total=float(space @ shots),
+        total=float(space @ shots + (added * tariff.space).sum()),
     )

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from scipy.sparse import csr_array
 
 #: The mean square that a circuit's ideal mean is taken to have, for an observable of norm 1.
-_SIGNAL = 0.7
+_SIGNAL = 0.85
 #: Coherent errors add as amplitudes, and folding does not see them all. They are taken to leave so
 #: many times √μ of each circuit's mean.
 _COHERENT = 0.025

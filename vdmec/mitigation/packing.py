@@ -8,6 +8,10 @@ from typing import NamedTuple
 
 #: Only so many circuits that need nothing more are tried for the room that a layout has left.
 _SPARES = 16
+#: No layout is looked for with more circuits than this.
+_MOST_LANES = 128
+#: Circuits whose shots are within this factor run for the same shots, which saves files.
+_ALIKE = 0.85
 
 
 class Need(NamedTuple):
@@ -68,16 +72,14 @@ def pack(needs: Sequence[Need], qubits: int, gates: int | None, fill: bool) -> I
     while queues := [queue for queue in queues if queue]:
         room = _Room(qubits, gates or math.inf)
         for queue in queues:
-            for index in reversed(queue):
-                need = needs[index]
-                if not room.holds(need):
+            for index in _in_turn(queue, left, needs):
+                if not room.holds(needs[index]):
                     break
-                for _ in range(max(1, int(left[index] / need.least))):
-                    if not room.holds(need):
-                        break
-                    room.add(index, need)
+                room.add(index, needs[index])
         times = Counter(room.lanes)
-        shots = max(min(left[k] / n for k, n in times.items()), *(needs[k].least for k in times))
+        wanted = sorted(left[k] / n for k, n in times.items())
+        enough = max(each for each in wanted if _ALIKE * each <= wanted[0])
+        shots = max(enough, *(needs[k].least for k in times))
         for index in itertools.chain(spares, spares):
             if room.holds(needs[index]) and needs[index].least <= shots:
                 room.add(index, needs[index])
@@ -87,3 +89,20 @@ def pack(needs: Sequence[Need], qubits: int, gates: int | None, fill: bool) -> I
         for queue in queues:
             # A last few shots are not worth a layout: sharing the shots makes up for them.
             queue[:] = [k for k in queue if k not in times or left[k] > 0.03 * needs[k].shots]
+
+
+def _in_turn(queue: Sequence[int], left: Sequence[float], needs: Sequence[Need]) -> Iterator[int]:
+    """Yield circuits for a layout's lanes, from the heaviest. Those that are alike take turns."""
+    end = len(queue)
+    while end:
+        start = end - 1
+        while (
+            start
+            and end - start < _MOST_LANES
+            and left[queue[start - 1]] >= _ALIKE * left[queue[end - 1]]
+        ):
+            start -= 1
+        alike = queue[start:end][::-1]
+        for _ in range(max(1, int(left[alike[-1]] / needs[alike[-1]].least))):
+            yield from alike
+        end = start

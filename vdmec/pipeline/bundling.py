@@ -52,7 +52,9 @@ def write_bundle(
         for file in job.files
         for lane in file.lanes
     )
-    if not (correction_of(job).corrects or is_drawn_apart):
+    # Nor does it know that one draw can serve several points.
+    shares_draws = request.shares and any(circuit.draws for circuit in job.circuits)
+    if not (correction_of(job).corrects or is_drawn_apart or shares_draws):
         entries, sources = [_in_format_1(entry, sources) for entry in entries], ()
     outlook, device = outlook_of(job, request), to_plain(request.target)
     extras = {"angle_error": device.pop("angle_error")}

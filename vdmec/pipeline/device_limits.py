@@ -1,7 +1,7 @@
 """Whether a device holds a program's circuits, once the rare ones that it cannot are cut."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from vdmec.ir.nodes import Body, Repeat
 from vdmec.limits import MAX_QUBITS
@@ -56,6 +56,8 @@ def check_fit(lowering: Lowering, blocks: Blocks) -> Fit:
         amount = None if hopeless else amount_of(unit)
         cut = fit.cut + (amount.weight_above(lowering.body, most) if amount else math.inf)
         if amount is None or lowering.error + cut > lowering.request.epsilon:
+            if amount and need.max <= most:
+                need = replace(need, max=amount.of(Repeat(1, lowering.body)))
             return Fit(misfit=_misfit(lowering, unit, most, need))
         fit = Fit((*fit.limits, (amount, most)), cut) if cut > fit.cut else fit
     return fit
