@@ -1,6 +1,7 @@
 """One bundle for a whole curve: its circuits, its files and its estimates."""
 
 import json
+import re
 
 import numpy as np
 import pytest
@@ -137,3 +138,14 @@ def test_a_bundle_that_lost_a_point_is_not_verified(tmp_path):
     path.write_text("".join(path.read_text().splitlines(keepends=True)[1:]))
     with pytest.raises(vdmec.InputError, match="has 4 points, and this has 3"):
         vdmec.verify(tmp_path / "b")
+
+
+@pytest.mark.parametrize("budget", [40, 70, 100, 150])
+def test_a_budget_near_the_fewest_shots_is_kept_or_names_one_that_is(budget):
+    options = {"target": "ionq", "epsilon": 0.01, "pack": True, "seed": 1, "sweep": {"t": TIMES}}
+    try:
+        bundle = vdmec.compile(evolved, budget=budget, **options)
+    except vdmec.BudgetError as error:
+        budget = float(re.search(r"--budget ([\d.]+) or more", error.hint)[1])
+        bundle = vdmec.compile(evolved, budget=budget, **options)
+    assert bundle.to_dict()["price"] <= budget

@@ -54,6 +54,13 @@ def test_a_qiskit_parameter_is_swept():
     assert_verifies(circuit, "y", true_y(TIMES), sweep={"t": TIMES}, observable={"y": "Y(q[0])"})
 
 
+def test_a_braket_parameter_is_swept():
+    from braket.circuits import Circuit, FreeParameter
+
+    circuit = Circuit().rx(0, FreeParameter("a"))
+    assert_verifies(circuit, "z", np.cos(TIMES), sweep={"a": TIMES}, observable=Z)
+
+
 def test_a_pytket_symbol_is_swept_in_its_own_half_turns():
     from pytket import Circuit
     from sympy import Symbol
@@ -157,3 +164,9 @@ def test_resources_still_sweeps_its_budgets(sweep):
     point = swept.points[-1]
     alone = vdmec.resources(FIXED, **{swept.parameter: point.value})
     assert math.isclose(point.chosen.copies.mean, alone.copies.mean)
+
+
+@pytest.mark.parametrize("text", ["a=0:2*pi:3", "a=0,pi,2*pi"])
+def test_a_sweep_takes_the_expressions_that_an_input_does(text):
+    bundle = vdmec.compile(lambda a: vdmec.Circuit(1).rx(a, 0), sweep=text, observable=Z)
+    assert bundle.to_dict()["sweep"]["values"] == pytest.approx([0, np.pi, 2 * np.pi])

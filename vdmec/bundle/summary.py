@@ -143,6 +143,8 @@ def summary_tables(
 ) -> list[Table]:
     """Lay a bundle's figures out for reading."""
     figures = summarise(manifest, target, text)
+    own = max((ratio.error for ratio in manifest.ratios.values()), default=0)
+    besides = f", and up to {own:.2g} in a ratio from the application" if own else ""
     rows = [
         ("target", f"{manifest.target} ({manifest.language})"),
         ("method", manifest.method),
@@ -151,7 +153,7 @@ def summary_tables(
         ("shots", f"{figures['shots']:,}"),
         ("precision", f"{manifest.precision:.3g}"),
         ("overhead", f"{manifest.overhead:.5g}"),
-        ("bias bound", f"{figures['bias_bound']:.2g}"),
+        ("bias bound", f"{figures['bias_bound']:.2g}{besides}"),
     ]
     if sweep := manifest.sweep:
         ends = f"{min(sweep.values):g} to {max(sweep.values):g}"
@@ -161,7 +163,7 @@ def summary_tables(
         rows.append(("mitigation", manifest.mitigate))
     if manifest.accuracy is not None:
         rows.append(("accuracy", f"{manifest.accuracy:.2g}, the expected error in all"))
-    if figures["side_by_side"]["max"] > 1:
+    if is_packed := figures["side_by_side"]["max"] > 1:
         rows.append(("packing", f"{figures['side_by_side']['mean']:.1f} circuits in a shot"))
     if (price := figures["price"]) is not None:
         dollars = f"${price:,.2f}"
@@ -177,5 +179,10 @@ def summary_tables(
     ]
     return [
         Table(f"Bundle {path}" if path else "Bundle (not saved)", rows=rows),
-        Table("", ("one shot", "mean", "least", "most"), sizes, figures["messages"]),
+        Table(
+            "",
+            ("one shot, all lanes" if is_packed else "one shot", "mean", "least", "most"),
+            sizes,
+            figures["messages"],
+        ),
     ]

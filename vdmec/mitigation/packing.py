@@ -61,7 +61,8 @@ def pack(needs: Sequence[Need], qubits: int, gates: int | None, fill: bool) -> I
     """Cover each circuit's shots with layouts inside a device's qubits and gates.
 
     Each layout takes the widest circuits that still need shots, and runs until one has its own. If
-    a lane costs nothing, `fill` gives what room is left to the circuits that weigh most.
+    a lane costs nothing, `fill` gives what room is left to the circuits that weigh most, and each
+    circuit takes as many lanes as it can, which averages over good and bad qubits.
     """
     left = [need.shots for need in needs]
     by_size: defaultdict[tuple[int, int | None], list[int]] = defaultdict(list)
@@ -72,7 +73,7 @@ def pack(needs: Sequence[Need], qubits: int, gates: int | None, fill: bool) -> I
     while queues := [queue for queue in queues if queue]:
         room = _Room(qubits, gates or math.inf)
         for queue in queues:
-            for index in _in_turn(queue, left, needs):
+            for index in _in_turn(queue, left, needs, 1 if fill else _MOST_LANES):
                 if not room.holds(needs[index]):
                     break
                 room.add(index, needs[index])
@@ -86,21 +87,20 @@ def pack(needs: Sequence[Need], qubits: int, gates: int | None, fill: bool) -> I
         yield Layout(tuple(room.lanes), shots)
         for index in room.lanes:
             left[index] -= shots
+        served = set(room.lanes)
         for queue in queues:
             # A last few shots are not worth a layout: sharing the shots makes up for them.
-            queue[:] = [k for k in queue if k not in times or left[k] > 0.03 * needs[k].shots]
+            queue[:] = [k for k in queue if k not in served or left[k] > 0.03 * needs[k].shots]
 
 
-def _in_turn(queue: Sequence[int], left: Sequence[float], needs: Sequence[Need]) -> Iterator[int]:
-    """Yield circuits for a layout's lanes, from the heaviest. Those that are alike take turns."""
+def _in_turn(
+    queue: Sequence[int], left: Sequence[float], needs: Sequence[Need], most: int
+) -> Iterator[int]:
+    """Yield circuits for a layout's lanes, from the heaviest. Up to `most` alike take turns."""
     end = len(queue)
     while end:
-        start = end - 1
-        while (
-            start
-            and end - start < _MOST_LANES
-            and left[queue[start - 1]] >= _ALIKE * left[queue[end - 1]]
-        ):
+        start, lightest = end - 1, _ALIKE * left[queue[end - 1]]
+        while start and end - start < most and left[queue[start - 1]] >= lightest:
             start -= 1
         alike = queue[start:end][::-1]
         for _ in range(max(1, int(left[alike[-1]] / needs[alike[-1]].least))):

@@ -56,13 +56,16 @@ class Search:
         self._norm = max(float(n.sum()) for n in result_norms(request.program, settings).values())
 
     def best(self) -> Compilation:
-        """Return the plan that meets the request's goal best, or say what can be had instead."""
+        """Return the plan that meets the request's goal best, or say what accuracy can be had.
+
+        Where no plan is within a budget, it is the cheapest.
+        """
         request = self._request
         found = self._search(request)
         if found is None:
             plans = Plans(replace(request, epsilon=max(request.epsilon, 0.1)), self._first)
             raise BudgetError(plans.best().fit.misfit or "No plan fits.", plans.way_to_fit())
-        if found.merit[0]:
+        if found.merit[0] and request.budget is None:
             raise self._out_of_reach(found)
         return found.plan
 
@@ -73,16 +76,6 @@ class Search:
 
     def _out_of_reach(self, nearest: _Trial) -> BudgetError:
         request, name = self._request, self._request.target.name
-        if request.budget is not None:
-            least = _rounded_up(forecast(nearest.plan).price or 0.0, 3)
-            found = self._search(replace(request, budget=least)) or nearest
-            accuracy = forecast(found.plan).error.accuracy
-            asked, needed = (money(each, request.target) for each in (request.budget, least))
-            return BudgetError(
-                f"No job for this program costs as little as {asked} on {name}. The cheapest "
-                f"takes {needed}, for an accuracy of {accuracy:.2g}.",
-                f"Give --budget {least:g} or more.",
-            )
         fixed = nearest.design.fixed
         # Right at the edge the price has no bound, so the shots are left a fair part of the error.
         best, plan = _rounded_up(fixed / math.sqrt(1 - 3 * LEAST_ROOM), 2), None
@@ -202,6 +195,17 @@ class Search:
         return _Trial(options, plan, design, ranked)
 
 
+def too_little(request: Request, least: float, accuracy: float) -> BudgetError:
+    """Return the error for a budget that is under the least price of any job."""
+    least = _rounded_up(least, 3)
+    asked, needed = (money(each or 0.0, request.target) for each in (request.budget, least))
+    return BudgetError(
+        f"No job for this program costs as little as {asked} on {request.target.name}. The "
+        f"cheapest takes {needed}, for an accuracy of {accuracy:.2g}.",
+        f"Give --budget {least:g} or more.",
+    )
+
+
 def _rounded_up(value: float, digits: int) -> float:
     unit = 10.0 ** (math.floor(math.log10(value)) - digits + 1)
-    return float(f"{math.ceil(value / unit) * unit:.{digits}g}")
+    return float(f"{math.ceil(value / unit - 1e-9) * unit:.{digits}g}")

@@ -2,6 +2,7 @@
 
 import contextlib
 import math
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -11,26 +12,57 @@ from vdmec.ir.keys import untie
 from vdmec.ir.states import has_drawn_noise
 from vdmec.mitigation.design import merit
 from vdmec.passes.analysis.weights import outlines
-from vdmec.pipeline.accuracy_search import Search
+from vdmec.pipeline.accuracy_search import Search, too_little
 from vdmec.pipeline.forecast import forecast
 from vdmec.pipeline.plan_search import Plans
 from vdmec.pipeline.request import Request
-from vdmec.pipeline.stages import Compilation
+from vdmec.pipeline.share_shots import price_of
+from vdmec.pipeline.stages import SHOTS, Compilation
 
 #: Where each point of a sweep has circuits of its own, the search looks at only so many.
 _SEARCHED_POINTS = 3
+_BUDGET_TRIES = 3
+#: A search with this budget finds the cheapest job of all.
+_NO_MONEY = 1e-6
 
 
 def best_plan(request: Request) -> Compilation:
     """Return the plan to compile: the best for the request's goal that fits its target."""
-    plans = plans_for(request)
+    plans = plans_for(request, bill=_bill)
     best = plans.best()
     if best.fit.misfit is not None:
         raise BudgetError(best.fit.misfit, plans.way_to_fit())
     return best
 
 
-def plans_for(request: Request) -> Plans:
+def _bill(plan: Compilation) -> float:
+    job = plan.after(SHOTS)
+    return price_of(job, [file.shots for file in job.files], plan.emitter)
+
+
+def _quote(plan: Compilation) -> float:
+    return forecast(plan).price or 0.0
+
+
+def plans_for(request: Request, bill: Callable[[Compilation], float] = _quote) -> Plans:
+    """Return a request's plans. The best one's `bill` is within the budget, if there is one."""
+    plans, budget = _drawn_or_purified(request), request.budget
+    if budget is None or plans.best().fit.misfit or (price := bill(plans.best())) <= budget:
+        return plans
+    cheapest = _drawn_or_purified(replace(request, budget=_NO_MONEY))
+    if (least := bill(cheapest.best())) > budget:
+        raise too_little(request, least, forecast(cheapest.best()).error.accuracy)
+    # Files at their fewest shots can cost more than was designed. A smaller design has fewer.
+    aim = budget
+    for _ in range(_BUDGET_TRIES):
+        aim *= 0.95 * budget / price
+        plans = _drawn_or_purified(replace(request, budget=aim))
+        if (price := bill(plans.best())) <= budget:
+            return plans
+    return cheapest
+
+
+def _drawn_or_purified(request: Request) -> Plans:
     """Return a request's plans, with its states' noise drawn or purified, whichever is cheaper."""
     if not any(map(has_drawn_noise, request.program.states.values())):
         return _plans(request)

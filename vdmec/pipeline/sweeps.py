@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import inspect
 import math
 from collections.abc import Callable, Iterable, Mapping
@@ -45,7 +46,7 @@ def _words(text: str) -> list[Any]:
     if ":" not in text:
         return text.replace(",", " ").split()
     try:
-        start, stop, count = map(float, text.split(":"))
+        start, stop, count = map(_real, text.split(":"))
     except ValueError:
         raise InputError(f"--sweep takes START:STOP:COUNT, not '{text.strip()}'.", _HINT) from None
     if not (math.isfinite(stop - start) and count.is_integer() and count >= 1 + (start != stop)):
@@ -86,6 +87,22 @@ def is_function(source: Any) -> bool:
     return callable(source) and not is_braket
 
 
+def _real(given: Any) -> float:
+    """Read a real number, or text such as pi/4. Anything else is a `ValueError`."""
+    try:
+        if isinstance(given, str):
+            with contextlib.suppress(ValueError):
+                return float(given)
+            from vdmec.readers.qasm.inputs import constant
+
+            given = constant(given)
+        if isinstance(given, bool) or np.iscomplexobj(given):
+            raise TypeError
+        return float(given)
+    except (InputError, TypeError, OverflowError):
+        raise ValueError(given) from None
+
+
 def _numbers(given: list[Any]) -> tuple[float, ...]:
     if not 0 < len(given) <= MOST_POINTS:
         count = f"more than {MOST_POINTS:,}" if given else "no"
@@ -93,9 +110,8 @@ def _numbers(given: list[Any]) -> tuple[float, ...]:
     values = []
     for each in given:
         try:
-            is_real = not (isinstance(each, bool) or np.iscomplexobj(each))
-            values.append(float(each) if is_real else math.nan)
-        except (TypeError, ValueError, OverflowError):
+            values.append(_real(each))
+        except ValueError:
             values.append(math.nan)
         if not math.isfinite(values[-1]):
             raise InputError(f"--sweep takes finite real numbers, not '{each}'.", _HINT)

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from vdmec.errors import InputError, suggest
+from vdmec.readers.qasm.context import Context
 from vdmec.readers.qasm.expressions import Evaluator
 from vdmec.readers.qasm.memory import Array, Cell
 from vdmec.readers.qasm.syntax import parse_value
@@ -58,10 +59,19 @@ class Inputs:
             text = f'"{text}"' if is_bit_string else text
         if text.lower() in ("true", "false"):
             text = text.lower()
-        if "//" in text:
-            raise InputError("'//' starts a comment in OpenQASM.", "Divide with '/'.")
-        # Whoever types 1/2 or 10^-3 on a command line means a half or a power.
-        return self._evaluator.value(parse_value(text.replace("^", "**"), real="/" in text))
+        return _typed(self._evaluator, text)
+
+
+def constant(text: str) -> Value:
+    """Return the value of an expression such as 2*pi, which names no variable."""
+    return _typed(Evaluator(Context("", lambda _: None)), text)
+
+
+def _typed(evaluator: Evaluator, text: str) -> Value:
+    if "//" in text:
+        raise InputError("'//' starts a comment in OpenQASM.", "Divide with '/'.")
+    # Whoever types 1/2 or 10^-3 on a command line means a half or a power.
+    return evaluator.value(parse_value(text.replace("^", "**"), real="/" in text))
 
 
 def _check_exact(variable: Cell | Array, given: Value) -> None:
