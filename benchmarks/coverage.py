@@ -162,7 +162,7 @@ class Coverage:
 def simulate(bundle: Bundle, seed: int) -> Estimates:
     """Do what `vdmec.run` does, but simulate each distinct file only once: seeds share most."""
     outcomes = (_outcomes(bundle.text(index)) for index in range(len(bundle.circuits)))
-    return estimate_counts(bundle.manifest, draw_counts(bundle, outcomes, seed))
+    return estimate_counts(bundle.manifest, draw_counts(bundle, outcomes, seed), noiseless=True)
 
 
 @functools.cache

@@ -32,6 +32,8 @@ _STEP = 2**0.5
 _CIRCUITS = (40, 120, 400, 2_000)
 #: With more distinct nodes than these, planning is slow, and fewer plans are tried.
 _FEW_NODES = 6
+#: Where an accuracy is out of reach, these multiples of the error that is left are tried.
+_RETREATS = (1.0, 1.15, 1.35, 1.7, 2.5)
 
 
 @dataclass(frozen=True)
@@ -77,19 +79,23 @@ class Search:
     def _out_of_reach(self, nearest: _Trial) -> BudgetError:
         request, name = self._request, self._request.target.name
         fixed = nearest.design.fixed
-        # Right at the edge the price has no bound, so the shots are left a fair part of the error.
-        best, plan = _rounded_up(fixed / math.sqrt(1 - 3 * LEAST_ROOM), 2), None
-        while (plan := self.reaching(best)) is None and best < 1e6:
-            best = _rounded_up(1.15 * best, 2)
-        expected = forecast(plan or nearest.plan)
-        price = f"{sum(expected.shots):,} shots"
-        price = price if expected.price is None else money(expected.price, request.target)
-        return BudgetError(
+        cause = (
             f"An accuracy of {request.accuracy:g} is out of reach on {name}: bias and noise alone "
-            f"leave {fixed:.2g}. The best that can be had is about {best:g}, for {price}.",
-            f"Give --accuracy {best:g}. For a better one, shorten the program, leave more options "
-            "open, or choose a quieter --target.",
+            f"leave {fixed:.2g}."
         )
+        others = "shorten the program, leave more options open, or choose a quieter --target."
+        # Right at the edge the price has no bound, so the shots are left a fair part of the error.
+        edge = fixed / math.sqrt(1 - 3 * LEAST_ROOM)
+        for best in (_rounded_up(factor * edge, 2) for factor in _RETREATS):
+            if best < self._norm and (plan := self.reaching(best)):
+                expected = forecast(plan)
+                price = f"{sum(expected.shots):,} shots"
+                price = price if expected.price is None else money(expected.price, request.target)
+                return BudgetError(
+                    f"{cause} The best that can be had is about {best:g}, for {price}.",
+                    f"Give --accuracy {best:g}. For a better one, {others}",
+                )
+        return BudgetError(f"{cause} No accuracy that is of use was found.", others.capitalize())
 
     def _search(self, request: Request) -> _Trial | None:
         """Try a coarse grid of both budgets, walk on from its best, and then vary the rest."""
