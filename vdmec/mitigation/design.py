@@ -115,7 +115,7 @@ def _design(
 ) -> Design:
     from scipy.sparse import csr_array, hstack
 
-    noise = noise_error(profile, weights, correction, unflipped=0.2)
+    noise = noise_error(profile, weights, correction)
     run = weights != 0
     # A circuit's folds share its shots as |w|/√c, so it counts as one thing to run.
     parts = np.abs(weights) / np.sqrt(tariff.prices)

@@ -23,6 +23,8 @@ _SIGNAL = 0.85
 _COHERENT = 0.025
 #: How far a qubit's readout error is taken to lie from the listed one, as a part of it.
 _READOUT_DOUBT = 0.45
+#: About this part of the shots is in files that are too small to be run both ways up.
+_UNFLIPPED = 0.2
 
 
 @dataclass(frozen=True)
@@ -94,11 +96,12 @@ class NoiseError:
 
 
 def noise_error(
-    profile: Profile, weights: Reals, correction: Correction, unflipped: Reals | float = 0.0
+    profile: Profile, weights: Reals, correction: Correction, unflipped: Reals | None = None
 ) -> NoiseError:
     """Return the noise that is left by the folds' weights and a correction of the readout.
 
     `unflipped` is the part of each circuit's shots in which a lopsided readout does not cancel.
+    Until the files are laid out that is not known, and the bound takes it to be all of them.
     """
     r, flips = residuals(profile.noise, weights), 2 * profile.misread * profile.stretch(correction)
     if correction.calibrates:
@@ -106,8 +109,9 @@ def noise_error(
         readout = profile.flipping * flips
     elif correction.by_list:
         # The true rate may be anything from 0 up.
-        readout_bound = flips * (1 + DRIFT * LEAN * unflipped)
-        readout = flips * np.hypot(_READOUT_DOUBT, LEAN * unflipped)
+        most, likely = (1.0, _UNFLIPPED) if unflipped is None else (unflipped, unflipped)
+        readout_bound = flips * (1 + DRIFT * LEAN * most)
+        readout = flips * np.hypot(_READOUT_DOUBT, LEAN * likely)
     else:
         r = (1 + r) * np.exp(-np.outer(flips, RATES)) - 1
         readout_bound, readout = DRIFT * LEAN * flips, LEAN * flips
