@@ -12,7 +12,7 @@ import operator
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, replace
 
-from vdmec.ir.nodes import DME, Body, Choice, Gate, Node, Plan, Repeat, map_bodies, walk
+from vdmec.ir.nodes import DME, Body, Choice, Gate, Node, Plan, Repeat, map_bodies, walk, with_plan
 from vdmec.ir.program import Program
 from vdmec.methods.table import Method, owner, solve
 from vdmec.passes.analysis.fold import Fold
@@ -81,10 +81,13 @@ def _needs() -> Fold[Budget]:
     """Return a fold that gives what a body's shares are in proportion to."""
 
     def leaves(run: Body) -> list[Budget]:
-        times = (abs(node.time) for node in run if isinstance(node, DME))
-        return [Budget(max(time, _LEAST_ERROR_NEED), time) for time in times]
+        return [_need_of(node) for node in run if isinstance(node, DME)]
 
     return Fold(leaves, lambda each: sum(each, Budget()), operator.mul, lambda _, each: _most(each))
+
+
+def _need_of(node: DME) -> Budget:
+    return Budget(max(abs(node.time), _LEAST_ERROR_NEED), abs(node.time))
 
 
 def _most(budgets: Sequence[Budget]) -> Budget:
@@ -106,7 +109,7 @@ class _Planner:
         """Plan a body within a budget, and return how much of it was used."""
         if len(body) == 1 and isinstance(only := body[0], DME) and only.time:
             return self._node(only, budget)
-        needs = {k: self.needs.of((n,)) for k, n in enumerate(body) if not isinstance(n, Gate)}
+        needs = {k: self._need(n) for k, n in enumerate(body) if not isinstance(n, Gate)}
         # Nodes that differ only in their qubits get one plan, and so one set of gadgets.
         groups: dict[Hashable, list[int]] = {}
         for index in sorted(needs, key=lambda index: needs[index].overhead):
@@ -127,6 +130,9 @@ class _Planner:
                 planned[index], spent = self._node(body[index], each)
                 used += spent
         return tuple(node for part in planned for node in part), used
+
+    def _need(self, node: Node) -> Budget:
+        return _need_of(node) if isinstance(node, DME) else self.needs.of((node,))
 
     def _node(self, node: Node, budget: Budget) -> tuple[Body, Budget]:
         match node:
@@ -152,7 +158,7 @@ class _Planner:
                 scheme := solve(form, node.times or node.time, plan.epsilon, plan.log_overhead)
             ):
                 spent = Budget(math.log1p(scheme.error), max(scheme.log_overhead, 0.0))
-                return (replace(node, plan=plan),), spent
+                return (with_plan(node, plan),), spent
             form = method.forms[form].fallback
         raise _OverBudgetError
 

@@ -5,7 +5,6 @@ from __future__ import annotations
 import operator
 from collections.abc import Callable, Iterable, Iterator, Sequence
 
-from vdmec.ir.keys import untie
 from vdmec.ir.nodes import Body, Choice, Prepare, Qubits, Repeat, Reset, distinct, operands
 from vdmec.ir.program import Program, qubits_of
 from vdmec.passes.analysis.fold import Fold
@@ -33,7 +32,7 @@ class Amount:
 
 
 def extremes_of(body: Body, leaves: Callable[[Body], Iterable[Extremes]]) -> Extremes:
-    """Return the least and the most of an amount over a body's circuits."""
+    """Return the least and the most of an amount over the circuits of a body with no keys."""
 
     def chain(parts: Sequence[Extremes]) -> Extremes:
         least, most = zip((0, 0), *parts, strict=True)
@@ -45,7 +44,7 @@ def extremes_of(body: Body, leaves: Callable[[Body], Iterable[Extremes]]) -> Ext
         return min(least), max(most)
 
     fold = Fold(leaves, chain, lambda once, count: (once[0] * count, once[1] * count), choice)
-    return fold.of(untie(body, keep_order=False))
+    return fold.of(body)
 
 
 def own_copies(body: Body) -> int:

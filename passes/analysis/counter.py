@@ -147,9 +147,9 @@ class Counter:
 
 
 def ranges_of(body: Body, amounts: Callable[[Body], Sequence[float]]) -> list[Range]:
-    """Return the range of each of the `amounts` that a run of nodes has, with no expansion."""
+    """Return the range of each of the `amounts` of a run of nodes, over a body with no keys."""
     fold = _fold(functools.cache(lambda run: _fixed(amounts(run))), len(amounts(())))
-    return _ranges(fold.of(untie(body, keep_order=False)).table)
+    return _ranges(fold.of(body).table)
 
 
 def _ranges(table: Reals) -> list[Range]:

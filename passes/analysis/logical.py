@@ -5,6 +5,7 @@ from __future__ import annotations
 import functools
 from collections.abc import Callable, Sequence
 
+from vdmec.ir.keys import untie
 from vdmec.ir.nodes import Body, Branch, Choice, Node, PartialSwap, Prepare, Repeat, distinct
 from vdmec.ir.program import Program
 from vdmec.ir.states import State
@@ -27,7 +28,7 @@ class LogicalCounter:
         self._own = functools.cache(self._operations)
 
     def ranges(self, body: Body, amounts: Amounts) -> list[Range]:
-        """Return the range of each amount over a body's circuits, with its copies' own gates."""
+        """Return the range of each amount over a body with no keys, with its copies' gates."""
         of_copy = functools.cache(lambda name: self.ranges(_recipe(self._states[name]), amounts))
 
         def bounds(run: Body) -> list[float]:
@@ -56,7 +57,7 @@ class LogicalCounter:
 
     def toffolis(self, body: Body) -> Range:
         """Return the Toffolis of a body's circuits, which depend on no qubit and no angle."""
-        return self.ranges(body, lambda each: [each.toffolis])[0]
+        return self.ranges(untie(body, keep_order=False), lambda each: [each.toffolis])[0]
 
     def ancillas(self, body: Body) -> int:
         """Return the most qubits that a node borrows. What a copy discards is free again after."""
@@ -95,4 +96,4 @@ def _recipe(state: State) -> Body:
     """Return the gates that make a copy. An opaque state has none."""
     if state.parts:
         return (Choice(tuple(Branch(p, _recipe(part)) for p, part in state.parts)),)
-    return state.body or ()
+    return untie(state.body or (), keep_order=False)

@@ -63,5 +63,5 @@ def vdmec() -> None:
 def main(arguments: Sequence[str] | None = None) -> None:
     """Run the command line, and exit with 0 (done), 1 (a check or a task failed) or 2."""
     # The IR is millions of small objects with no cycles, so collecting them often is wasted time.
-    gc.set_threshold(200_000)
+    gc.set_threshold(1_000_000)
     vdmec(arguments, prog_name="vdmec")

@@ -209,6 +209,11 @@ def walk(body: Body) -> Iterator[Node]:
                 waiting += reversed(branch.body)
 
 
+def with_plan(node: DME, plan: Plan) -> DME:
+    """Return a node with another plan. This is several times quicker than `replace`."""
+    return DME(node.state, node.time, node.qubits, node.controls, node.z_qubit, plan, node.times)
+
+
 def distinct(body: Body) -> Iterator[Node]:
     """Yield the nodes of a body in any order, and those of a body that several share only once."""
     # Every body is held by its node meanwhile, so no id is used again.

@@ -1,10 +1,10 @@
 """The ways in which each method can make a node out of the forms that it has."""
 
+import functools
 from collections.abc import Callable
-from dataclasses import replace
 from typing import TypeAlias
 
-from vdmec.ir.nodes import DME, Body, Gate, Plan, stretched
+from vdmec.ir.nodes import DME, Body, Gate, Plan, stretched, with_plan
 
 #: From a node, whether its state is pure, and whether copies are dearer than gates, to bodies that
 #: equal the node. Their own nodes each name a form, and have no budget yet.
@@ -45,7 +45,12 @@ def signed_runs(any_state: str, pure_state: str) -> Recipes:
 
 
 def _by(form: str, node: DME) -> DME:
-    return replace(node, plan=Plan(form, 0.0, 0.0))
+    return with_plan(node, _bare(form))
+
+
+@functools.cache
+def _bare(form: str) -> Plan:
+    return Plan(form, 0.0, 0.0)
 
 
 def _one_sided(node: DME) -> tuple[DME, ...]:

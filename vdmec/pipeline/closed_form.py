@@ -65,6 +65,11 @@ class Lowering:
         return {qubit for setting in self.settings for qubit in setting.qubits}
 
     @cached_property
+    def untied(self) -> Body:
+        """The skeleton's body with no keyed choice, which is right only for counting."""
+        return untie(self.skeleton.body, keep_order=False)
+
+    @cached_property
     def parts(self) -> Program:
         """The skeleton's plain nodes in no order, which is enough to see what it touches."""
         nodes = distinct(self.skeleton.body)
@@ -98,7 +103,7 @@ class Lowering:
         sampled = any(
             state.parts or has_drawn_noise(state) for state in self.skeleton.states.values()
         )
-        body = untie((self.in_gates() if sampled else self.skeleton).body, keep_order=False)
+        body = untie(self.in_gates().body, keep_order=False) if sampled else self.untied
         return paths(body, self.longest_list, odds_only=True)
 
     @property

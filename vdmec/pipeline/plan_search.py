@@ -27,7 +27,7 @@ _EASIER: tuple[dict[str, float], ...] = (
 class Plans:
     """One request's plans, by each method and objective. Each is made at most once.
 
-    Plans `like` others are for the same program, target, format and gadget, and share their work.
+    Plans `like` others are for the same program, target and format, and share their work.
     One that a wider search has `chosen` is the best.
     """
 

@@ -199,7 +199,8 @@ class Compilation:
     def varied(self, request: Request) -> Compilation:
         """Start again from `plan`, with a request that differs in nothing that came before."""
         self.after(FUSE)
-        other = Compilation(request, self.tools)
+        is_alike = request.gadget == self.request.gadget
+        other = Compilation(request, self.tools if is_alike else self.tools.for_gadget(request))
         other._results = self._results[: STAGES.index(PLAN) + 1]
         return other
 
@@ -231,14 +232,13 @@ class Compilation:
     @functools.cached_property
     def lowering(self) -> Lowering:
         """What is known of the lowered program in closed form."""
-        planned, counter = self.after(PLAN), self.tools.counter
+        planned, tools = self.after(PLAN), self.tools
         # Methods that fall back on one another have one plan, which is counted once.
-        if (counted := self.tools.counted.get(planned.program.body)) is None:
-            skeleton = tune(lower(planned.program, skeleton=True), counter)
-            counted = self.tools.counted[planned.program.body] = (
-                skeleton,
-                counter.count(skeleton.body),
-            )
+        if (counted := tools.counted.get(body := planned.program.body)) is None:
+            if (skeleton := tools.skeletons.get(body)) is None:
+                skeleton = tools.skeletons[body] = lower(planned.program, skeleton=True)
+            skeleton = tune(skeleton, tools.counter)
+            counted = tools.counted[body] = skeleton, tools.counter.count(skeleton.body)
         return Lowering(
             self.request, *counted, planned.error, self.emitter, lambda: self.after(GADGETS).program
         )

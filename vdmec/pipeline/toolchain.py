@@ -23,7 +23,8 @@ class Toolchain:
     Attributes:
         emitter: Makes, measures and writes native circuits.
         counter: Counts lowered bodies in the target's gates.
-        counted: For each planned body so far, its skeleton and its tally.
+        skeletons: For each planned body so far, its skeleton.
+        counted: The same once tuned, with its tally.
         blocks: The runs of gates that the emitter has seen.
         noise: Adds up the noise along native circuits.
         folder: Folds them.
@@ -33,6 +34,7 @@ class Toolchain:
 
     def __init__(self, request: Request) -> None:
         self.emitter = Emitter(request.target, request.language)
+        self.skeletons: dict[Body, Program] = {}
         self._count(request)
         self.blocks = Blocks()
         self.noise = noise_meter(request.target)
@@ -48,6 +50,12 @@ class Toolchain:
 
     def for_program(self, request: Request) -> "Toolchain":
         """Return the tools for another program on the same target, whose circuits may be joined."""
+        tools = self.for_gadget(request)
+        tools.skeletons = {}
+        return tools
+
+    def for_gadget(self, request: Request) -> "Toolchain":
+        """Return the tools for the same program and target, with another gadget."""
         tools = copy.copy(self)
         tools._count(request)
         return tools

@@ -43,7 +43,7 @@ def _made_by(program: Program) -> str | None:
 
 def _logical(plan: Compilation, lowering_error: float) -> Logical:
     request, lowering = plan.request, plan.lowering
-    counter, body = LogicalCounter(lowering.skeleton, request.gadget), lowering.skeleton.body
+    counter, body = LogicalCounter(lowering.skeleton, request.gadget), lowering.untied
     toffolis, rotations, bare, inside = counter.ranges(
         body, lambda n: (n.toffolis, n.rotations, n.bare_t_gates, n.measurements)
     )

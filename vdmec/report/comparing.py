@@ -56,7 +56,8 @@ class Methods:
         if isinstance(chosen := self.chosen(), Costs):
             rows[chosen.method if request.method == AUTO else request.method] = chosen
         if request.gadget != "two-ancilla":
-            rows[PUBLISHED] = self._by(Plans(replace(request, gadget="two-ancilla")), "vdme")
+            published = Plans(replace(request, gadget="two-ancilla"), plans)
+            rows[PUBLISHED] = self._by(published, "vdme")
         return rows
 
     def _by(self, plans: Plans, method: str) -> Costs | OverBudget:

@@ -1,6 +1,5 @@
 """What one plan costs: its sizes, its shots and its price, with no circuit written."""
 
-from vdmec.ir.keys import untie
 from vdmec.passes.analysis.amounts import own_copies
 from vdmec.passes.analysis.costs import DEPTH, RESETS
 from vdmec.passes.analysis.counter import Range
@@ -47,5 +46,5 @@ def figures_of(plan: Compilation, *, closely: bool = False) -> Figures:
 
 def spread_of(plan: Compilation) -> Spread:
     """Return how often a shot takes each number of copies."""
-    spread = histogram(untie(plan.lowering.skeleton.body, keep_order=False), own_copies)
+    spread = histogram(plan.lowering.untied, own_copies)
     return Spread(tuple(spread.amounts.tolist()), tuple(spread.weights.tolist()))
