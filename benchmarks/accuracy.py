@@ -24,7 +24,7 @@ DRIFTS = (0.7, 1.4)
 #: The error may be this many times the accuracy.
 SLACK = 1.2
 #: The error model was tuned on the programs of seeds below this, and from 1,000 up.
-FIRST_SEED = 30
+FIRST_SEED = 60
 EXAMPLES = Path(__file__).parents[1] / "examples"
 
 

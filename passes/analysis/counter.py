@@ -85,6 +85,7 @@ class Counter:
         self._layers = 1 + max(1, round(one / two / 2))
         self._nothing = np.zeros((len(self._costs), 3))
         self._shapes: dict[Hashable, Reals] = {}
+        self._owns: dict[Hashable, Reals] = {}
         self._known_run = functools.lru_cache(maxsize=2**10)(self._run)
 
     def count(self, body: Body) -> Tally:
@@ -138,7 +139,10 @@ class Counter:
                 yield from self._between(inner)
 
     def _own(self, node: Node) -> Reals:
-        return _fixed(cost.of_node(node) for cost in self._costs)
+        key = Toffoli if isinstance(node, Toffoli) else shape(node)
+        if key not in self._owns:
+            self._owns[key] = _fixed(cost.of_node(node) for cost in self._costs)
+        return self._owns[key]
 
     def _native(self, gates: Sequence[Gate]) -> Reals:
         one, two = self._count_gates(gates)
@@ -185,7 +189,7 @@ def _fold(run: Callable[[Body], Reals], rows: int) -> Fold[_Part]:
 
 
 def _fixed(amounts: Iterable[float]) -> Reals:
-    return np.array([[amount] * 3 for amount in amounts], dtype=np.float64)
+    return np.fromiter(amounts, np.float64)[:, None].repeat(3, axis=1)
 
 
 def _repeat(once: _Part, count: int) -> _Part:

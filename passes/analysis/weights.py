@@ -49,15 +49,15 @@ def draw_odds(choice: Choice, overheads: Sequence[float]) -> tuple[list[float], 
     sizes = [
         abs(b.weight) * overhead for b, overhead in zip(choice.branches, overheads, strict=True)
     ]
+    if choice.branches[0].probability is None:
+        total = math.fsum(sizes)
+        return [each / total for each in sizes], total
     odds = [branch.probability for branch in choice.branches if branch.probability is not None]
     if choice.branches[0].curve:
         # In a sweep, the overhead is that of the worst point.
         squares = (np.array([b.curve for b in choice.branches]).T * sizes) ** 2
         return odds, math.sqrt((squares / odds).sum(axis=1).max())
-    if odds:
-        return odds, math.sqrt(math.fsum(s * s / p for s, p in zip(sizes, odds, strict=True)))
-    total = math.fsum(sizes)
-    return [each / total for each in sizes], total
+    return odds, math.sqrt(math.fsum(s * s / p for s, p in zip(sizes, odds, strict=True)))
 
 
 class Outline(NamedTuple):

@@ -1,5 +1,6 @@
 """The `vdmec` command, and the one place where errors become messages and exit statuses."""
 
+import atexit
 import gc
 import warnings
 from collections.abc import Sequence
@@ -62,6 +63,7 @@ def vdmec() -> None:
 
 def main(arguments: Sequence[str] | None = None) -> None:
     """Run the command line, and exit with 0 (done), 1 (a check or a task failed) or 2."""
-    # The IR is millions of small objects with no cycles, so collecting them often is wasted time.
+    # The IR is millions of small objects with no cycles, so collecting them is wasted time.
     gc.set_threshold(1_000_000)
+    atexit.register(gc.freeze)
     vdmec(arguments, prog_name="vdmec")

@@ -18,9 +18,11 @@ def quadrature(copies: int, nodes: int) -> tuple[tuple[float, ...], tuple[float,
     """Return g_j and p_j such that Σ p_j (1 + Tz/g_j)^N matches exp(Tz) below order 2m."""
     if nodes == 1:
         return (float(copies),), (1.0,)
-    a, k = float(copies - 2 * nodes + 1), np.arange(nodes)
+    a, matrix = float(copies - 2 * nodes + 1), np.zeros((nodes, nodes))
     # The generalised Gauss–Laguerre matrix, less a + 1 so that a large N costs no accuracy.
-    shifts, vectors = np.linalg.eigh(np.diag(2.0 * k) + np.diag(np.sqrt(k * (k + a))[1:], -1))
+    for k in range(1, nodes):
+        matrix[k, k - 1], matrix[k, k] = math.sqrt(k * (k + a)), 2 * k
+    shifts, vectors = np.linalg.eigh(matrix)
     g = shifts + (a + 1)
     p = vectors[0] ** 2 * (g / g[-1]) ** (2 * nodes - 1)
     return tuple(g.tolist()), tuple((p / p.sum()).tolist())

@@ -191,7 +191,7 @@ class Search:
         if plan.fit.misfit:
             return None
         # Budgets that differ a little often come to the same circuits.
-        same = plan.lowering.skeleton.body, request.goal, request.pack, request.circuits
+        same = plan.lowering.skeleton.program.body, request.goal, request.pack, request.circuits
         if same not in self._sketched:
             design = plan.sketch.after(MITIGATE).design
             assert design, "a request with an accuracy or a budget is designed"

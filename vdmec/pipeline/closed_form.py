@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 from vdmec import choices
 from vdmec.ir.keys import untie
-from vdmec.ir.nodes import Body, Choice, Repeat, distinct
+from vdmec.ir.nodes import Body
 from vdmec.ir.program import Program
 from vdmec.ir.states import has_drawn_noise
 from vdmec.passes.analysis.amounts import first_wires, used_qubits
@@ -19,6 +19,7 @@ from vdmec.passes.sampling.paths import Paths, paths
 from vdmec.passes.sampling.settings import Setting, measure
 from vdmec.passes.sampling.shot_plan import Sampling, Wishes, plan_sampling
 from vdmec.pipeline.request import Request
+from vdmec.pipeline.skeleton import Skeleton
 from vdmec.targets.native import Emitter
 
 #: Where circuits are free, up to this many for each setting are all listed exactly.
@@ -43,7 +44,7 @@ class Lowering:
     """
 
     request: Request
-    skeleton: Program
+    skeleton: Skeleton
     tally: Tally
     error: float
     emitter: Emitter
@@ -57,7 +58,7 @@ class Lowering:
     @cached_property
     def settings(self) -> tuple[Setting, ...]:
         """The measurement settings."""
-        return measure(self.skeleton)
+        return measure(self.skeleton.program)
 
     @property
     def measured(self) -> set[int]:
@@ -65,28 +66,16 @@ class Lowering:
         return {qubit for setting in self.settings for qubit in setting.qubits}
 
     @cached_property
-    def untied(self) -> Body:
-        """The skeleton's body with no keyed choice, which is right only for counting."""
-        return untie(self.skeleton.body, keep_order=False)
-
-    @cached_property
-    def parts(self) -> Program:
-        """The skeleton's plain nodes in no order, which is enough to see what it touches."""
-        nodes = distinct(self.skeleton.body)
-        return replace(
-            self.skeleton, body=tuple(n for n in nodes if not isinstance(n, (Repeat, Choice)))
-        )
-
-    @cached_property
     def qubits(self) -> Range:
         """The width of a circuit, before routing and before anything is cut."""
-        used = used_qubits(self.parts, self.measured)
-        added = gadgets(one_of_each(self.parts), self.request.gadget).registers
-        ancillas = added[len(self.skeleton.registers) :]
+        program, parts = self.skeleton.program, self.skeleton.parts
+        used = used_qubits(parts, self.measured)
+        added = gadgets(one_of_each(parts), self.request.gadget).registers
+        ancillas = added[len(program.registers) :]
         if self.emitter.reuse:
             width = len(used) + len(ancillas)
             return Range(width, width, width)
-        base = first_wires(self.skeleton, used) + sum(each.role == "clean" for each in ancillas)
+        base = first_wires(program, used) + sum(each.role == "clean" for each in ancillas)
         resets = self.tally[RESETS]
         return Range(base + resets.mean, base + resets.min, base + resets.max)
 
@@ -100,10 +89,10 @@ class Lowering:
     def odds(self) -> Paths:
         """The odds of its circuits, without the circuits."""
         # Only a mixture or noise that is drawn for each copy gains choices on the way to gates.
-        sampled = any(
-            state.parts or has_drawn_noise(state) for state in self.skeleton.states.values()
-        )
-        body = untie(self.in_gates().body, keep_order=False) if sampled else self.untied
+        states = self.skeleton.program.states.values()
+        if not any(state.parts or has_drawn_noise(state) for state in states):
+            return self.skeleton.odds(self.longest_list)
+        body = untie(self.in_gates().body, keep_order=False)
         return paths(body, self.longest_list, odds_only=True)
 
     @property
@@ -127,4 +116,4 @@ class Lowering:
             negligible=min(request.epsilon - self.error - cut, light),
             paid=paid,
         )
-        return plan_sampling(self.skeleton, self.settings, paths, wishes)
+        return plan_sampling(self.skeleton.program, self.settings, paths, wishes)

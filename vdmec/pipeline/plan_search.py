@@ -160,7 +160,8 @@ class Plans:
 def _cost(compilation: Compilation) -> list[float]:
     """Return what a whole plan costs by its objective, and then what breaks a tie."""
     objective, tally = compilation.request.objective, compilation.tally
-    price = objective.price(compilation.tools.shot(compilation.lowering.skeleton.body, tally))
+    body = compilation.lowering.skeleton.program.body
+    price = objective.price(compilation.tools.shot(body, tally))
     costs = [tally.overhead * tally.overhead * price, tally[COPIES].mean]
     if not objective.counts_shots:
         costs = [price, tally.work]

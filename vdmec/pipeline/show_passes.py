@@ -58,7 +58,7 @@ def _lines(stage: Stage[Any], compilation: Compilation) -> Iterator[str]:
         case Bundle():
             yield f"{len(result.circuits):,} files in the format {result.manifest.language}"
         case _:
-            labels = compilation.lowering.skeleton.labels
+            labels = compilation.lowering.skeleton.program.labels
             yield from (_setting(index, each, labels) for index, each in enumerate(result))
 
 

@@ -232,13 +232,8 @@ class Compilation:
     @functools.cached_property
     def lowering(self) -> Lowering:
         """What is known of the lowered program in closed form."""
-        planned, tools = self.after(PLAN), self.tools
-        # Methods that fall back on one another have one plan, which is counted once.
-        if (counted := tools.counted.get(body := planned.program.body)) is None:
-            if (skeleton := tools.skeletons.get(body)) is None:
-                skeleton = tools.skeletons[body] = lower(planned.program, skeleton=True)
-            skeleton = tune(skeleton, tools.counter)
-            counted = tools.counted[body] = skeleton, tools.counter.count(skeleton.body)
+        planned = self.after(PLAN)
+        counted = self.tools.counted(planned.program)
         return Lowering(
             self.request, *counted, planned.error, self.emitter, lambda: self.after(GADGETS).program
         )

@@ -10,10 +10,13 @@ from vdmec.mitigation.mirroring import Mirror
 from vdmec.mitigation.noise import noise_meter
 from vdmec.passes.analysis.counter import Counter, Tally
 from vdmec.passes.analysis.logical import LogicalCounter
+from vdmec.passes.lower import lower
 from vdmec.passes.purify import purify
 from vdmec.passes.sampling.allocate import Blocks
+from vdmec.passes.tune import tune
 from vdmec.pipeline.objectives import Shot
 from vdmec.pipeline.request import Request
+from vdmec.pipeline.skeleton import Skeleton
 from vdmec.targets.native import Emitter
 
 
@@ -23,8 +26,6 @@ class Toolchain:
     Attributes:
         emitter: Makes, measures and writes native circuits.
         counter: Counts lowered bodies in the target's gates.
-        skeletons: For each planned body so far, its skeleton.
-        counted: The same once tuned, with its tally.
         blocks: The runs of gates that the emitter has seen.
         noise: Adds up the noise along native circuits.
         folder: Folds them.
@@ -34,7 +35,7 @@ class Toolchain:
 
     def __init__(self, request: Request) -> None:
         self.emitter = Emitter(request.target, request.language)
-        self.skeletons: dict[Body, Program] = {}
+        self._skeletons: dict[Body, Skeleton] = {}
         self._count(request)
         self.blocks = Blocks()
         self.noise = noise_meter(request.target)
@@ -45,13 +46,13 @@ class Toolchain:
     def _count(self, request: Request) -> None:
         program = purify(request.program) if request.purify else request.program
         self.counter = Counter(program, request.gadget, self.emitter.estimate_gates)
-        self.counted: dict[Body, tuple[Program, Tally]] = {}
+        self._counted: dict[Skeleton, tuple[Skeleton, Tally]] = {}
         self._logical = LogicalCounter(program, request.gadget)
 
     def for_program(self, request: Request) -> "Toolchain":
         """Return the tools for another program on the same target, whose circuits may be joined."""
         tools = self.for_gadget(request)
-        tools.skeletons = {}
+        tools._skeletons = {}
         return tools
 
     def for_gadget(self, request: Request) -> "Toolchain":
@@ -59,6 +60,16 @@ class Toolchain:
         tools = copy.copy(self)
         tools._count(request)
         return tools
+
+    def counted(self, planned: Program) -> tuple[Skeleton, Tally]:
+        """Return a planned program's skeleton and its tally. Equal plans are counted once."""
+        if (bare := self._skeletons.get(planned.body)) is None:
+            bare = self._skeletons[planned.body] = Skeleton(lower(planned, skeleton=True))
+        if bare not in self._counted:
+            tuned = tune(bare.program, self.counter)
+            skeleton = bare if tuned is bare.program else Skeleton(tuned)
+            self._counted[bare] = skeleton, self.counter.count(tuned.body)
+        return self._counted[bare]
 
     def shot(self, body: Body, tally: Tally) -> Shot:
         """Return what an objective prices."""

@@ -43,7 +43,8 @@ def _made_by(program: Program) -> str | None:
 
 def _logical(plan: Compilation, lowering_error: float) -> Logical:
     request, lowering = plan.request, plan.lowering
-    counter, body = LogicalCounter(lowering.skeleton, request.gadget), lowering.untied
+    skeleton = lowering.skeleton
+    counter, body = LogicalCounter(skeleton.program, request.gadget), skeleton.untied
     toffolis, rotations, bare, inside = counter.ranges(
         body, lambda n: (n.toffolis, n.rotations, n.bare_t_gates, n.measurements)
     )
@@ -69,7 +70,7 @@ def _logical(plan: Compilation, lowering_error: float) -> Logical:
             inside.mean + mean_read, inside.min + min(read), inside.max + max(read)
         ),
     }
-    parts = lowering.parts
+    parts = skeleton.parts
     qubits = len(used_qubits(parts, lowering.measured)) + counter.ancillas(parts.body)
     # The QDK makes Toffolis and rotations by itself. At worst, no two rotations run at once.
     by_key = {

@@ -46,5 +46,5 @@ def figures_of(plan: Compilation, *, closely: bool = False) -> Figures:
 
 def spread_of(plan: Compilation) -> Spread:
     """Return how often a shot takes each number of copies."""
-    spread = histogram(plan.lowering.untied, own_copies)
+    spread = histogram(plan.lowering.skeleton.untied, own_copies)
     return Spread(tuple(spread.amounts.tolist()), tuple(spread.weights.tolist()))
