@@ -162,10 +162,11 @@ def main() -> None:
     parser.add_argument("--programs", type=int, default=30, help="random programs")
     given = parser.parse_args()
     errors = [f"error at {drift}" for drift in DRIFTS]
-    rows = list(job_rows(given.devices, given.runs))
+    sizes = given.devices, given.runs
+    rows = list(job_rows(*sizes))
     columns = ("program", "target", "accuracy", "price", *errors, "covered", "Mitiq's price")
     print_table(columns, [cells for cells, _ in rows])
-    rows.append(random_row(range(FIRST_SEED, FIRST_SEED + given.programs), 2, given.runs))
+    rows.append(random_row(range(FIRST_SEED, FIRST_SEED + given.programs), *sizes))
     columns = ("random programs", *errors, "worst", "covered", "largest noise bound")
     print_table(columns, [rows[-1][0]])
     print("The errors and the bound of the random programs are in units of their accuracy.")

@@ -79,6 +79,11 @@ def test_the_weights_become_richardsons_where_shots_are_free_and_noise_is_slight
     assert fitted(1e-3, 1e-12, most=5) == pytest.approx([15 / 8, -5 / 4, 3 / 8, 0], rel=0.02)
 
 
+@pytest.mark.parametrize("noise", [50, 1e3, 1e6])
+def test_a_circuit_with_no_signal_left_stays_unfolded(noise):
+    assert fitted(noise, 1e-9).tolist() == [1, 0, 0, 0]
+
+
 @given(st.floats(1e-6, 5), st.floats(1e-6, 1))
 def test_the_weights_are_exact_without_noise_and_keep_to_the_folds_that_fit(noise, trade):
     weights = fitted(noise, trade, most=3)

@@ -38,6 +38,16 @@ def test_a_budget_is_spent_and_never_passed(target, budget):
     assert same["price"] == pytest.approx(budget, rel=0.3)
 
 
+def test_a_larger_budget_buys_more_where_the_fewest_shots_set_the_bill():
+    # On IonQ a file at its fewest shots costs $8.30, so these pay for two files and for three.
+    small, large = (
+        vdmec.compile(PROGRAM, target="ionq", budget=budget, seed=1).to_dict()
+        for budget in (17, 30)
+    )
+    assert 8.30 < small["price"] <= 17 < large["price"] <= 30
+    assert large["accuracy"] < small["accuracy"]
+
+
 def test_an_option_that_is_given_is_held_fixed():
     given = {"epsilon": 0.002, "overhead": 1.5, "method": "signed-lmr", "mitigate": "readout"}
     figures = vdmec.compile(PROGRAM, target="h2", accuracy=0.03, pack=False, **given).to_dict()
@@ -54,6 +64,13 @@ def test_an_accuracy_out_of_reach_gets_one_that_can_be_had_at_its_price():
     best, price = re.search(r"is about ([\d.]+), for \$([\d,]+)", str(refused.value)).groups()
     figures = vdmec.compile(PROGRAM, accuracy=float(best), **options).to_dict()
     assert figures["price"] == pytest.approx(float(price.replace(",", "")), rel=0.01)
+
+
+def test_no_accuracy_is_offered_that_is_as_large_as_the_result():
+    plus = vdmec.State.from_matrix([[0.9, 0.1], [0.1, 0.1]])
+    circuit = vdmec.Circuit(1).h(0).dme(plus, 25.0, [0]).observe("x", "X(q[0])")
+    with pytest.raises(vdmec.BudgetError, match="No accuracy that is of use"):
+        vdmec.compile(circuit, target="h2", accuracy=0.01, method="vdme")
 
 
 def test_a_budget_out_of_reach_gets_the_least_that_will_do():

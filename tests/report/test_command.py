@@ -80,13 +80,15 @@ def test_the_command_in_a_report_gives_that_report():
     assert json.loads(again.stdout) == report.to_dict()
 
 
-def test_a_plain_report_loads_no_library_for_drawing():
+# A device's depth and noise come from a few native circuits, which pytket helps to make.
+@pytest.mark.parametrize(("target", "needed"), [("generic", b""), ("rigetti", b"pytket")])
+def test_a_plain_report_loads_no_library_that_it_does_not_need(target, needed):
     script = (
-        f"import sys, vdmec; str(vdmec.resources({EVOLVE!r}, target='rigetti', method='vdme'));"
-        "print(*{'matplotlib', 'jinja2', 'qiskit', 'boto3'} & set(sys.modules))"
+        f"import sys, vdmec; str(vdmec.resources({EVOLVE!r}, target={target!r}, method='vdme'));"
+        "print(*{'matplotlib', 'jinja2', 'qiskit', 'pytket', 'boto3'} & set(sys.modules))"
     )
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, check=True)
-    assert done.stdout.strip() == b""
+    assert done.stdout.strip() == needed
 
 
 def test_passes_are_shown_in_order_and_leave_the_json_alone():

@@ -4,6 +4,7 @@ On a pure state a run is described by one complex number z, and the replacement 
 with Σw = 1, Σw|z|² = 1 and Σwz = exp(−iT) make exp(−iT|ψ⟩⟨ψ|) exactly.
 """
 
+import functools
 import math
 
 import numpy as np
@@ -74,6 +75,7 @@ def _fewest_copies(
     return fewest(attempt, guess, least=2, most=min(int(3 * guess) + 8, 2 * _MOST_COPIES))
 
 
+@functools.lru_cache(maxsize=2**14)
 def least_overhead(time: float, copies: int, sweeps: int) -> Runs | None:
     """Return the exact mix of runs on `copies` copies with the least sum of absolute weights."""
     near = min(2 * abs(time) / (sweeps * copies), math.pi / 2)

@@ -61,7 +61,8 @@ class Fitter:
             gram, roots = self._gram[:, support][:, :, support], self._roots[:, support]
             signed = roots * (-1) ** np.arange(len(support))
             form = gram + trade**2 * signed[:, :, None] * signed[:, None, :]
-            form += 1e-9 * trade**2 * np.eye(len(support))
+            # Where no signal is left all the folds are alike, and only this keeps a solution.
+            form += (1e-9 * trade**2 + 1e-13 * gram[:, -1:, -1:]) * np.eye(len(support))
             w = np.linalg.solve(form, np.ones((*roots.shape, 1)))[..., 0]
             w /= w.sum(axis=1, keepdims=True)
             shots = (np.abs(w) * roots).sum(axis=1)

@@ -7,7 +7,6 @@ each plan is judged by a sketch of its native circuits, mitigated as well as the
 from __future__ import annotations
 
 import contextlib
-import itertools
 import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
@@ -86,8 +85,9 @@ class Search:
         others = "shorten the program, leave more options open, or choose a quieter --target."
         # Right at the edge the price has no bound, so the shots are left a fair part of the error.
         edge = fixed / math.sqrt(1 - 3 * LEAST_ROOM)
+        largest = max(mean.observable.norm for mean in request.program.means)
         for best in (_rounded_up(factor * edge, 2) for factor in _RETREATS):
-            if best < self._norm and (plan := self.reaching(best)):
+            if best < largest and (plan := self.reaching(best)):
                 expected = forecast(plan)
                 price = f"{sum(expected.shots):,} shots"
                 price = price if expected.price is None else money(expected.price, request.target)
@@ -123,17 +123,29 @@ class Search:
             best = best and self._best_of(request, others(request, best), best)
         return best and self._with_best_packing(request, best)
 
-    def _grid(self, request: Request, start: dict[str, Any], aim: float) -> list[dict[str, Any]]:
+    def _grid(
+        self, request: Request, start: dict[str, Any], aim: float
+    ) -> Iterator[dict[str, Any]]:
         middle = round(math.log(min(aim / (self._norm or 1), 0.5), _STEP))
         epsilons = [{"epsilon": _STEP ** (middle + step)} for step in (-3, 0)]
         caps = [{"overhead": cap} for cap in _CAPS[3::3]]
         if not self._first.nodes:
             epsilons, caps = epsilons[:1], caps[:1]
-        both = itertools.product(
-            epsilons if "epsilon" in request.searched else [{}],
-            caps if "overhead" in request.searched else [{}],
-        )
-        return [start | epsilon | cap for epsilon, cap in both]
+        for epsilon in epsilons if "epsilon" in request.searched else [{}]:
+            row = [start | epsilon | cap for cap in caps]
+            yield from (
+                self._hopeful(request, row) if "overhead" in request.searched else [start | epsilon]
+            )
+
+    def _hopeful(self, request: Request, row: list[dict[str, Any]]) -> list[dict[str, Any]]:
+        """Drop the first of some rising caps, if their runs are too long to be worth planning."""
+        left = math.inf
+        for place in reversed(range(len(row))):
+            trial = self._trial(request, row[place])
+            if trial is None or (request.accuracy and trial.merit[0] and trial.design.fixed > left):
+                return row[place + 1 :]
+            left = trial.design.fixed
+        return row
 
     def _near(self, request: Request, trial: _Trial) -> Iterator[dict[str, Any]]:
         options = trial.options

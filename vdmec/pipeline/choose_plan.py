@@ -21,7 +21,9 @@ from vdmec.pipeline.stages import SHOTS, Compilation
 
 #: Where each point of a sweep has circuits of its own, the search looks at only so many.
 _SEARCHED_POINTS = 3
-_BUDGET_TRIES = 3
+_BUDGET_TRIES = 4
+#: A plan that takes this part of a budget ends the search for one that is within it.
+_WELL_SPENT = 0.8
 #: A search with this budget finds the cheapest job of all.
 _NO_MONEY = 1e-6
 
@@ -53,13 +55,17 @@ def plans_for(request: Request, bill: Callable[[Compilation], float] = _quote) -
     if (least := bill(cheapest.best())) > budget:
         raise too_little(request, least, forecast(cheapest.best()).error.accuracy)
     # Files at their fewest shots can cost more than was designed. A smaller design has fewer.
-    aim = budget
+    best, within, over, aim = cheapest, 0.0, budget, 0.95 * budget * budget / price
     for _ in range(_BUDGET_TRIES):
-        aim *= 0.95 * budget / price
         plans = _drawn_or_purified(replace(request, budget=aim))
-        if (price := bill(plans.best())) <= budget:
+        if (price := bill(plans.best())) > budget:
+            over = aim
+        elif price >= _WELL_SPENT * budget:
             return plans
-    return cheapest
+        else:
+            best, within = plans, aim
+        aim = math.sqrt(within * over) or 0.6 * over
+    return best
 
 
 def _drawn_or_purified(request: Request) -> Plans:

@@ -15,7 +15,7 @@ from vdmec.pipeline.objectives import FEWEST_COPIES, WORK, Objective
 from vdmec.pipeline.request import AUTO, Request
 from vdmec.pipeline.stages import PLAN, Compilation, OverBudgetError
 
-#: The options that are tried, in turn, for a program that does not fit.
+#: The options that are tried, in turn, for a program that does not fit. The last is the easiest.
 _EASIER: tuple[dict[str, float], ...] = (
     *({"overhead": cap} for cap in (2.0, 3.0, 5.0, 10.0)),
     {"epsilon": 0.01},
@@ -143,12 +143,19 @@ class Plans:
         others = "another --target"
         if request.target.reset and not self._start.emitter.reuse:
             others = f"--format qasm3 or tket, which reuse qubits, or {others}"
-        for easier in ({}, *_EASIER) if self.nodes else ():
-            raised = {name: v for name, v in easier.items() if v > vars(request)[name]}
-            plans = Plans(replace(opened, **raised))  # type: ignore[arg-type]
-            if plans.ranked(AUTO) and plans.best().fit.misfit is None:
-                flags = [*changed, *(f"--{name} {value:g}" for name, value in raised.items())]
-                return f"It fits with {' '.join(flags)}. Or choose {others}."
+
+        def raised(easier: dict[str, float]) -> dict[str, float]:
+            return {name: value for name, value in easier.items() if value > vars(request)[name]}
+
+        def fits(easier: dict[str, float]) -> bool:
+            plans = Plans(replace(opened, **raised(easier)))  # type: ignore[arg-type]
+            return bool(plans.ranked(AUTO)) and plans.best().fit.misfit is None
+
+        # Tight budgets are slow to plan, and none of them fits if the easiest does not.
+        if self.nodes and fits(_EASIER[-1]):
+            given = raised(next(filter(fits, ({}, *_EASIER))))
+            flags = [*changed, *(f"--{name} {value:g}" for name, value in given.items())]
+            return f"It fits with {' '.join(flags)}. Or choose {others}."
         if route:
             return f"Or choose {others}."
         return (

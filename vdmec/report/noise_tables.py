@@ -61,7 +61,7 @@ def filtering(report: Report) -> Table:
         (filtered, f"{found.filtered_error:.2g}", price(report.price, report.currency)),
     ]
     bound = (
-        f"The state's own gates suggest a noise bound of {found.suggested_noise_bound:g} here, "
+        f"The state's own gates suggest --noise-bound {found.suggested_noise_bound:g} here, "
         f"and the program has {amount(found.noise_bound)}."
     )
     notes = [bound]
