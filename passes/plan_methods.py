@@ -48,11 +48,13 @@ class Preference:
         rank: From a lowered node, and its part of the program's log-overhead, to a key that is
             least for the best.
         spare_copies: Whether to try the forms that spend gates to save copies.
+        shorter: Which of a form's `shorter` forms to take in its place, counted from 1.
     """
 
     methods: Sequence[Method]
     rank: Callable[[Body, float], tuple[float, ...]]
     spare_copies: bool
+    shorter: int = 0
 
 
 class _OverBudgetError(Exception):
@@ -139,7 +141,8 @@ class _Planner:
             case DME(plan=None):
                 return self._best(node, budget)
             case DME(plan=Plan(form=form)):
-                return self._by_form(node, form, budget)
+                forms = (form, *owner(form).forms[form].shorter)
+                return self._by_form(node, forms[: self.preference.shorter + 1][-1], budget)
             case Repeat():
                 body, spent = self.share(node.body, budget * (1 / node.count))
                 return (Repeat(node.count, body),), spent * node.count

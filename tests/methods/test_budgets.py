@@ -51,7 +51,7 @@ def test_the_search_finds_the_least_count_from_any_guess(answer, guess):
     assert fewest(lambda count: count if count >= answer else None, guess) == answer
 
 
-@pytest.mark.parametrize("form", ["signed-lmr", "fitted-lmr"])
+@pytest.mark.parametrize("form", ["signed-lmr", "fitted-lmr", "fitted-lmr/shorter"])
 @pytest.mark.parametrize("time", [0.05, -0.4, 1.0, 2.2])
 @pytest.mark.parametrize("epsilon", [1e-2, 1e-3, 1e-5])
 def test_the_error_bounds_every_eigenvalue_of_the_commutator(form, time, epsilon):
@@ -66,6 +66,16 @@ def test_the_error_bounds_every_eigenvalue_of_the_commutator(form, time, epsilon
     assert sum(run.weight for run in scheme.runs) + scheme.replacement == pytest.approx(
         1, abs=1e-12
     )
+
+
+@pytest.mark.parametrize("form", ["fitted-lmr", "fitted-lmr/pure"])
+def test_the_form_for_a_noisy_device_is_cheaper_there_than_that_of_least_work(form):
+    def root_of_price(name):
+        scheme = solve(name, 1.5, 1e-2, math.log(3))
+        runs = [(scheme.replacement, 1), *((run.weight, run.copies) for run in scheme.runs)]
+        return sum(abs(w) * math.sqrt(1 + 2 * n) * math.exp(0.5 * n) for w, n in runs)
+
+    assert root_of_price(f"{form}/shortest") < root_of_price(form)
 
 
 def test_chebyshev_norms_start_with_those_worked_out_from_the_expansion():

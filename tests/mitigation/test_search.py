@@ -4,6 +4,7 @@ import json
 import re
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
 import vdmec
@@ -26,6 +27,17 @@ def test_the_first_example_reaches_its_accuracy_within_its_price(target, most, t
     assert figures["price"] <= most
     assert figures["accuracy"] <= 0.02
     assert figures["noise_bound"] < 4 * 0.02
+
+
+def test_short_runs_bring_the_tutorials_program_within_reach_on_rigetti():
+    program = ROOT / "examples" / "survive.qasm"
+    bundle = vdmec.compile(program, target="rigetti", accuracy=0.05, seed=1)
+    assert bundle.to_dict()["accuracy"] <= 0.05
+    # The state's eigenvalues are cos² and sin² of 0.45, and the time is 0.8.
+    p = np.array([np.cos(0.45) ** 2, np.sin(0.45) ** 2])
+    truth = p @ np.exp(-0.8j * p)
+    found = vdmec.run(bundle, noise=True, seed=1)
+    assert abs(found["re"].value + 1j * found["im"].value - truth) < 3 * 0.05
 
 
 @pytest.mark.quick_cases("ionq-300")

@@ -14,7 +14,7 @@ from vdmec.ir.nodes import DME, Branch, Choice, Gate, Plan, Reflect, Repeat
 from vdmec.ir.serial import program_from_json
 from vdmec.ir.states import State, density_matrix
 from vdmec.ir.validity import check_program
-from vdmec.methods.table import METHODS, solve
+from vdmec.methods.table import METHODS, owner, solve
 from vdmec.passes.fuse import Approximation
 from vdmec.passes.gadgets import gadgets
 from vdmec.passes.lower import lower, scheme_of
@@ -52,9 +52,9 @@ def test_each_form_is_within_its_bound_on_an_entangled_input(form, size, control
     planned = replace(
         node, plan=Plan(form, 1e-2 if form == "lmr" else 1e-3, 1.0 if sweeps else 0.5)
     )
-    method = next(each for each in METHODS.values() if form in each.forms)
-    if not solve(form, node.time, planned.plan.epsilon, planned.plan.log_overhead):
-        planned = replace(planned, plan=replace(planned.plan, form=method.forms[form].fallback))
+    while not solve(form, node.time, planned.plan.epsilon, planned.plan.log_overhead):
+        form = owner(form).forms[form].fallback
+        planned = replace(planned, plan=replace(planned.plan, form=form))
     states = {"rho": random_state(rng, size, 0 if pure else size)}
     program = entangled(rng, width, (planned,), states)
     bound = scheme_of(planned).error

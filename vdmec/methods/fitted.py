@@ -3,6 +3,9 @@
 Signed LMR makes every run as long as the longest. Here most of the weight goes to shorter ones,
 and the polynomial in ad is fitted over its whole spectrum, not expanded about zero. Where that
 gains nothing, these forms give None, and the planner falls back on signed LMR.
+
+On a noisy device a run of N copies keeps about exp(−decay·N) of its signal, which shots must make
+up for. With a `decay`, the runs are chosen for the least price of those shots instead.
 """
 
 import functools
@@ -18,6 +21,8 @@ from vdmec.methods import pure, signed
 from vdmec.methods.mixing import cheapest_mix
 from vdmec.methods.schemes import EXACT, Runs, plain_run, rounding
 
+#: The decays that are worth trying. Which serves best depends on the device, and on the accuracy.
+DECAYS = {"short": 0.1, "shorter": 0.25, "shortest": 0.5}
 #: With longer runs than this, fitting gains too little to pay for its extra circuits.
 _MOST_COPIES = 25
 _LEAST_GAIN = 0.03
@@ -32,7 +37,7 @@ _POINTS = chebyshev.chebpts1(_DEGREE + 1)
 _TO_CHEBYSHEV = np.linalg.inv(chebyshev.chebvander(_POINTS, _DEGREE))
 
 
-def any_state(time: float, epsilon: float, log_cap: float) -> Runs | None:
+def any_state(time: float, epsilon: float, log_cap: float, decay: float = 0) -> Runs | None:
     """Return the mix with the least work that needs no more copies than signed LMR."""
     baseline = signed.any_state(time, epsilon, log_cap)
     # The terms past _DEGREE are at most 2(T/2)^k/k! each, and their norms at most 2^k.
@@ -58,11 +63,13 @@ def any_state(time: float, epsilon: float, log_cap: float) -> Runs | None:
         lost = abs(weights.sum() - survive @ weights)
         return float(norms @ np.abs(terms @ weights - goal) + lost + beyond + rounding(time, 64))
 
-    fitted = _least_work(rows, np.append([1, 1], goal), copies, angles, norms, log_cap, error)
-    return _better(fitted, baseline, epsilon, log_cap)
+    wanted = np.append([1, 1], goal)
+    weights = _weights(rows, wanted, copies, norms, log_cap, decay)
+    fitted = _within(weights, copies, angles, error, epsilon, log_cap)
+    return fitted if decay else _if_less_work(fitted, baseline)
 
 
-def pure_state(time: float, epsilon: float, log_cap: float) -> Runs | None:
+def pure_state(time: float, epsilon: float, log_cap: float, decay: float = 0) -> Runs | None:
     """Return the exact mix with the least work that needs no more copies than signed LMR."""
     baseline = pure.one_sweep(time, epsilon, log_cap)
     if baseline is None or not _worth_fitting(baseline):
@@ -71,8 +78,9 @@ def pure_state(time: float, epsilon: float, log_cap: float) -> Runs | None:
     rows = pure.conditions(np.append(pure.amplitude(angles, copies), 0))
     wanted = pure.conditions(np.exp([-1j * time]))[:, 0]
     error = functools.partial(pure.residual_error, rows, time=time)
-    fitted = _least_work(rows, wanted, copies, angles, np.zeros(0), log_cap, error)
-    return _better(fitted, baseline, min(epsilon, 10 * EXACT), log_cap)
+    weights = _weights(rows, wanted, copies, np.zeros(0), log_cap, decay)
+    fitted = _within(weights, copies, angles, error, min(epsilon, 10 * EXACT), log_cap)
+    return fitted if decay else _if_less_work(fitted, baseline)
 
 
 @functools.cache
@@ -108,40 +116,54 @@ def _candidates(time: float, baseline: Runs) -> tuple[NDArray[np.int64], Reals]:
     return np.concatenate([[0], copies, [longest] * len(own)]), np.concatenate([[0], angles, own])
 
 
-def _least_work(
+def _weights(
     rows: Reals,
     wanted: Reals,
     copies: NDArray[np.int64],
-    angles: Reals,
     norms: Reals,
     log_cap: float,
-    error: Callable[[Reals], float],
-) -> Runs | None:
-    """Minimise Σ|w| × Σ|w|·N, by weighing the two sums against each other and then again."""
+    decay: float,
+) -> Reals | None:
+    """Return the weights of the runs, and last that of the replacement."""
     count = len(copies) + 1
-    lengths = np.pad(copies.astype(float), (0, 1 + len(norms)))
     sizes = np.pad(np.ones(count), (0, len(norms)))
     cap = 1 + math.expm1(min(log_cap, 30)) * _CAP_MARGIN
     limits = np.array([sizes, np.pad(norms, (count, 0))]), np.array([cap, _ERROR_MARGIN])
-    mean_length = copies.max() / 2
-    for _ in range(2):
-        weights = cheapest_mix(
-            rows, wanted, lengths + mean_length * sizes, limits, len(rows) - len(norms)
-        )
-        if weights is None:
-            return None
-        mean_length = (lengths @ np.abs(weights)) / (sizes @ np.abs(weights))
-    assert weights is not None
-    runs = (
-        plain_run(weights[j], copies[j], angles[j]) for j in np.flatnonzero(weights[: count - 1])
-    )
-    return Runs(tuple(runs), float(weights[count - 1]), error(weights[:count]))
+
+    def cheapest(costs: Reals) -> Reals | None:
+        padded = np.pad(costs, (0, len(norms)))
+        weights = cheapest_mix(rows, wanted, padded, limits, len(rows) - len(norms))
+        return None if weights is None else weights[:count]
+
+    if decay:
+        # The price is (Σ|w|·√c)², where a shot's c goes as its qubits over its signal squared.
+        taken = np.append(copies, 1)
+        return cheapest(np.sqrt(1 + 2 * taken) * np.exp(decay * taken))
+    # Work is Σ|w| × Σ|w|·N, so the two sums are weighed against each other, and then again.
+    lengths = np.append(copies, 0.0)
+    if (first := cheapest(lengths + copies.max() / 2)) is None:
+        return None
+    return cheapest(lengths + (lengths @ np.abs(first)) / np.abs(first).sum())
 
 
-def _better(fitted: Runs | None, baseline: Runs, epsilon: float, log_cap: float) -> Runs | None:
+def _within(
+    weights: Reals | None,
+    copies: NDArray[np.int64],
+    angles: Reals,
+    error: Callable[[Reals], float],
+    epsilon: float,
+    log_cap: float,
+) -> Runs | None:
+    """Return the runs that have a weight, if they keep to both budgets."""
+    if weights is None:
+        return None
+    runs = (plain_run(weights[j], copies[j], angles[j]) for j in np.flatnonzero(weights[:-1]))
+    fitted = Runs(tuple(runs), float(weights[-1]), error(weights))
+    return fitted if fitted.error <= epsilon and fitted.log_overhead <= log_cap else None
+
+
+def _if_less_work(fitted: Runs | None, baseline: Runs) -> Runs | None:
     def work(scheme: Runs) -> float:
         return math.exp(scheme.log_overhead) * sum(run.size * run.copies for run in scheme.runs)
 
-    if fitted is None or not (fitted.error <= epsilon and fitted.log_overhead <= log_cap):
-        return None
-    return fitted if work(fitted) < (1 - _LEAST_GAIN) * work(baseline) else None
+    return fitted if fitted and work(fitted) < (1 - _LEAST_GAIN) * work(baseline) else None

@@ -19,11 +19,13 @@ class Form:
             A form for a sweep takes a tuple of times.
         fallback: The form to take where this one has no scheme.
         physical: Whether its overhead is always 1.
+        shorter: Forms for the same node on a noisy device, whose runs are ever shorter on average.
     """
 
     solve: Callable[[Any, float, float], Scheme | None]
     fallback: str | None = None
     physical: bool = False
+    shorter: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -58,6 +60,14 @@ _CURVES = {
 }
 
 
+def _fitted(name: str, solver: Callable[..., Scheme | None], fallback: str) -> dict[str, Form]:
+    shorter = {
+        f"{name}/{length}": Form(functools.partial(solver, decay=decay), fallback=name)
+        for length, decay in fitted.DECAYS.items()
+    }
+    return {name: Form(solver, fallback, shorter=tuple(shorter)), **shorter}
+
+
 #: Among equals, `auto` takes the first.
 METHODS: dict[str, Method] = {
     method.name: method
@@ -77,10 +87,8 @@ METHODS: dict[str, Method] = {
         ),
         Method(
             "fitted-lmr",
-            {
-                "fitted-lmr": Form(fitted.any_state, fallback="signed-lmr"),
-                "fitted-lmr/pure": Form(fitted.pure_state, fallback="signed-lmr/pure"),
-            },
+            _fitted("fitted-lmr", fitted.any_state, "signed-lmr")
+            | _fitted("fitted-lmr/pure", fitted.pure_state, "signed-lmr/pure"),
             recipes.signed_runs("fitted-lmr", "fitted-lmr/pure"),
             most_nodes=100,
             shares=True,

@@ -6,6 +6,7 @@ each plan is judged by a sketch of its native circuits, mitigated as well as the
 
 from __future__ import annotations
 
+import bisect
 import contextlib
 import math
 from collections.abc import Iterable, Iterator
@@ -16,6 +17,7 @@ from vdmec.errors import BudgetError, InputError
 from vdmec.methods.table import METHODS
 from vdmec.mitigation.allocation import LEAST_ROOM
 from vdmec.mitigation.design import Design, merit
+from vdmec.mitigation.noise import has_error_rates
 from vdmec.passes.sampling.settings import measure
 from vdmec.passes.sampling.shot_plan import result_norms
 from vdmec.pipeline.forecast import forecast
@@ -113,7 +115,7 @@ class Search:
             aim = request.accuracy
         request = replace(request, precision=0.8 * aim)
         best = self._best_of(request, self._grid(request, start, aim))
-        for _ in range(4 if len(self._first.nodes) <= _FEW_NODES else 1):
+        for _ in range(6 if len(self._first.nodes) <= _FEW_NODES else 1):
             if best is None:
                 return None
             best, last = self._best_of(request, self._near(request, best), best), best
@@ -153,9 +155,16 @@ class Search:
             power = round(math.log(options["epsilon"], _STEP))
             powers = (power + step for step in (-2, -1, 1, 2) if power + step < 0)
             yield from (options | {"epsilon": _STEP**each} for each in powers)
+        capped = options
         if "overhead" in options:
-            place = _CAPS.index(options["overhead"])
+            # Caps above the plan's own overhead would all give the same plan.
+            place = bisect.bisect_left(_CAPS, min(options["overhead"], trial.plan.tally.overhead))
             yield from (options | {"overhead": cap} for cap in _CAPS[max(place - 2, 0) : place + 3])
+            capped = options | {"overhead": _CAPS[max(place - 1, 0)]}
+        if has_error_rates(request.target):
+            forms = (form for method in request.methods for form in method.forms.values())
+            for shorter in range(1 + max(len(form.shorter) for form in forms)):
+                yield from (each | {"shorter": shorter} for each in (options, capped))
 
     def _methods(self, request: Request, trial: _Trial) -> Iterator[dict[str, Any]]:
         if request.method == AUTO:
@@ -190,7 +199,7 @@ class Search:
         return min(filter(None, trials), key=lambda each: each.merit, default=None)
 
     def _trial(self, request: Request, options: dict[str, Any]) -> _Trial | None:
-        key = request.goal, request.precision, frozenset(options.items())
+        key = request.goal, request.precision, frozenset(({"shorter": 0} | options).items())
         if key not in self._trials:
             self._trials[key] = None
             # A plan that is over its budgets, too large to draw or too long to route is no plan.

@@ -44,7 +44,8 @@ class Request:
     program gave.
 
     With a `sweep`, `program` has every point's times if the points share their circuits. If they
-    are `apart`, it is the longest point's. With `purify`, no state's noise is drawn.
+    are `apart`, it is the longest point's. With `purify`, no state's noise is drawn. The
+    search raises `shorter` where a device's noise makes short runs worth a larger overhead.
     """
 
     program: Program
@@ -68,6 +69,7 @@ class Request:
     sweep: Sweep | None = None
     apart: bool = False
     purify: bool = False
+    shorter: int = 0
 
     @property
     def programs(self) -> tuple[Program, ...]:

@@ -83,7 +83,7 @@ def _plan(fused: Approximation, c: Compilation) -> Approximation:
     def rank(body: Body, part: float) -> tuple[float, ...]:
         return objective.rank(c.tools.shot(body, c.tools.counter.count(body)), part)
 
-    preference = Preference(request.methods, rank, objective.spare_copies)
+    preference = Preference(request.methods, rank, objective.spare_copies, request.shorter)
     left = epsilon - fused.error
     planned = left >= 0 and plan(fused.program, left, request.overhead, preference)
     if not planned:
