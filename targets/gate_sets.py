@@ -65,6 +65,9 @@ GATE_SETS: dict[str, GateSet] = {
             interaction=entanglers.by_tk2,
             usual=UsualCounts(PARTIAL_ANGLE, 1.3, 2.0, pulses=0.58, most_on_a_pair=1),
             on_braket="zz",
+            caveat="The job must ask for native TK2, with target_2qb_gate='TK2' in its "
+            "QuantinuumConfig. The price is unconfirmed: it counts a TK2 as one two-qubit gate, "
+            "and so does the error.",
         ),
         GateSet(
             name="cz",

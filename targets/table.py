@@ -7,6 +7,7 @@ from dataclasses import replace
 
 from vdmec.errors import InputError, suggest
 from vdmec.targets import cepheus
+from vdmec.targets.gate_sets import GATE_SETS
 from vdmec.targets.target import Target
 
 _FORTE = Target(
@@ -71,8 +72,7 @@ TARGETS: tuple[Target, ...] = (
         name="quantinuum-h2-tk2",
         gate_set="tk2",
         angle_error=None,
-        note="The job must ask for native TK2, with target_2qb_gate='TK2' in its QuantinuumConfig. "
-        "The price is unconfirmed: it counts a TK2 as one two-qubit gate, and so does the error.",
+        note=GATE_SETS["tk2"].caveat,
     ),
     replace(
         _H2,

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import itertools
 import math
 from collections import defaultdict
@@ -9,7 +10,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from vdmec.ir.nodes import Gate, Qubits
-from vdmec.ir.observables import Factors, Term
+from vdmec.ir.observables import Factors, Mean, Term
 from vdmec.ir.program import Program, qubits_of
 
 #: P1 is 1 − P0, which doubles a term. A term with more of them has its qubits flipped instead.
@@ -57,9 +58,13 @@ class Setting:
 def measure(program: Program) -> tuple[Setting, ...]:
     """Return settings that cover every term but the constants. There is always at least one."""
     signs = qubits_of(program, lambda register: register.role == "sign")
-    sign: Factors = tuple((qubit, "X") for qubit in signs)
+    return _settings(program.means, tuple((qubit, "X") for qubit in signs))
+
+
+@functools.lru_cache(maxsize=4)
+def _settings(means: tuple[Mean, ...], sign: Factors) -> tuple[Setting, ...]:
     users: defaultdict[Factors, list[tuple[str, float]]] = defaultdict(list)
-    for mean in program.means:
+    for mean in means:
         for term in mean.observable.terms:
             if term.factors:
                 users[term.factors + sign].append((mean.name, term.coefficient))

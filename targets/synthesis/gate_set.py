@@ -61,6 +61,7 @@ class GateSet:
         smallest_angle: The smallest angle of an interaction.
         verbatim: Whether Braket takes these gates in a verbatim box.
         on_braket: The gate set that stands in for it in Braket's format, which lacks some gates.
+        caveat: What to say beside the price of a job in these gates.
     """
 
     name: str
@@ -76,6 +77,7 @@ class GateSet:
     smallest_angle: float = 0.0
     verbatim: bool = False
     on_braket: str | None = None
+    caveat: str = ""
 
     def idle_gates(self, qubits: Iterable[int]) -> list[Gate]:
         """Return gates that do nothing to these qubits. Braket loses a qubit that has no gate."""

@@ -96,6 +96,15 @@ def test_the_interval_covers_even_where_shots_tend_to_agree(shots, bits):
         assert binom.pmf(np.arange(shots + 1), shots, p) @ covers >= 0.9
 
 
+@pytest.mark.parametrize("width", [4, 12])
+def test_the_interval_covers_where_one_rare_outcome_flips_every_term(width):
+    circuit = entry(0, {"o": [term(1.0, [k]) for k in range(width)]}, measured=tuple(range(width)))
+    found = [estimate([circuit], [{"0" * width: 150 - k, "1" * width: k}])["o"] for k in range(30)]
+    for p in np.linspace(0, 0.05, 51):
+        covers = [abs(each.value - width * (1 - 2 * p)) <= 1.96 * each.stderr for each in found]
+        assert binom.pmf(np.arange(30), 150, p) @ covers >= 0.92
+
+
 def test_a_constant_is_exact():
     observables = {"o": ObservableEntry(0.0, 0.0), "k": ObservableEntry(0.5, 0.0)}
     found = estimate([entry(0, {"o": [term(1.0)]})], [coin(1, 100)], observables=observables)

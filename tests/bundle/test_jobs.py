@@ -1,4 +1,5 @@
 from collections import Counter
+from dataclasses import replace
 
 import pytest
 from pytket import OpType, Qubit
@@ -7,6 +8,7 @@ from pytket.utils.outcomearray import OutcomeArray
 
 import vdmec
 from vdmec.errors import InputError, TaskError
+from vdmec.targets.lookup import find_target
 
 
 def compiled(target="quantinuum-h2", shots=25_000):
@@ -35,6 +37,20 @@ def test_jobs_split_each_circuits_shots_evenly_within_the_limit(target):
     ]
     assert len({job.name for job in jobs}) == 4
     assert "to_jobs()" in str(bundle)
+
+
+def test_a_bundle_that_knows_no_limit_or_price_gets_todays():
+    unlimited = replace(find_target("helios"), max_shots=None, currency=None)
+    jobs = compiled(unlimited).to_jobs()
+    assert [job.shots for job in jobs] == [10_000, 10_000, 5_000]
+    assert [job.price for job in jobs] == [job.price for job in compiled("helios").to_jobs()]
+
+
+def test_tk2_comes_with_its_caveats():
+    for made in compiled("quantinuum-h2-tk2"), vdmec.resources(vdmec.Circuit(1), target="h2-tk2"):
+        assert any("unconfirmed" in message for message in made.to_dict()["messages"])
+    with pytest.warns(vdmec.VdmecWarning, match="other gates than a job on quantinuum-h2"):
+        compiled(replace(find_target("h2"), gate_set="tk2")).to_jobs()
 
 
 def test_a_jobs_price_is_quantinuums_formula_on_its_own_circuit():

@@ -8,7 +8,7 @@ import pytest
 from scipy import sparse
 from scipy.io import savemat
 
-from vdmec.errors import InputError
+from vdmec.errors import InputError, VdmecWarning
 from vdmec.readers.arrays import parse_array, read_array
 from vdmec.readers.loading import read_file
 from vdmec.readers.numbers import parse_number
@@ -119,6 +119,29 @@ def test_labels_put_rows_and_columns_in_their_places(labels):
     assert np.array_equal(parse("\n".join([",".join(["", *labels]), *rows])), meant)
     column = [",".join(row.split(",")[:2]) for row in rows]
     assert np.array_equal(parse("\n".join(["basis,amplitude", *column])), meant[:, 0])
+
+
+@pytest.mark.parametrize("heading", ["00,10,01,11", "HH,VH,HV,VV", "|gg>,|eg>,|ge>,|ee>"])
+def test_a_heading_alone_puts_rows_and_columns_in_their_places(heading):
+    meant = np.arange(16).reshape(4, 4) + 0.5
+    rows = [",".join(map(str, row)) for row in meant[np.ix_([0, 2, 1, 3], [0, 2, 1, 3])]]
+    assert np.array_equal(parse("\n".join([heading, *rows])), meant)
+    numbered = [f"{k},{row}" for k, row in enumerate(rows)]
+    assert np.array_equal(parse("\n".join([f",{heading}", *numbered])), meant)
+    if heading[0] != "0":
+        assert np.array_equal(parse(f"{heading}\n{rows[0]}"), meant[0])
+
+
+@pytest.mark.parametrize(
+    ("labels", "doubt"),
+    [("|+> |->", "another basis"), ("R L", "another basis"), ("down up", "may be ↓ or ↑")],
+)
+def test_labels_that_leave_the_basis_in_doubt_are_refused_or_in_a_heading_warned_of(labels, doubt):
+    first, second = labels.split()
+    with pytest.raises(InputError, match=doubt):
+        parse(f",{first},{second}\n{first},0.2,0\n{second},0,0.8")
+    with pytest.warns(VdmecWarning, match=doubt):
+        assert np.array_equal(parse(f"{first},{second}\n0.2,0\n0,0.8"), np.diag([0.2, 0.8]))
 
 
 @pytest.mark.parametrize("text", MATRICES)

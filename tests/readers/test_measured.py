@@ -133,3 +133,9 @@ def test_a_bound_file_takes_the_option_or_earns_both_warnings(tmp_path):
     with pytest.warns(VdmecWarning, match="env=3 is assumed|FILE:measured") as warned:
         assert vdmec.verify(program, state={"rho": path})["z"].ideal == pytest.approx(1)
     assert len(warned) == 2
+
+
+def test_loading_warns_that_it_drops_crossed_measurements():
+    with pytest.warns(VdmecWarning, match=r"measures \(q\[2\], q\[0\]\).*keeps no measurements"):
+        vdmec.load(START + "bit[2] c = measure q[{2, 0}];")
+    assert len(vdmec.load(START + "bit[2] c = measure q[{0, 2}];").labels) == 3

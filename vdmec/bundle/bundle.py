@@ -250,9 +250,18 @@ class Bundle(Tabular):
 
         `estimate` takes their results as a list in this order, or as a dict by each job's `name`.
         """
+        from vdmec.targets.table import match_row
+
         if self.target.arn:
             cause = f"{self.target.name} is on Braket, where vdmec splits and books the tasks."
             raise InputError(cause, "Use 'vdmec submit', or Bundle.to_braket() for the circuits.")
+        if (row := match_row(self.target.name)) and row.gate_set != self.target.gate_set:
+            warnings.warn(
+                f"This bundle has other gates than a job on {row.name} runs by default, so it may "
+                "be rewritten, and cost more than its price. Compile it again.",
+                VdmecWarning,
+                stacklevel=2,
+            )
         jobs = plan_jobs(self.id, self.manifest, self.target)
         circuits = dict(zip((entry.file for entry in self.circuits), self.to_tket(), strict=True))
         return [replace(job, circuit=circuits[job.file]) for job in jobs]

@@ -6,6 +6,7 @@ from typing import Any
 
 from vdmec.bundle.manifest import CircuitEntry, Manifest
 from vdmec.targets.prices import Order, batch_price, batches, billed_operations
+from vdmec.targets.table import match_row
 from vdmec.targets.target import Target
 
 
@@ -37,6 +38,9 @@ def order_of(entry: CircuitEntry, size: int = 0) -> Order:
 
 def plan_jobs(bundle_id: str, manifest: Manifest, target: Target) -> list[Job]:
     """Cut each circuit's shots into the fewest equal jobs, in the order of the circuits."""
+    # A bundle of the first release may know neither its device's shot limit nor its price.
+    if target.max_shots is None:
+        target = match_row(target.name) or target
     orders = [order_of(entry) for entry in manifest.circuits]
     parts: Counter[int] = Counter()
     jobs = []

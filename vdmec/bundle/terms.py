@@ -38,10 +38,15 @@ def scaled(terms: Iterable[BitTerm], factor: float) -> Terms:
     return tuple(BitTerm(factor * term.weight, term.bits, term.zero) for term in terms)
 
 
-def squared_jump(terms: Iterable[BitTerm]) -> float:
-    """Sum the squared ranges of the terms: 2·weight with a sign, and weight for a projector."""
-    ranges = (term.weight * (2 if term.bits else 1) for term in terms if term.bits or term.zero)
-    return sum(each * each for each in ranges)
+def squared_jump(terms: Terms) -> float:
+    """Bound the square of the most that the terms' sum can differ between two outcomes."""
+    moving = [term for term in terms if term.bits or term.zero]
+    if len(moving) > 1 and (values := _every_value(moving)) is not None:
+        jump = float(values.max()) - float(values.min())
+    else:
+        # One outcome may move every term: by 2·weight with a sign, and weight for a projector.
+        jump = sum(abs(term.weight) * (2 if term.bits else 1) for term in moving)
+    return jump * jump
 
 
 def norm(terms: Iterable[BitTerm]) -> float:
@@ -51,12 +56,19 @@ def norm(terms: Iterable[BitTerm]) -> float:
 
 def reach(terms: Terms) -> float:
     """Bound the size of the terms' sum at any outcome. On a few bits, the bound is reached."""
+    if (values := _every_value(terms)) is not None:
+        return float(np.abs(values).max())
+    merged: defaultdict[object, float] = defaultdict(float)
+    for term in terms:
+        merged[frozenset(term.bits), frozenset(term.zero)] += term.weight
+    return sum(map(abs, merged.values()))
+
+
+def _every_value(terms: Sequence[BitTerm]) -> Reals | None:
+    """Return the terms' sum at every outcome, unless they read too many bits."""
     used = sorted({bit for term in terms for bit in (*term.bits, *term.zero)})
     if len(used) > _MOST_TRIED:
-        merged: defaultdict[object, float] = defaultdict(float)
-        for term in terms:
-            merged[frozenset(term.bits), frozenset(term.zero)] += term.weight
-        return sum(map(abs, merged.values()))
+        return None
     is_zero = np.zeros((max(used, default=0) + 1, 2 ** len(used)), dtype=bool)
     is_zero[used] = np.arange(2 ** len(used)) >> np.arange(len(used))[:, None] & 1
-    return float(np.abs(shot_values(terms, is_zero)).max())
+    return shot_values(terms, is_zero)

@@ -15,6 +15,8 @@ _LABELLED = re.compile(
 INDEX = re.compile(r"|index|idx|row|basis.*|state|bits?|bitstring|label|[ikn#]", re.IGNORECASE)
 #: Letters for the two states of a qubit, with that of |0⟩ first.
 _ALPHABETS = ("01", "HV", "hv", "ge", "↑↓", "ud")
+#: A state of another basis: |+⟩ or |Φ−⟩, or a diagonal or circular polarisation.
+_OTHER_BASIS = re.compile(r"[-+±][ixy]?|[-+]+|(?i:phi|psi|[φψxyi])_?[-+]|[HVDARL]*[DARL][HVDARL]*")
 
 
 def split_labels(lines: Sequence[str]) -> tuple[list[str], list[str]]:
@@ -81,9 +83,16 @@ def counted(labels: Sequence[str]) -> list[int] | None:
 
 def positions(labels: Sequence[str]) -> list[int]:
     """Return the basis state that each label names. Labels that name none stay in their order."""
-    names = [bare(label) for label in labels]
+    names = [bare(label).replace("up", "↑").replace("down", "↓") for label in labels]
     if (numbers := counted(names)) is not None:
         return numbers
+    if all(_OTHER_BASIS.fullmatch(name) or not name.strip("HV") for name in names) and (
+        other := next(filter(_OTHER_BASIS.fullmatch, names), None)
+    ):
+        raise InputError(
+            f"The label '{other}' may name a state of another basis, or just rename |0⟩ or |1⟩.",
+            "Write the table in the basis of 0 and 1 or, if it already is, label it so.",
+        )
     letters = "".join(dict.fromkeys("".join(names)))
     if len(names) > 3 and set(letters) <= set("IXYZ"):
         raise InputError(

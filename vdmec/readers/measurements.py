@@ -29,8 +29,8 @@ class Loaded:
     def as_it_stands(self) -> Program:
         """Return the program, and give its caveat. Noise is refused."""
         refuse_noise(self.program.body)
-        if self.caveat:
-            warnings.warn(self.caveat, VdmecWarning, stacklevel=3)
+        if caveat := self.caveat or self._crossing():
+            warnings.warn(caveat, VdmecWarning, stacklevel=3)
         return self.program
 
     def measured(self) -> Qubits:
@@ -68,6 +68,15 @@ class Loaded:
             f"circuit measures {self._names(measured)}. A transpiler may have moved its qubits. "
             "To take the measured ones, write FILE:measured, or measured=True in Python. To keep "
             "this reading, remove the measurements."
+        )
+
+    def _crossing(self) -> str:
+        if (measured := self._first_bits()) == tuple(sorted(measured)):
+            return ""
+        return (
+            f"In the order of its bits the circuit measures {self._names(measured)}. A program "
+            "keeps no measurements, so its results name qubits, and not bits. For a state in that "
+            "order, give the circuit itself with measured=True, or write FILE:measured."
         )
 
     def _first_bits(self) -> Qubits:

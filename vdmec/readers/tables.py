@@ -3,10 +3,11 @@
 import csv
 import itertools
 import re
+import warnings
 
 import numpy as np
 
-from vdmec.errors import InputError
+from vdmec.errors import InputError, VdmecWarning
 from vdmec.files import check_decoded
 from vdmec.ir.gates import Matrix
 from vdmec.readers.labels import INDEX, column_positions, counted, positions, split_labels
@@ -29,6 +30,7 @@ _STARTS_WITH_NUMBER = re.compile(r"[\s\"'(,;|]*([-+]?\d*[.,]\d|[-+]?(nan|inf)\b|
 _QOBJ = re.compile(r"^ *+Quantum object: .{0,999}?\btype ?= ?'?([\w-]+).*", re.MULTILINE)
 #: Octave's text files spell a complex number as (0.5,-0.5).
 _OCTAVE_PAIR = re.compile(r"\(([-+.\w]++),([-+.\w]++)\)")
+_KETS = re.compile(r"""[\s,;"']*+(?:\|[^|>⟩,;]{1,40}+[>⟩][\s,;"']*+){2,}""")
 _SUM_OF_KETS = re.compile(r"[\d)ij] ?\|[01]++[>⟩](?: [-+] |$)")
 
 
@@ -71,7 +73,11 @@ def _parse_rows(text: str, place: str) -> Matrix:
     table = _numbers(rows, cells, place)
     _check_no_empty_column(table, rows, separator, margin)
     table = _join_parts(table, heading)
-    table = _in_order(table, labels, heading) if labels else table
+    # Row numbers beside other headings, as pandas writes them, say nothing of basis states.
+    if labels and (labels != [*map(str, range(len(labels)))] or {*heading} == {*labels}):
+        table = _in_order(table, labels, heading)
+    elif len(heading) == table.shape[1] > 1 and len(table) in (1, len(heading)):
+        table = _in_order_of_heading(table, heading, place)
     return table.ravel() if 1 in table.shape else table
 
 
@@ -98,7 +104,7 @@ def _heading_beside_labels(above: list[str], separator: str, width: int) -> list
 def _is_title(row: Row) -> bool:
     if _STARTS_WITH_NUMBER.match(row.text) or OPENING.match(row.text):
         return False
-    if re.fullmatch(r"[-=_*~+| ]{3,}", row.text):
+    if re.fullmatch(r"[-=_*~+| ]{3,}", row.text) or _KETS.fullmatch(row.text[:_MAX_HEADING]):
         return True
     words = re.split(r"[\s,;|\"'*]+", row.text[:_MAX_HEADING])
     return any(re.search(r"[^\W\d]|\ufffd", word) and parse_number(word) is None for word in words)
@@ -184,7 +190,7 @@ def _without_counters(
     first, width = cells[0], len(cells[-1])
     if len(cells) > 2 and (
         (first[0] == "" and counted(first[1:]))
-        or (len(cells) == width + 1 and _counts_from_zero(first))
+        or (len(cells) == width + 1 and (_counts_from_zero(first) or _names_bits(first)))
     ):
         rows, cells, heading = rows[1:], cells[1:], first
     labels = [row[0] for row in cells]
@@ -197,6 +203,10 @@ def _without_counters(
 
 def _counts_from_zero(labels: list[str]) -> bool:
     return counted(labels) == list(range(len(labels))) and not int(labels[0])
+
+
+def _names_bits(labels: list[str]) -> bool:
+    return "0" * max(len(labels[0]), 2) in labels and counted(labels) is not None
 
 
 def _in_order(table: Matrix, labels: list[str], heading: list[str]) -> Matrix:
@@ -213,6 +223,19 @@ def _in_order(table: Matrix, labels: list[str], heading: list[str]) -> Matrix:
     else:
         columns = positions(labels) if len(labels) == table.shape[1] else [*range(table.shape[1])]
     return table[np.ix_(np.argsort(positions(labels)), np.argsort(columns))]
+
+
+def _in_order_of_heading(table: Matrix, heading: list[str], place: str) -> Matrix:
+    """Put the columns where their heading says, and a matrix's unlabelled rows likewise."""
+    if all(len(name) == 1 and name.isdigit() for name in heading):
+        return table
+    try:
+        order = np.argsort(positions(heading))
+    except InputError as doubt:
+        said = f"{place}: The table is read as it is written. {doubt.cause} {doubt.hint}"
+        warnings.warn(said, VdmecWarning, stacklevel=2)
+        return table
+    return table[:, order] if len(table) == 1 else table[np.ix_(order, order)]
 
 
 def _check_no_empty_column(table: Matrix, rows: list[Row], separator: str, margin: int) -> None:

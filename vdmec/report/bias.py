@@ -21,16 +21,16 @@ def bias_bounds(program: Program, error: float) -> dict[str, float | None]:
 
     A ratio or a logarithm has one before the run only if the size of its bottom is promised.
     """
-    means = {mean.name: mean.bias_bound(error) for mean in program.means}
+    means, norms = {mean.name: mean.bias_bound(error) for mean in program.means}, _norms(program)
 
     def of_ratio(ratio: Ratio) -> float | None:
-        if ratio.floor is None or (largest := _largest(program, ratio)) is None:
+        if ratio.floor is None or (largest := _largest(norms, ratio)) is None:
             return None
         bias = ratio_bias(largest, ratio.floor, means[ratio.top], means[ratio.bottom])
         return bias + ratio.error if math.isfinite(bias) else None
 
     def of_logarithm(result: Logarithm) -> float | None:
-        shift = error * next(m.observable.norm for m in program.means if m.name == result.of)
+        shift = error * norms[result.of]
         bias = shift and logarithm_shift(result.scale, result.floor or 0, shift)
         return bias + result.error if math.isfinite(bias) else None
 
@@ -40,15 +40,24 @@ def bias_bounds(program: Program, error: float) -> dict[str, float | None]:
 
 def whole_bias(program: Program, error: float) -> Bias:
     """Return the largest bound among an application's results, or else the lowering's error."""
-    bounds = bias_bounds(program, error) | swamped(program, error)
-    approximate = (each for each in results_of(program) if each.error or each in program.logarithms)
+    approximate = [r for r in results_of(program) if r.error or isinstance(r, Logarithm)]
+    if not approximate:
+        return Bias(error, 0.0)
+    bounds = bias_bounds(program, error)
+    bounds |= _swamped(program, bounds)
     return max([Bias(error, 0.0), *(Bias(bounds[r.name] or r.error, r.error) for r in approximate)])
 
 
 def swamped(program: Program, error: float) -> dict[str, float]:
     """Return the whole range of each result whose promised bottom may be lost in its own bias."""
-    bounds = bias_bounds(program, error)
-    ranges = {r.name: 2 * (_largest(program, r) or 0) for r in program.ratios if r.floor}
+    return _swamped(program, bias_bounds(program, error))
+
+
+def _swamped(program: Program, bounds: dict[str, float | None]) -> dict[str, float]:
+    if None not in bounds.values():
+        return {}
+    norms = _norms(program)
+    ranges = {r.name: 2 * (_largest(norms, r) or 0) for r in program.ratios if r.floor}
     # A logarithm is an entropy, which is at most ln 2 for each qubit.
     ranges |= {g.name: len(program.labels) * math.log(2) for g in program.logarithms if g.floor}
     return {name: span for name, span in ranges.items() if bounds[name] is None}
@@ -66,7 +75,10 @@ def epsilon_for(program: Program, bound: float) -> float:
     return float(f"{math.floor(low / unit) * unit:.3g}")
 
 
-def _largest(program: Program, ratio: Ratio) -> float | None:
+def _norms(program: Program) -> dict[str, float]:
+    return {mean.name: mean.observable.norm for mean in program.means}
+
+
+def _largest(norms: dict[str, float], ratio: Ratio) -> float | None:
     """A promised ratio is the mean of an observable, whose norm is the top's over the bottom's."""
-    norms = {mean.name: mean.observable.norm for mean in program.means}
     return norms[ratio.top] / norms[ratio.bottom] + ratio.error if norms[ratio.bottom] else None

@@ -32,6 +32,8 @@ def messages(plans: Plans, cost: Costs) -> Iterator[str]:
         asked = sum(expected.sampling.shots)
         if message := least_shots_message(request.target, asked, expected.shots):
             yield message
+    if caveat := best.emitter.gate_set.caveat:
+        yield caveat
     noise, level = cost.expected_error.noise, cost.mitigation.level
     if message := swamped_message(cost.signal):
         yield message

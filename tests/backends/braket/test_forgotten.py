@@ -14,11 +14,23 @@ def test_results_are_collected_after_90_days(cloud, submitted, device):
     bundle = submitted(device, [200, 100])
     cloud.finish()
     cloud.clock.sleep(91 * DAY)
-    for status in vdmec.status(bundle), vdmec.cancel(bundle):
+    with pytest.warns(vdmec.VdmecWarning, match="forgets a task after 90 days"):
+        cancelled = vdmec.cancel(bundle)
+    for status in vdmec.status(bundle), cancelled:
         assert (set(status.states), status.live_tasks) == ({"FORGOTTEN"}, 0)
     assert vdmec.submit(bundle, yes=True, retry_failed=True, resend_unknown=True).tasks == 0
     assert values(vdmec.collect(bundle)) == pytest.approx(expected(2))
     assert set(vdmec.status(bundle).states) == {"COMPLETED"}
+
+
+def test_a_live_task_that_is_not_found_is_never_said_to_have_ended(cloud, submitted):
+    bundle = submitted("ionq", [100])
+    cloud.spoil("before", "GetQuantumTask", Refusal("ResourceNotFound"))
+    assert vdmec.status(bundle).live_tasks == 1
+    cloud.spoil("before", "GetQuantumTask", *[Refusal("ResourceNotFound")] * 2)
+    (said,) = vdmec.status(bundle).liabilities()
+    assert "$8.30" in said
+    assert "may still be live" in said
 
 
 def test_each_task_keeps_the_folder_that_it_was_sent_with(cloud, make):

@@ -40,6 +40,8 @@ def cancel(ledger: Ledger, service: Service, progress: Callable[[int, int], None
     if late := len(work.late.intersection(live)):
         message = f"It is too late to cancel {late:,} of the tasks. Collect them when they end."
         warnings.warn(message, VdmecWarning, stacklevel=3)
+    for doubt in status.doubts():
+        warnings.warn(doubt, VdmecWarning, stacklevel=3)
     if ledger.unknown():
         message = f"{status.liabilities()[-1]} Run `vdmec cancel` again in a few minutes."
         warnings.warn(message, VdmecWarning, stacklevel=3)

@@ -137,7 +137,8 @@ def _forgotten(ledger: Ledger) -> str:
     return (
         f"Braket has forgotten {len(directories):,} of the tasks, as it does after 90 days, and "
         f"there are no results in {some(directories, 3)}. They failed, or their files were moved. "
-        "Put the files back, or book them again with `vdmec submit --resend-unknown`."
+        "Put the files back, or book them again with `vdmec submit --resend-unknown`. A task that "
+        "is younger than that may still be live: collect again later, before you book it twice."
     )
 
 

@@ -171,16 +171,19 @@ class Service:
 
     def describe_task(self, arn: str) -> dict[str, Any]:
         """Return the service's description of a task, whose status is FORGOTTEN if it has none."""
-        call, request = self._braket.get_quantum_task, {"quantumTaskArn": arn}
-        try:
-            report: dict[str, Any] = _ask(
-                f"describe {arn}", call, "status", additionalAttributeNames=["QueueInfo"], **request
-            )
-        except ServiceError as error:
-            if error.code != "ResourceNotFound":
-                raise
-            return {**request, "status": FORGOTTEN}
-        return report
+        call = self._braket.get_quantum_task
+        request = {"quantumTaskArn": arn, "additionalAttributeNames": ["QueueInfo"]}
+        # A task that was only just made may not be found at once.
+        for pause in (0, PAUSES[0]):
+            time.sleep(pause)
+            try:
+                report: dict[str, Any] = _ask(f"describe {arn}", call, "status", **request)
+            except ServiceError as error:
+                if error.code != "ResourceNotFound":
+                    raise
+            else:
+                return report
+        return {"quantumTaskArn": arn, "status": FORGOTTEN}
 
     def cancel(self, arn: str) -> None:
         """Ask for a task to be cancelled, once the quota allows."""

@@ -145,9 +145,18 @@ class Status(Tabular):
         if "CANCELLING" in self.states:
             live += " A task that is CANCELLING may yet run."
         unknown = _unknown_notes(self.unknown_tasks, self.unknown_cost_usd)
-        if self.live_tasks:
-            return [live, *unknown]
-        return unknown or ["Nothing is still live."]
+        said = [*[live] * bool(self.live_tasks), *self.doubts(), *unknown]
+        return said or ["Nothing is still live."]
+
+    def doubts(self) -> list[str]:
+        """Say which tasks the service does not find, although they were never seen to end."""
+        if not (missing := [task for task in self.tasks if task.status == FORGOTTEN]):
+            return []
+        return [
+            f"Braket does not find {_tasks(len(missing))}, quoted at "
+            f"{dollars(total_cost(missing))}. It forgets a task after 90 days, and `vdmec collect` "
+            "then looks in S3. A younger task may still be live: ask again in a few minutes."
+        ]
 
     def tables(self) -> list[Table]:
         """Return the first few tasks that failed or have not ended, and the totals."""
@@ -157,8 +166,6 @@ class Status(Tabular):
         notes = [f"Quoted cost of the booked tasks: {dollars(self.cost_usd)}."]
         if self.unbooked:
             notes.append(f"Not booked yet: {some(self.unbooked)}. Run `vdmec submit`.")
-        if FORGOTTEN in self.states:
-            notes.append("Braket forgets a task after 90 days. `vdmec collect` looks for it in S3.")
         notes += self.liabilities()
         rows = [
             (
