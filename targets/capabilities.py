@@ -11,7 +11,7 @@ from vdmec.files import blaming
 from vdmec.targets import capability_schema as schema
 from vdmec.targets.capability_schema import read, refusal
 from vdmec.targets.table import USUAL, find_row, match_row
-from vdmec.targets.target import Target
+from vdmec.targets.target import UNCALIBRATED, Target
 
 #: A document has no ARN, so its device is told by what its description says. First match wins.
 _DESCRIPTIONS = {
@@ -127,6 +127,8 @@ def _with_typical_errors(target: Target, document: schema.Uniform) -> Target:
         return _error(mean) if mean is not None else _error(found[0].fidelity) if found else usual
 
     own, standard = document.provider.fidelity, document.standardized
+    if own.two_qubit.mean is None and not standard.two_qubit_gate_fidelity:
+        target = replace(target, note=f"{target.note} {UNCALIBRATED}".strip())
     return replace(
         target,
         edges=(),

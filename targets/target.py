@@ -12,6 +12,9 @@ from vdmec.targets.synthesis.gate_set import GateSet
 
 Language: TypeAlias = Literal["qasm3", "braket", "tket"]
 
+#: In the note of a target that was read from such a document.
+UNCALIBRATED = "Its document has no calibration, so the built-in errors of its kind stand in."
+
 
 @dataclass(frozen=True)
 class Target:

@@ -170,3 +170,9 @@ def test_resources_still_sweeps_its_budgets(sweep):
 def test_a_sweep_takes_the_expressions_that_an_input_does(text):
     bundle = vdmec.compile(lambda a: vdmec.Circuit(1).rx(a, 0), sweep=text, observable=Z)
     assert bundle.to_dict()["sweep"]["values"] == pytest.approx([0, np.pi, 2 * np.pi])
+
+
+def test_a_second_sweep_is_not_dropped_in_silence():
+    sweeps = "--sweep", "t=0:1:3", "--sweep", "t=0:1:2"
+    done = call("run", EXAMPLE, *sweeps, "--shots", "2000")
+    assert "all but --sweep t=0:1:2 is left out" in " ".join(done.stderr.split())

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 import vdmec
+from tests.backends.braket import samples as documents
 from tests.cli.calling import call
 from tests.mitigation.programs import evolution
 from tests.reference import ROOT
@@ -58,6 +59,52 @@ def test_a_larger_budget_buys_more_where_the_fewest_shots_set_the_bill():
     )
     assert 8.30 < small["price"] <= 17 < large["price"] <= 30
     assert large["accuracy"] < small["accuracy"]
+
+
+def test_packing_is_kept_where_its_files_first_cost_more_than_the_budget():
+    figures = vdmec.compile(EVOLVE, target="ionq", budget=150, seed=1).to_dict()
+    unpacked = vdmec.compile(EVOLVE, target="ionq", budget=150, pack=False, seed=1).to_dict()
+    assert figures["price"] <= 150
+    assert figures["accuracy"] < 0.7 * unpacked["accuracy"]
+
+
+def test_a_result_that_an_accuracy_leaves_out_is_named_before_money_is_spent():
+    kept = vdmec.Circuit(2).h(0).ry(2.5, 1).observe("top", "X(q[0]) P0(q[1])")
+    kept.observe("bottom", "P0(q[1])").ratio("r", "top", "bottom")
+    with pytest.warns(vdmec.VdmecWarning, match="does not hold for 'r'.*size of 'bottom'"):
+        bundle = vdmec.compile(kept, target="ionq", accuracy=0.05)
+    with pytest.warns(vdmec.VdmecWarning, match="does not hold for 'r'"):
+        vdmec.submit(bundle, dry_run=True)
+    purity = vdmec.apps.entropy([[0.7, 0], [0, 0.3]], order=2)
+    with pytest.warns(vdmec.VdmecWarning, match="does not hold for 'entropy'.*--kappa"):
+        vdmec.resources(purity, accuracy=0.05)
+
+
+def test_a_document_with_no_calibration_is_not_mitigated_in_silence(tmp_path):
+    (path := tmp_path / "ionq.json").write_text(json.dumps(documents.ionq()))
+    with pytest.warns(vdmec.VdmecWarning, match="has no calibration"):
+        vdmec.compile(PROGRAM, device=path, mitigate="all")
+
+
+@pytest.mark.exhaustive
+def test_a_filter_that_is_too_noisy_points_to_the_direct_route():
+    bell = vdmec.State.from_circuit(vdmec.Circuit(2).h(0).cx(0, 1))
+    options = {"observable": {"xx": "X(q[0]) X(q[1])"}, "error": 0.02}
+    with pytest.raises(vdmec.BudgetError, match="within reach if built with --filter direct"):
+        vdmec.compile(vdmec.apps.pca(bell, 0.2, **options), target="ionq", accuracy=0.05)
+    direct = vdmec.apps.pca(bell, 0.2, filter="direct", **options)
+    assert vdmec.compile(direct, target="ionq", accuracy=0.05).to_dict()["accuracy"] <= 0.05
+
+
+@pytest.mark.exhaustive
+def test_the_longest_sweep_that_is_named_allows_for_what_the_search_may_change():
+    curve, options = ROOT / "examples" / "curve.qasm", {"target": "ionq", "budget": 1_000}
+    with pytest.raises(vdmec.BudgetError, match="fits up to") as refused:
+        vdmec.compile(curve, sweep={"t": range(9)}, **options)
+    last = int(re.search(r"fits up to t = (\d+)", str(refused.value))[1])
+    assert vdmec.compile(curve, sweep={"t": range(last + 1)}, **options).to_dict()["price"] <= 1_000
+    with pytest.raises(vdmec.BudgetError, match="fits up to"):
+        vdmec.compile(curve, sweep={"t": range(last + 2)}, **options)
 
 
 def test_an_option_that_is_given_is_held_fixed():

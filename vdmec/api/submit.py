@@ -12,7 +12,7 @@ from vdmec.backends.braket.s3_folders import bucket_warning, read_s3_folder
 from vdmec.backends.braket.summaries import Quote
 from vdmec.bundle.bundle import Bundle, as_bundle, noted_manifest
 from vdmec.bundle.noise_bounds import swamped_message
-from vdmec.bundle.summary import draw_floor_message
+from vdmec.bundle.summary import compile_doubts
 from vdmec.errors import VdmecWarning
 from vdmec.files import PathLike
 
@@ -55,7 +55,7 @@ def submit(
     bundle.check_files()
     swamped = swamped_message(noted_manifest(bundle).signal)
     for message in (
-        draw_floor_message(bundle.manifest),
+        *compile_doubts(bundle.manifest),
         swamped,
         s3_folder and bucket_warning(s3_folder),
     ):

@@ -1,4 +1,4 @@
-"""The route to point to, when an application's program is too large for a device."""
+"""The route to point to, when an application's program is too large or too noisy for a device."""
 
 from collections.abc import Callable
 from contextlib import suppress
@@ -24,9 +24,24 @@ def route_that_fits(program: Program, fits: Callable[[Program], bool]) -> str | 
         if copies := most_copies(lambda k: rebuild(program, route=route, max_copies=k), fits):
             if call.name == "fourier":
                 return f"It fits if built with route='{DIRECT}', max_copies={copies}."
-            option = "--filter" if call.name == "pca" else "--route"
-            return f"It fits if built with {option} {DIRECT} --max-copies {copies}."
+            return f"It fits if built with {_direct(call.name)} --max-copies {copies}."
     return None
+
+
+def route_that_reaches(program: Program, reaches: Callable[[Program], bool]) -> str | None:
+    """Return a sentence that points to the direct route, if that `reaches` an accuracy."""
+    call = origin(program)
+    if call and DIRECT in routes(program) and route_of(program) != DIRECT:
+        with suppress(InputError):
+            if reaches(rebuild(program, route=DIRECT)):
+                return f"It is within reach if built with {_direct(call.name)}."
+    return None
+
+
+def _direct(application: str) -> str:
+    return {"pca": "--filter direct", "fourier": "route='direct'"}.get(
+        application, "--route direct"
+    )
 
 
 def most_copies(build: Callable[[int], Program], fits: Callable[[Program], bool]) -> int | None:

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import importlib
+import warnings
 from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, Any, TypeVar, cast
 
 import click
 
 from vdmec import choices
+from vdmec.errors import VdmecWarning
 
 if TYPE_CHECKING:
     from vdmec.pipeline.options import Options
@@ -137,8 +139,18 @@ sampling_options = _together(
 )
 
 
+def last_sweep(_context: object, _option: object, sweeps: tuple[str, ...]) -> str | None:
+    """Take the last `--sweep`, and say so if there are others."""
+    if len(sweeps) > 1:
+        message = f"Only one name is swept at a time, so all but --sweep {sweeps[-1]} is left out."
+        warnings.warn(message, VdmecWarning, stacklevel=2)
+    return sweeps[-1] if sweeps else None
+
+
 sweep_option = click.option(
     "--sweep",
+    multiple=True,
+    callback=last_sweep,
     metavar="NAME=START:STOP:COUNT",
     help="Vary an input of the program, over a range or over V,V,..., in one bundle.",
 )

@@ -5,6 +5,7 @@ share p_j of the shots for run j, a time's variance is its *shot factor* Î£ w_jÂ
 takes the weights of least variance inside the error, and the shares are moved to help the worst.
 """
 
+import functools
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -142,9 +143,17 @@ def _shared(
     """Return runs of the baseline's length or, as their bounds differ, a little more."""
     if baseline is None or (copies := max(run.copies for run in baseline.runs)) > _MOST_COPIES:
         return None
-    found = (_solved(pose(times, copies + more), times, epsilon, short) for more in range(4))
+    found = (_of_length(pose, copies + more, times, epsilon, short) for more in range(4))
     best = next(filter(None, found), None)
     return best and replace(best, log_overhead=baseline.log_overhead)
+
+
+@functools.lru_cache(maxsize=256)
+def _of_length(
+    pose: Callable[[Times, int], _Problem], copies: int, times: Times, epsilon: float, short: bool
+) -> SharedRuns | None:
+    """Many budgets come to one length, so a search asks for the same runs again and again."""
+    return _solved(pose(times, copies), times, epsilon, short)
 
 
 def _solved(problem: _Problem, times: Times, epsilon: float, short: bool) -> SharedRuns | None:

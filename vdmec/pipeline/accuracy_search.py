@@ -14,6 +14,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from vdmec.errors import BudgetError, InputError
+from vdmec.ir.program import Program
 from vdmec.methods.table import METHODS
 from vdmec.mitigation.allocation import LEAST_ROOM
 from vdmec.mitigation.design import Design, merit
@@ -28,11 +29,14 @@ from vdmec.pipeline.stages import MITIGATE, Compilation
 from vdmec.targets.prices import money
 
 _CAPS = (1.03, 1.07, 1.13, 1.2, 1.3, 1.42, 1.55, 1.7, 1.9, 2.2, 2.6, 3.2, 4.0, 5.5, 8.0, 13.0, 25.0)
+_FIRST_CAPS = _CAPS[3::3]
 #: ε goes in powers of this.
 _STEP = 2**0.5
 _CIRCUITS = (40, 120, 400, 2_000)
 #: With more distinct nodes than these, planning is slow, and fewer plans are tried.
 _FEW_NODES = 6
+#: The accuracy to aim at with a budget, as a part of the results' size, if no finer one fits.
+_POOR = 0.3
 #: Where an accuracy is out of reach, these multiples of the error that is left are tried.
 _RETREATS = (1.0, 1.15, 1.35, 1.7, 2.5)
 
@@ -66,7 +70,10 @@ class Search:
         request = self._request
         found = self._search(request)
         if found is None:
-            plans = Plans(replace(request, epsilon=max(request.epsilon, 0.1)), self._first)
+            aim = request.accuracy or _POOR * self._norm
+            easiest = {"epsilon": self._epsilons(aim)[-1], "overhead": _FIRST_CAPS[-1]}
+            opened = {name: value for name, value in easiest.items() if name in request.searched}
+            plans = Plans(replace(request, **opened), self._first)  # type: ignore[arg-type]
             raise BudgetError(plans.best().fit.misfit or "No plan fits.", plans.way_to_fit())
         if found.merit[0] and request.budget is None:
             raise self._out_of_reach(found)
@@ -79,25 +86,45 @@ class Search:
 
     def _out_of_reach(self, nearest: _Trial) -> BudgetError:
         request, name = self._request, self._request.target.name
-        fixed = nearest.design.fixed
-        cause = (
-            f"An accuracy of {request.accuracy:g} is out of reach on {name}: bias and noise alone "
-            f"leave {fixed:.2g}."
-        )
         others = "shorten the program, leave more options open, or choose a quieter --target."
-        # Right at the edge the price has no bound, so the shots are left a fair part of the error.
-        edge = fixed / math.sqrt(1 - 3 * LEAST_ROOM)
-        largest = max(mean.observable.norm for mean in request.program.means)
-        for best in (_rounded_up(factor * edge, 2) for factor in _RETREATS):
+        offer, hint = "No accuracy that is of use was found.", others.capitalize()
+        if found := self._best_within_reach(nearest.design.fixed):
+            best, expected = found[0], forecast(found[1])
+            price = f"{sum(expected.shots):,} shots"
+            price = price if expected.price is None else money(expected.price, request.target)
+            offer = f"The best that can be had is about {best:g}, for {price}."
+            hint = f"Give --accuracy {best:g}. For a better one, {others}"
+        return BudgetError(
+            f"An accuracy of {request.accuracy:g} is out of reach on {name}: bias and noise alone "
+            f"leave {self._least_fixed():.2g}. {offer}",
+            " ".join(filter(None, (self._route_within_reach(), hint))),
+        )
+
+    def _least_fixed(self) -> float:
+        return min(trial.design.fixed for trial in self._trials.values() if trial)
+
+    def _best_within_reach(self, fixed: float) -> tuple[float, Compilation] | None:
+        """Return about the best accuracy that can be asked for, with its plan."""
+        largest = max(mean.observable.norm for mean in self._request.program.means)
+        for best in (_with_room(factor * fixed) for factor in _RETREATS):
             if best < largest and (plan := self.reaching(best)):
-                expected = forecast(plan)
-                price = f"{sum(expected.shots):,} shots"
-                price = price if expected.price is None else money(expected.price, request.target)
-                return BudgetError(
-                    f"{cause} The best that can be had is about {best:g}, for {price}.",
-                    f"Give --accuracy {best:g}. For a better one, {others}",
-                )
-        return BudgetError(f"{cause} No accuracy that is of use was found.", others.capitalize())
+                # That search has seen shorter circuits than the first, which may leave less.
+                better = _with_room(self._least_fixed())
+                if better < 0.9 * best and (other := self.reaching(better)):
+                    return better, other
+                return best, plan
+        return None
+
+    def _route_within_reach(self) -> str | None:
+        """Say how to build an application so that it reaches the accuracy."""
+        from vdmec.apps.shortening import route_that_reaches
+
+        request, accuracy = self._request, self._request.accuracy or 0.0
+
+        def reaches(program: Program) -> bool:
+            return Search(replace(request, program=program)).reaching(accuracy) is not None
+
+        return None if request.sweep else route_that_reaches(request.program, reaches)
 
     def _search(self, request: Request) -> _Trial | None:
         """Try a coarse grid of both budgets, walk on from its best, and then vary the rest."""
@@ -110,7 +137,7 @@ class Search:
         if request.accuracy is None:
             # A budget has no scale for ε until some plan has shown what it buys.
             rough = self._best_of(request, self._grid(request, start, 0.03 * self._norm))
-            aim = rough.design.accuracy if rough else 0.3 * self._norm
+            aim = rough.design.accuracy if rough else _POOR * self._norm
         else:
             aim = request.accuracy
         request = replace(request, precision=0.8 * aim)
@@ -128,9 +155,8 @@ class Search:
     def _grid(
         self, request: Request, start: dict[str, Any], aim: float
     ) -> Iterator[dict[str, Any]]:
-        middle = round(math.log(min(aim / (self._norm or 1), 0.5), _STEP))
-        epsilons = [{"epsilon": _STEP ** (middle + step)} for step in (-3, 0)]
-        caps = [{"overhead": cap} for cap in _CAPS[3::3]]
+        epsilons = [{"epsilon": epsilon} for epsilon in self._epsilons(aim)]
+        caps = [{"overhead": cap} for cap in _FIRST_CAPS]
         if not self._first.nodes:
             epsilons, caps = epsilons[:1], caps[:1]
         for epsilon in epsilons if "epsilon" in request.searched else [{}]:
@@ -138,6 +164,10 @@ class Search:
             yield from (
                 self._hopeful(request, row) if "overhead" in request.searched else [start | epsilon]
             )
+
+    def _epsilons(self, aim: float) -> list[float]:
+        middle = round(math.log(min(aim / (self._norm or 1), 0.5), _STEP))
+        return [_STEP ** (middle + step) for step in (-3, 0)]
 
     def _hopeful(self, request: Request, row: list[dict[str, Any]]) -> list[dict[str, Any]]:
         """Drop the first of some rising caps, if their runs are too long to be worth planning."""
@@ -186,6 +216,9 @@ class Search:
         def by_files(trial: _Trial) -> tuple[int, float]:
             expected, doubt = forecast(trial.plan), 1 + 0.05 * trial.options["pack"]
             price, accuracy = expected.price or math.inf, expected.error.accuracy
+            if request.budget and not trial.merit[0] and price > request.budget:
+                # Files that cost more than was designed are cut back later, to about this.
+                price, accuracy = request.budget, accuracy * math.sqrt(price / request.budget)
             missed, cost = merit(request.goal, trial.design.fixed, accuracy, price)
             return missed, cost * (doubt if request.accuracy else math.sqrt(doubt))
 
@@ -231,6 +264,11 @@ def too_little(request: Request, least: float, accuracy: float) -> BudgetError:
         f"cheapest takes {needed}, for an accuracy of {accuracy:.2g}.",
         f"Give --budget {least:g} or more.",
     )
+
+
+def _with_room(fixed: float) -> float:
+    """Return an accuracy that leaves the shots a fair part: at the edge the price has no bound."""
+    return _rounded_up(fixed / math.sqrt(1 - 3 * LEAST_ROOM), 2)
 
 
 def _rounded_up(value: float, digits: int) -> float:

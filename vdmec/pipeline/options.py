@@ -13,6 +13,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Any, TypedDict, cast
 
 from vdmec import choices
+from vdmec.display import some
 from vdmec.errors import InputError, VdmecWarning, suggest
 from vdmec.files import PathLike
 from vdmec.ir.program import Program, applications_of, with_default_results
@@ -27,6 +28,7 @@ from vdmec.pipeline.sweeps import SweepLike, is_function, read_sweep
 from vdmec.readers.loading import load
 from vdmec.readers.states import state_from_spec
 from vdmec.targets.lookup import find_target
+from vdmec.targets.target import UNCALIBRATED
 
 if TYPE_CHECKING:
     from vdmec.targets.target import Language, Target
@@ -120,17 +122,34 @@ def read_request(source: Any, options: Options) -> Request:
         read = _program_reader(given)
         sweep = read_sweep(given["sweep"], source, read) if "sweep" in given else None
         program = sweep.programs[0] if sweep else read(source, {})
-        if _is_searched(given) and target.currency and not has_error_rates(target):
-            warnings.warn(
-                f"'{target.name}' has no calibration, so the accuracy leaves out its noise.",
-                VdmecWarning,
-                stacklevel=3,
-            )
+        for doubt in _doubts(program, target, _is_searched(given), level):
+            warnings.warn(doubt, VdmecWarning, stacklevel=3)
     # A filter is there to clean the states as the device makes them.
     if level == levels.AUTO and any(each.name == "pca" for each in applications_of(program)):
         level = replace(level, keeps_states=True)
     whole = request(program=program, mitigate=level, warnings=tuple(dict.fromkeys(noted)))
     return whole.swept(sweep) if sweep else whole
+
+
+def _doubts(
+    program: Program, target: Target, is_searched: bool, level: levels.Level
+) -> Iterator[str]:
+    """Say what an accuracy, or a mitigation, cannot take into account."""
+    if level != levels.NONE and UNCALIBRATED in target.note:
+        yield f"The mitigation may not suit '{target.name}'. {UNCALIBRATED}"
+    if not is_searched:
+        return
+    if target.currency and not has_error_rates(target):
+        yield f"'{target.name}' has no calibration, so the accuracy leaves out its noise."
+    over = {ratio.name: ratio.bottom for ratio in program.ratios if ratio.floor is None}
+    over |= {each.name: each.of for each in program.logarithms if each.floor is None}
+    if over:
+        yield (
+            f"The accuracy does not hold for {some([*map(repr, over)])}. That error is about the "
+            f"accuracy divided by the size of {some([*map(repr, dict.fromkeys(over.values()))])}, "
+            "which is not known before the run. Ask for an accuracy that is smaller by the size "
+            "that you expect." + " Or build the entropy with --kappa." * bool(program.logarithms)
+        )
 
 
 def _is_searched(given: Mapping[str, Any]) -> bool:
