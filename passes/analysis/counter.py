@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
+import collections
 import functools
 import itertools
-from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
@@ -103,7 +103,7 @@ class Counter:
         total: Reals = sum(tables, self._nothing)
         if sum(isinstance(node, Gate) for node in nodes) > 1:
             for row in self._overlapping:
-                total[row] -= _overlap(nodes, (table[row, 0] for table in tables))
+                total[row] -= _overlap(nodes, (table.item(row, 0) for table in tables))
         return total
 
     def _node(self, node: Node) -> Reals:
@@ -122,21 +122,27 @@ class Counter:
 
     def _gadget(self, parts: Body) -> Reals:
         """Add up what a node expands to."""
-        plain = tuple(each for part in parts for each in self._expander.fully(part))
-        table = sum(map(self._own, self._between(parts)), self._run(plain))
+        plain: list[Node] = []
+        own = [*map(self._own, self._between(parts, plain))]
+        table = sum(own, self._run(tuple(plain)))
         if gates := [each for each in plain if isinstance(each, Gate)]:
             # A target merges and routes a gadget's gates, so the whole differs from its parts.
-            change = self._native(gates) - sum(self._node(g) - self._own(g) for g in gates)
+            change = self._native(gates)
+            times = collections.Counter(gate.name for gate in gates)
+            for name, gate in {gate.name: gate for gate in gates}.items():
+                change -= times[name] * (self._node(gate) - self._own(gate))
             change[self._overlapping] = 0
             table = table + change
         return table
 
-    def _between(self, parts: Body) -> Iterator[Node]:
-        """Yield the nodes that are met on the way from some parts to their plain gates."""
+    def _between(self, parts: Body, plain: list[Node]) -> Iterator[Node]:
+        """Yield the nodes on the way from some parts to their `plain` ones, and collect those."""
         for part in parts:
-            if (inner := self._expander.once(part)) is not None:
+            if (inner := self._expander.once(part)) is None:
+                plain.append(part)
+            else:
                 yield part
-                yield from self._between(inner)
+                yield from self._between(inner, plain)
 
     def _own(self, node: Node) -> Reals:
         key = Toffoli if isinstance(node, Toffoli) else shape(node)
@@ -198,11 +204,11 @@ def _repeat(once: _Part, count: int) -> _Part:
 
 def _overlap(nodes: Body, lengths: Iterable[float]) -> float:
     """Return the time saved where gates run at once. Anything larger waits for all of them."""
-    busy: defaultdict[int, float] = defaultdict(float)
+    busy: dict[int, float] = {}
     end = saved = 0.0
     for node, length in zip(nodes, lengths, strict=True):
         if isinstance(node, Gate) and (qubits := operands(node)):
-            start = max(busy[qubit] for qubit in qubits)
+            start = max([busy.get(qubit, 0.0) for qubit in qubits])
             busy.update(dict.fromkeys(qubits, start + length))
             saved += min(length, end - start)
             end = max(end, start + length)

@@ -129,7 +129,8 @@ def _enough(rest: Reals) -> int:
 def result_norms(program: Program, settings: Sequence[Setting]) -> dict[str, Reals]:
     """Return the size of one shot's part, from each setting, in each result that has a bound."""
     observables = {mean.name: mean.observable for mean in program.means}
-    rows = {name: np.array([s.norms.get(name, 0.0) for s in settings]) for name in observables}
+    table = np.array([[s.norms.get(name, 0.0) for s in settings] for name in observables])
+    rows = dict(zip(observables, table, strict=True))
     for ratio in program.ratios:
         if ratio.floor is not None:
             shift = _multiple(observables[ratio.bottom], observables[ratio.top])

@@ -25,10 +25,10 @@ def estimate_gates(
         # A `can` gate that is native as it stands needs no change of basis.
         if gate.name != "can" or gate.name not in gate_set.rows:
             turned.update(gate.qubits)
-        for qubit in gate.qubits:
-            partners.setdefault(qubit, set()).update(set(gate.qubits) - {qubit})
         if len(gate.qubits) == 2:
             a, b = gate.qubits
+            partners.setdefault(a, set()).add(b)
+            partners.setdefault(b, set()).add(a)
             if a not in latest or latest[a] != latest.get(b):
                 latest[a] = latest[b] = len(runs)
                 runs.append(0)

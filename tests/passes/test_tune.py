@@ -13,7 +13,7 @@ COPY = Prepare("rho", (0,))
 
 def tuned(*body):
     program = Program((Register("q", 1),), body, {"rho": State.opaque(1)})
-    return tune(program, Counter(program, "parity", lambda gates: (0, len(gates)))).body
+    return tune(program, Counter(program, "parity", lambda gates: (0, len(gates))).count).body
 
 
 def test_a_dear_branch_is_drawn_in_inverse_proportion_to_the_root_of_its_cost():

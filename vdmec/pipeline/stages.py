@@ -97,7 +97,7 @@ def _lower(planned: Approximation, _: Compilation) -> Approximation:
 
 
 def _tune(lowered: Approximation, c: Compilation) -> Approximation:
-    return replace(lowered, program=tune(lowered.program, c.tools.counter))
+    return replace(lowered, program=tune(lowered.program, c.tools.counter.count))
 
 
 def _gadgets(tuned: Approximation, c: Compilation) -> Approximation:

@@ -66,7 +66,7 @@ class Toolchain:
         if (bare := self._skeletons.get(planned.body)) is None:
             bare = self._skeletons[planned.body] = Skeleton(lower(planned, skeleton=True))
         if bare not in self._counted:
-            tuned = tune(bare.program, self.counter)
+            tuned = tune(bare.program, self.counter.count)
             skeleton = bare if tuned is bare.program else Skeleton(tuned)
             self._counted[bare] = skeleton, self.counter.count(tuned.body)
         return self._counted[bare]

@@ -14,7 +14,7 @@ from vdmec.ir.keys import untie
 from vdmec.ir.nodes import DME, Body, Choice
 from vdmec.ir.printing import format_node
 from vdmec.passes.analysis.costs import COPIES, TWO_QUBIT_GATES, Cost
-from vdmec.passes.analysis.counter import Counter, Tally
+from vdmec.passes.analysis.counter import Tally
 from vdmec.passes.analysis.fold import Fold
 from vdmec.passes.analysis.weights import draw_odds, power
 from vdmec.passes.expansions.scratch import Scratch
@@ -26,23 +26,16 @@ from vdmec.report.figures import NodeCost
 _SHOWN = 5
 
 
-class _PlannedCounter(Counter):
-    """Counts a planned body as it will be once it is lowered."""
-
-    def __init__(self, plan: Compilation) -> None:
-        planned = plan.after(PLAN).program
-        super().__init__(planned, plan.request.gadget, plan.emitter.estimate_gates)
-        self._lowerer = Lowerer(Scratch(planned), skeleton=True)
-
-    def count(self, body: Body) -> Tally:
-        return super().count(self._lowerer.body(body))
-
-
 def costliest_nodes(plan: Compilation) -> tuple[NodeCost, ...]:
     """Return the planned nodes with the most two-qubit gates in a shot. Equal nodes are one."""
-    counter, planned = _PlannedCounter(plan), plan.after(PLAN).program
-    tally = functools.cache(lambda node: counter.count((node,)))
-    runs = _runs(tally).of(untie(tune(planned, counter).body, keep_order=False)).times
+    planned = plan.after(PLAN).program
+    lowerer = Lowerer(Scratch(planned), skeleton=True)
+
+    def count(body: Body) -> Tally:
+        return plan.tools.counter.count(lowerer.body(body))
+
+    tally = functools.cache(lambda node: count((node,)))
+    runs = _runs(tally).of(untie(tune(planned, count).body, keep_order=False)).times
     whole = plan.tally[TWO_QUBIT_GATES].mean
 
     def mean(node: DME, cost: Cost) -> float:
