@@ -14,9 +14,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from vdmec.errors import BudgetError, InputError
-from vdmec.ir.program import Program
 from vdmec.methods.table import METHODS
-from vdmec.mitigation.allocation import LEAST_ROOM
 from vdmec.mitigation.design import Design, merit
 from vdmec.mitigation.noise import has_error_rates
 from vdmec.passes.sampling.settings import measure
@@ -26,7 +24,6 @@ from vdmec.pipeline.objectives import FEWEST_COPIES, WORK
 from vdmec.pipeline.plan_search import Plans
 from vdmec.pipeline.request import AUTO, Request
 from vdmec.pipeline.stages import MITIGATE, Compilation
-from vdmec.targets.prices import money
 
 _CAPS = (1.03, 1.07, 1.13, 1.2, 1.3, 1.42, 1.55, 1.7, 1.9, 2.2, 2.6, 3.2, 4.0, 5.5, 8.0, 13.0, 25.0)
 _FIRST_CAPS = _CAPS[3::3]
@@ -37,8 +34,6 @@ _CIRCUITS = (40, 120, 400, 2_000)
 _FEW_NODES = 6
 #: The accuracy to aim at with a budget, as a part of the results' size, if no finer one fits.
 _POOR = 0.3
-#: Where an accuracy is out of reach, these multiples of the error that is left are tried.
-_RETREATS = (1.0, 1.15, 1.35, 1.7, 2.5)
 
 
 @dataclass(frozen=True)
@@ -59,72 +54,33 @@ class Search:
         self._first = Plans(request)
         self._trials: dict[object, _Trial | None] = {}
         self._sketched: dict[object, Design] = {}
+        self._misfits: list[dict[str, Any]] = []
         settings = measure(request.program)
         self._norm = max(float(n.sum()) for n in result_norms(request.program, settings).values())
 
-    def best(self) -> Compilation:
-        """Return the plan that meets the request's goal best, or say what accuracy can be had.
+    def nearest(self) -> tuple[Compilation, bool] | None:
+        """Return the best plan that fits, if any does, and whether it meets the request's goal.
 
         Where no plan is within a budget, it is the cheapest.
         """
-        request = self._request
-        found = self._search(request)
-        if found is None:
-            aim = request.accuracy or _POOR * self._norm
-            easiest = {"epsilon": self._epsilons(aim)[-1], "overhead": _FIRST_CAPS[-1]}
-            opened = {name: value for name, value in easiest.items() if name in request.searched}
-            plans = Plans(replace(request, **opened), self._first)  # type: ignore[arg-type]
-            raise BudgetError(plans.best().fit.misfit or "No plan fits.", plans.way_to_fit())
-        if found.merit[0] and request.budget is None:
-            raise self._out_of_reach(found)
-        return found.plan
+        found = self._search(self._request)
+        return (found.plan, not found.merit[0]) if found else None
+
+    def easiest(self) -> Plans:
+        """Return the plans with the shortest circuits that the search tries."""
+        aim = self._request.accuracy or _POOR * self._norm
+        easiest = {"epsilon": self._epsilons(aim)[-1], "overhead": _FIRST_CAPS[-1]}
+        opened = {name: value for name, value in easiest.items() if name in self._request.searched}
+        return Plans(replace(self._request, **opened), self._first)  # type: ignore[arg-type]
 
     def reaching(self, accuracy: float) -> Compilation | None:
         """Return the cheapest plan for another accuracy, if that is within reach."""
         found = self._search(replace(self._request, accuracy=accuracy, budget=None, shots=None))
         return found.plan if found and not found.merit[0] else None
 
-    def _out_of_reach(self, nearest: _Trial) -> BudgetError:
-        request, name = self._request, self._request.target.name
-        others = "shorten the program, leave more options open, or choose a quieter --target."
-        offer, hint = "No accuracy that is of use was found.", others.capitalize()
-        if found := self._best_within_reach(nearest.design.fixed):
-            best, expected = found[0], forecast(found[1])
-            price = f"{sum(expected.shots):,} shots"
-            price = price if expected.price is None else money(expected.price, request.target)
-            offer = f"The best that can be had is about {best:g}, for {price}."
-            hint = f"Give --accuracy {best:g}. For a better one, {others}"
-        return BudgetError(
-            f"An accuracy of {request.accuracy:g} is out of reach on {name}: bias and noise alone "
-            f"leave {self._least_fixed():.2g}. {offer}",
-            " ".join(filter(None, (self._route_within_reach(), hint))),
-        )
-
-    def _least_fixed(self) -> float:
+    def least_fixed(self) -> float:
+        """Return the least error that no shots shrink, among the plans that were tried."""
         return min(trial.design.fixed for trial in self._trials.values() if trial)
-
-    def _best_within_reach(self, fixed: float) -> tuple[float, Compilation] | None:
-        """Return about the best accuracy that can be asked for, with its plan."""
-        largest = max(mean.observable.norm for mean in self._request.program.means)
-        for best in (_with_room(factor * fixed) for factor in _RETREATS):
-            if best < largest and (plan := self.reaching(best)):
-                # That search has seen shorter circuits than the first, which may leave less.
-                better = _with_room(self._least_fixed())
-                if better < 0.9 * best and (other := self.reaching(better)):
-                    return better, other
-                return best, plan
-        return None
-
-    def _route_within_reach(self) -> str | None:
-        """Say how to build an application so that it reaches the accuracy."""
-        from vdmec.apps.shortening import route_that_reaches
-
-        request, accuracy = self._request, self._request.accuracy or 0.0
-
-        def reaches(program: Program) -> bool:
-            return Search(replace(request, program=program)).reaching(accuracy) is not None
-
-        return None if request.sweep else route_that_reaches(request.program, reaches)
 
     def _search(self, request: Request) -> _Trial | None:
         """Try a coarse grid of both budgets, walk on from its best, and then vary the rest."""
@@ -173,10 +129,13 @@ class Search:
         """Drop the first of some rising caps, if their runs are too long to be worth planning."""
         left = math.inf
         for place in reversed(range(len(row))):
-            trial = self._trial(request, row[place])
-            if trial is None or (request.accuracy and trial.merit[0] and trial.design.fixed > left):
+            if trial := self._trial(request, row[place]):
+                is_worse = request.accuracy and trial.merit[0] and trial.design.fixed > left
+                left = trial.design.fixed
+            else:
+                is_worse = row[place] in self._misfits
+            if is_worse:
                 return row[place + 1 :]
-            left = trial.design.fixed
         return row
 
     def _near(self, request: Request, trial: _Trial) -> Iterator[dict[str, Any]]:
@@ -243,6 +202,7 @@ class Search:
     def _judged(self, request: Request, options: dict[str, Any]) -> _Trial | None:
         plan = Plans(request, self._first).best()
         if plan.fit.misfit:
+            self._misfits.append(options)
             return None
         # Budgets that differ a little often come to the same circuits.
         same = plan.lowering.skeleton.program.body, request.goal, request.pack, request.circuits
@@ -253,24 +213,3 @@ class Search:
         design = self._sketched[same]
         ranked = merit(request.goal, design.fixed, design.accuracy, design.price)
         return _Trial(options, plan, design, ranked)
-
-
-def too_little(request: Request, least: float, accuracy: float) -> BudgetError:
-    """Return the error for a budget that is under the least price of any job."""
-    least = _rounded_up(least, 3)
-    asked, needed = (money(each or 0.0, request.target) for each in (request.budget, least))
-    return BudgetError(
-        f"No job for this program costs as little as {asked} on {request.target.name}. The "
-        f"cheapest takes {needed}, for an accuracy of {accuracy:.2g}.",
-        f"Give --budget {least:g} or more.",
-    )
-
-
-def _with_room(fixed: float) -> float:
-    """Return an accuracy that leaves the shots a fair part: at the edge the price has no bound."""
-    return _rounded_up(fixed / math.sqrt(1 - 3 * LEAST_ROOM), 2)
-
-
-def _rounded_up(value: float, digits: int) -> float:
-    unit = 10.0 ** (math.floor(math.log10(value)) - digits + 1)
-    return float(f"{math.ceil(value / unit - 1e-9) * unit:.{digits}g}")

@@ -12,8 +12,9 @@ from vdmec.ir.keys import untie
 from vdmec.ir.states import has_drawn_noise
 from vdmec.mitigation.design import merit
 from vdmec.passes.analysis.weights import outlines
-from vdmec.pipeline.accuracy_search import Search, too_little
+from vdmec.pipeline.accuracy_search import Search
 from vdmec.pipeline.forecast import forecast
+from vdmec.pipeline.out_of_reach import too_fine, too_large, too_little
 from vdmec.pipeline.plan_search import Plans
 from vdmec.pipeline.request import Request
 from vdmec.pipeline.share_shots import price_of
@@ -103,13 +104,22 @@ def _plans(request: Request) -> Plans:
         request = request.swept(request.sweep, apart=True)
     if not (request.accuracy or request.budget):
         return _within_the_cap(request)
-    chosen = Search(_with_few_points(request)).best()
+    chosen = _searched(_with_few_points(request))
     if request.apart:
         whole = {name: getattr(request, name) for name in ("sweep", "program", "budget")}
         chosen = Plans(replace(chosen.request, **whole)).best()
     plans = Plans(replace(chosen.request, method=request.method, minimize=request.minimize))
     plans.chosen = chosen
     return plans
+
+
+def _searched(request: Request) -> Compilation:
+    if (found := (search := Search(request)).nearest()) is None:
+        raise too_large(search)
+    plan, is_met = found
+    if not is_met and request.budget is None:
+        raise too_fine(request, search)
+    return plan
 
 
 def _with_few_points(request: Request) -> Request:
