@@ -16,7 +16,7 @@ from vdmec.report.figures import Costs
 from vdmec.report.wording import price
 from vdmec.targets.prices import least_shots_message
 
-#: A search takes about a second for a program of up to so many nodes and two-qubit gates.
+#: A search takes a few seconds for a program of up to so many nodes and two-qubit gates.
 _FEW_NODES, _FEW_GATES = 2, 60
 
 
