@@ -1,5 +1,6 @@
 """What a whole curve costs beside one point: `python -m benchmarks.curves`."""
 
+import functools
 import math
 import sys
 import time
@@ -14,7 +15,6 @@ from benchmarks.device import hidden_device
 from benchmarks.printing import print_table
 from vdmec.bundle.bundle import Bundle, estimate_bundle
 from vdmec.ir.builder import Circuit
-from vdmec.pipeline.options import Options
 from vdmec.simulator.sampler import Sampler, draw_counts
 
 PROGRAM = "examples/curve.qasm"
@@ -54,9 +54,8 @@ def shot_rows() -> Iterator[Row]:
 
 def device_rows(devices: int, seeds: int) -> Iterator[Row]:
     """Hold a curve's price on IonQ against its last point's, and its error against the goal."""
-    options: Options = {"target": "ionq", "accuracy": ACCURACY, "seed": 1}
-    bundle = vdmec.compile(PROGRAM, sweep=f"t=0:1:{POINTS}", **options)
-    last = vdmec.compile(PROGRAM, input={"t": 1}, **options)
+    compiled = functools.partial(vdmec.compile, PROGRAM, target="ionq", accuracy=ACCURACY, seed=1)
+    bundle, last = compiled(sweep=f"t=0:1:{POINTS}"), compiled(input={"t": 1})
     curve, alone = (float(each.to_dict()["price"]) for each in (bundle, last))
     yield Row(f"dollars on IonQ at --accuracy {ACCURACY}, against T = 1", curve, alone, 2 * alone)
     ideal = vdmec.verify(PROGRAM, sweep=f"t=0:1:{POINTS}")

@@ -89,6 +89,8 @@ def test_a_faulty_solver_never_yields_a_false_bound(monkeypatch, fault):
         return SimpleNamespace(success=fault == "lies", x=np.eye(len(costs))[7])
 
     monkeypatch.setattr("scipy.optimize.linprog", linprog)
+    # Remembered solutions would hide the fault, and faulty ones must not be remembered.
+    monkeypatch.setattr(pure, "least_overhead", pure.least_overhead.__wrapped__)
     assert pure.three_sweeps(1.0, 1e-3, 0.5) is None
     assert pure.one_sweep(1.0, 1e-3, 0.5) == signed.any_state(1.0, 1e-3, 0.5, exact=True)
     assert fitted.any_state(1.0, 1e-3, 0.5) is None
