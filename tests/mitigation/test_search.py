@@ -30,6 +30,7 @@ def test_the_first_example_reaches_its_accuracy_within_its_price(target, most, t
     assert figures["noise_bound"] < 4 * 0.02
 
 
+@pytest.mark.exhaustive
 def test_short_runs_bring_the_tutorials_program_within_reach_on_rigetti():
     program = ROOT / "examples" / "survive.qasm"
     bundle = vdmec.compile(program, target="rigetti", accuracy=0.05, seed=1)
@@ -51,6 +52,7 @@ def test_a_budget_is_spent_and_never_passed(target, budget):
     assert same["price"] == pytest.approx(budget, rel=0.3)
 
 
+@pytest.mark.exhaustive
 def test_a_larger_budget_buys_more_where_the_fewest_shots_set_the_bill():
     # On IonQ a file at its fewest shots costs $8.30, so these pay for two files and for three.
     small, large = (
@@ -61,6 +63,7 @@ def test_a_larger_budget_buys_more_where_the_fewest_shots_set_the_bill():
     assert large["accuracy"] < small["accuracy"]
 
 
+@pytest.mark.exhaustive
 def test_packing_is_kept_where_its_files_first_cost_more_than_the_budget():
     figures = vdmec.compile(EVOLVE, target="ionq", budget=150, seed=1).to_dict()
     unpacked = vdmec.compile(EVOLVE, target="ionq", budget=150, pack=False, seed=1).to_dict()

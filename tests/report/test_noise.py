@@ -43,6 +43,7 @@ def test_a_plain_job_on_a_device_is_told_what_the_right_answer_costs():
     assert float(quoted.rstrip(".").replace(",", "")) == pytest.approx(bundle["price"], rel=0.1)
 
 
+@pytest.mark.exhaustive
 def test_the_page_has_the_price_that_each_accuracy_gives_on_each_device(tmp_path, monkeypatch):
     monkeypatch.setattr(devices, "TARGETS", [find_target("ionq")])
     monkeypatch.setattr(plots, "curve_svgs", lambda *_: [])
