@@ -12,7 +12,6 @@ from vdmec.passes.sampling.wired import Block, Call, Rewrite, Step, Wired
 from vdmec.targets.circuit_sizes import GateCounts, Meter
 from vdmec.targets.formats.dialects import SUFFIX, Dialect
 from vdmec.targets.formats.writer import Writer
-from vdmec.targets.gate_sets import GATE_SETS
 from vdmec.targets.prices import billed_operations
 from vdmec.targets.synthesis.blocks import synthesise
 from vdmec.targets.synthesis.estimates import estimate_gates
@@ -48,9 +47,8 @@ class Emitter:
     def __init__(self, target: Target, language: Language) -> None:
         if language not in SUFFIX:
             raise InputError(f"Unknown format '{language}'.", suggest(str(language), SUFFIX))
-        stand_in = target.gates.on_braket if language == "braket" else None
         self.target = target
-        self.gate_set = GATE_SETS[stand_in or target.gate_set]
+        self.gate_set = target.gates_in(language)
         self.reuse = target.reset and language != "braket"
         self._dialect = Dialect.of(target, language)
         self._block = functools.cache(self._synthesise)

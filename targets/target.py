@@ -12,7 +12,7 @@ from vdmec.targets.synthesis.gate_set import GateSet
 
 Language: TypeAlias = Literal["qasm3", "braket", "tket"]
 
-#: In the note of a target that was read from such a document.
+#: Ends the note of a target whose capability document lists no errors.
 UNCALIBRATED = "Its document has no calibration, so the built-in errors of its kind stand in."
 
 
@@ -87,6 +87,11 @@ class Target:
     def gates(self) -> GateSet:
         """The row of its gate set."""
         return GATE_SETS[self.gate_set]
+
+    def gates_in(self, language: Language) -> GateSet:
+        """Return the gate set that its files have in a format."""
+        stand_in = self.gates.on_braket if language == "braket" else None
+        return GATE_SETS[stand_in or self.gate_set]
 
     @property
     def verbatim(self) -> bool:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import collections
 import functools
 import itertools
-from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -122,9 +122,8 @@ class Counter:
 
     def _gadget(self, parts: Body) -> Reals:
         """Add up what a node expands to."""
-        plain: list[Node] = []
-        own = [*map(self._own, self._between(parts, plain))]
-        table = sum(own, self._run(tuple(plain)))
+        between, plain = self._expanded(parts)
+        table = sum(map(self._own, between), self._run(tuple(plain)))
         if gates := [each for each in plain if isinstance(each, Gate)]:
             # A target merges and routes a gadget's gates, so the whole differs from its parts.
             change = self._native(gates)
@@ -135,14 +134,18 @@ class Counter:
             table = table + change
         return table
 
-    def _between(self, parts: Body, plain: list[Node]) -> Iterator[Node]:
-        """Yield the nodes on the way from some parts to their `plain` ones, and collect those."""
-        for part in parts:
-            if (inner := self._expander.once(part)) is None:
+    def _expanded(self, parts: Body) -> tuple[list[Node], list[Node]]:
+        """Return the nodes on the way from some parts to their plain ones, and those in order."""
+        between: list[Node] = []
+        plain: list[Node] = []
+        waiting = list(reversed(parts))
+        while waiting:
+            if (inner := self._expander.once(part := waiting.pop())) is None:
                 plain.append(part)
             else:
-                yield part
-                yield from self._between(inner, plain)
+                between.append(part)
+                waiting += reversed(inner)
+        return between, plain
 
     def _own(self, node: Node) -> Reals:
         key = Toffoli if isinstance(node, Toffoli) else shape(node)

@@ -135,6 +135,13 @@ def test_no_accuracy_is_offered_that_is_as_large_as_the_result():
         vdmec.compile(circuit, target="h2", accuracy=0.01, method="vdme")
 
 
+@pytest.mark.exhaustive
+def test_no_accuracy_is_offered_that_is_as_large_as_a_ratio():
+    solver = vdmec.apps.solve([[2, 1], [1, 2]], [1, 0], observable={"z": "Z(q[0])"})
+    with pytest.raises(vdmec.BudgetError, match="No accuracy that is of use"):
+        vdmec.compile(solver, target="h2", accuracy=0.01)
+
+
 def test_a_budget_out_of_reach_gets_the_least_that_will_do():
     options = {"target": "ionq", "epsilon": 0.01, "seed": 1}
     with pytest.raises(vdmec.BudgetError, match="costs as little as") as refused:

@@ -95,10 +95,15 @@ def routes(program: Program) -> tuple[str, ...]:
     )
 
 
+def route_option(call: Application) -> str:
+    """Return the name of the argument that picks an application's route."""
+    return _ROWS[call.name].route_option
+
+
 def route_of(program: Program) -> str | None:
     """Return the one of `routes` that a program took."""
     call = origin(program)
-    route = call.arguments.get(_ROWS[call.name].route_option) if call else None
+    route = call.arguments.get(route_option(call)) if call else None
     return route if isinstance(route, str) else None
 
 

@@ -5,8 +5,9 @@ from contextlib import suppress
 
 from vdmec.apps.arguments import DIRECT
 from vdmec.apps.direct_fit import TooFewCopiesError
-from vdmec.apps.rebuilding import origin, rebuild, route_of, routes
+from vdmec.apps.rebuilding import origin, rebuild, route_of, route_option, routes
 from vdmec.errors import InputError
+from vdmec.ir.applications import Application
 from vdmec.ir.nodes import Repeat, walk
 from vdmec.ir.program import Program
 
@@ -22,9 +23,8 @@ def route_that_fits(program: Program, fits: Callable[[Program], bool]) -> str | 
     route = DIRECT if routes(program) else None
     with suppress(InputError):
         if copies := most_copies(lambda k: rebuild(program, route=route, max_copies=k), fits):
-            if call.name == "fourier":
-                return f"It fits if built with route='{DIRECT}', max_copies={copies}."
-            return f"It fits if built with {_direct(call.name)} --max-copies {copies}."
+            limit = ", max_copies=" if call.name == "fourier" else " --max-copies "
+            return f"It fits if built with {_direct(call)}{limit}{copies}."
     return None
 
 
@@ -34,14 +34,14 @@ def route_that_reaches(program: Program, reaches: Callable[[Program], bool]) -> 
     if call and DIRECT in routes(program) and route_of(program) != DIRECT:
         with suppress(InputError):
             if reaches(rebuild(program, route=DIRECT)):
-                return f"It is within reach if built with {_direct(call.name)}."
+                return f"It is within reach if built with {_direct(call)}."
     return None
 
 
-def _direct(application: str) -> str:
-    return {"pca": "--filter direct", "fourier": "route='direct'"}.get(
-        application, "--route direct"
-    )
+def _direct(call: Application) -> str:
+    """Spell the option for the direct route. `fourier` has no command, so it gets Python's."""
+    option = route_option(call)
+    return f"{option}='{DIRECT}'" if call.name == "fourier" else f"--{option} {DIRECT}"
 
 
 def most_copies(build: Callable[[int], Program], fits: Callable[[Program], bool]) -> int | None:

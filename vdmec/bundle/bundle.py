@@ -28,6 +28,7 @@ from vdmec.documents import from_plain
 from vdmec.errors import InputError, VdmecWarning
 from vdmec.files import PathLike
 from vdmec.ir.program import Program
+from vdmec.targets.table import match_row
 from vdmec.targets.target import Target
 
 if TYPE_CHECKING:
@@ -250,8 +251,6 @@ class Bundle(Tabular):
 
         `estimate` takes their results as a list in this order, or as a dict by each job's `name`.
         """
-        from vdmec.targets.table import match_row
-
         if self.target.arn:
             cause = f"{self.target.name} is on Braket, where vdmec splits and books the tasks."
             raise InputError(cause, "Use 'vdmec submit', or Bundle.to_braket() for the circuits.")

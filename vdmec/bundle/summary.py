@@ -129,8 +129,8 @@ def _messages(manifest: Manifest, target: Target) -> Iterator[str]:
     shots = [entry.shots for entry in manifest.circuits]
     if message := least_shots_message(target, manifest.asked_shots or sum(shots), shots):
         yield message
-    if target.gates.caveat and manifest.language != "braket":
-        yield target.gates.caveat
+    if caveat := target.gates_in(manifest.language).caveat:
+        yield caveat
     limit = target.max_shots or math.inf
     if over := sum(entry.shots > limit for entry in manifest.circuits):
         way = "'vdmec submit' splits them" if target.arn else "Bundle.to_jobs() splits them"

@@ -143,21 +143,20 @@ def _shared(
     """Return runs of the baseline's length or, as their bounds differ, a little more."""
     if baseline is None or (copies := max(run.copies for run in baseline.runs)) > _MOST_COPIES:
         return None
-    found = (_of_length(pose, copies + more, times, epsilon, short) for more in range(4))
+    found = (_solved(pose, copies + more, times, epsilon, short) for more in range(4))
     best = next(filter(None, found), None)
     return best and replace(best, log_overhead=baseline.log_overhead)
 
 
 @functools.lru_cache(maxsize=256)
-def _of_length(
-    pose: Callable[[Times, int], _Problem], copies: int, times: Times, epsilon: float, short: bool
+def _solved(
+    pose: Callable[[Times, int], _Problem], length: int, times: Times, epsilon: float, short: bool
 ) -> SharedRuns | None:
-    """Many budgets come to one length, so a search asks for the same runs again and again."""
-    return _solved(pose(times, copies), times, epsilon, short)
+    """Find the shares, drop the light runs, and work out the bound from the final weights.
 
-
-def _solved(problem: _Problem, times: Times, epsilon: float, short: bool) -> SharedRuns | None:
-    """Find the shares, drop the light runs, and work out the bound from the final weights."""
+    Many budgets come to one length, so a search asks for the same runs again and again.
+    """
+    problem = pose(times, length)
     lengths = np.array([run.copies if run else 0 for run in problem.runs])
     copies = lengths.max()
     sizes = np.array([run.size if run else 1.0 for run in problem.runs])

@@ -115,11 +115,10 @@ class Search:
         caps = [{"overhead": cap} for cap in _FIRST_CAPS]
         if not self._first.nodes:
             epsilons, caps = epsilons[:1], caps[:1]
+        if "overhead" not in request.searched:
+            caps = [{}]
         for epsilon in epsilons if "epsilon" in request.searched else [{}]:
-            row = [start | epsilon | cap for cap in caps]
-            yield from (
-                self._hopeful(request, row) if "overhead" in request.searched else [start | epsilon]
-            )
+            yield from self._hopeful(request, [start | epsilon | cap for cap in caps])
 
     def _epsilons(self, aim: float) -> list[float]:
         middle = round(math.log(min(aim / (self._norm or 1), 0.5), _STEP))

@@ -10,7 +10,7 @@ import secrets
 import warnings
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any, TypedDict, cast
+from typing import Any, TypedDict, cast
 
 from vdmec import choices
 from vdmec.display import some
@@ -28,10 +28,7 @@ from vdmec.pipeline.sweeps import SweepLike, is_function, read_sweep
 from vdmec.readers.loading import load
 from vdmec.readers.states import state_from_spec
 from vdmec.targets.lookup import find_target
-from vdmec.targets.target import UNCALIBRATED
-
-if TYPE_CHECKING:
-    from vdmec.targets.target import Language, Target
+from vdmec.targets.target import UNCALIBRATED, Language, Target
 
 #: The options that say how many shots to run.
 _GOALS = ("accuracy", "budget", "shots", "precision")

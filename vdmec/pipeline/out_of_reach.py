@@ -68,11 +68,13 @@ def _route_within_reach(request: Request) -> str | None:
     """Say how to build an application so that it reaches the accuracy."""
     from vdmec.apps.shortening import route_that_reaches
 
-    def reaches(program: Program) -> bool:
-        found = Search(replace(request, program=program)).nearest()
-        return found is not None and found[1]
+    if request.sweep or (accuracy := request.accuracy) is None:
+        return None
 
-    return None if request.sweep else route_that_reaches(request.program, reaches)
+    def reaches(program: Program) -> bool:
+        return Search(replace(request, program=program)).reaching(accuracy) is not None
+
+    return route_that_reaches(request.program, reaches)
 
 
 def _with_room(fixed: float) -> float:

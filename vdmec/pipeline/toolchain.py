@@ -68,7 +68,7 @@ class Toolchain:
         if bare not in self._counted:
             tuned = tune(bare.program, self.counter.count)
             skeleton = bare if tuned is bare.program else Skeleton(tuned)
-            self._counted[bare] = skeleton, self.counter.count(tuned.body)
+            self._counted[bare] = skeleton, self.counter.count(skeleton.untied)
         return self._counted[bare]
 
     def shot(self, body: Body, tally: Tally) -> Shot:
