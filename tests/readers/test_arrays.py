@@ -128,8 +128,22 @@ def test_a_heading_alone_puts_rows_and_columns_in_their_places(heading):
     assert np.array_equal(parse("\n".join([heading, *rows])), meant)
     numbered = [f"{k},{row}" for k, row in enumerate(rows)]
     assert np.array_equal(parse("\n".join([f",{heading}", *numbered])), meant)
-    if heading[0] != "0":
-        assert np.array_equal(parse(f"{heading}\n{rows[0]}"), meant[0])
+    assert np.array_equal(parse(f"{heading}\n{rows[0]}"), meant[0])
+    assert np.array_equal(parse(f",{heading}\n{numbered[0]}"), meant[0])
+
+
+@pytest.mark.parametrize("text", ["0,1,2,3\n0.6,0,0.8,0", ",0,1,2,3\n0,0.6,0,0.8,0"])
+def test_one_row_under_column_numbers_is_a_vector(text):
+    assert np.array_equal(parse(text), [0.6, 0, 0.8, 0])
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [(",0,2,1,3\n0,0.6,0,0.8,0", "empty"), ("0,1,2,3,4,5,6,7\n0.6,0,0.8,0", "has 4 entries")],
+)
+def test_one_row_under_numbers_that_do_not_count_its_entries_is_refused(text, cause):
+    with pytest.raises(InputError, match=cause):
+        parse(text)
 
 
 @pytest.mark.parametrize(

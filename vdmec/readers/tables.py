@@ -188,9 +188,11 @@ def _without_counters(
     Return the rest, the heading, and the numbers of the rows.
     """
     first, width = cells[0], len(cells[-1])
-    if len(cells) > 2 and (
-        (first[0] == "" and counted(first[1:]))
-        or (len(cells) == width + 1 and (_counts_from_zero(first) or _names_bits(first)))
+    names = first[1:] if len(first) > 1 and not first[0] else first
+    # Under a heading stands a square or one row. Two rows of two are a matrix themselves.
+    has_room = len(cells) == width + 1 > 2 or len(cells) == 2 < width == len(first)
+    if (len(cells) > 2 and not first[0] and counted(names)) or (
+        has_room and (_counts_from_zero(names) or _names_bits(names))
     ):
         rows, cells, heading = rows[1:], cells[1:], first
     labels = [row[0] for row in cells]
