@@ -66,6 +66,7 @@ def test_a_drift_that_is_no_factor_on_the_rates_is_refused(drift):
         vdmec.run(EXAMPLE, target="ionq", noise=True, drift=drift)
 
 
+@pytest.mark.quick_cases("aer")
 @pytest.mark.parametrize("backend", ["aer", "braket-local"])
 def test_the_other_simulators_agree_with_the_ideal(backend):
     estimates = vdmec.run(EXAMPLE, backend=backend, method="signed-lmr", seed=1)

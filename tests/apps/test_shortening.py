@@ -45,6 +45,7 @@ def test_nothing_is_said_if_no_route_fits():
         assert route_that_fits(program, fits) is None
 
 
+@pytest.mark.exhaustive
 def test_the_message_of_a_misfit_names_the_route():
     with pytest.raises(vdmec.BudgetError, match="It fits if built with --filter direct"):
         vdmec.compile(apps.pca(State.from_matrix(np.eye(8)[0]), 0.3), target="ionq")

@@ -140,6 +140,7 @@ def test_a_bundle_that_lost_a_point_is_not_verified(tmp_path):
         vdmec.verify(tmp_path / "b")
 
 
+@pytest.mark.quick_cases("70")
 @pytest.mark.parametrize("budget", [40, 70, 100, 150])
 def test_a_budget_near_the_fewest_shots_is_kept_or_names_one_that_is(budget):
     options = {"target": "ionq", "epsilon": 0.01, "pack": True, "seed": 1, "sweep": {"t": TIMES}}

@@ -148,6 +148,7 @@ def test_a_sweep_that_makes_no_curve_is_refused(source, options, message):
         vdmec.compile(source, **options)
 
 
+@pytest.mark.exhaustive
 def test_a_sweep_that_is_too_long_says_how_far_it_fits():
     with pytest.raises(vdmec.BudgetError) as refused:
         vdmec.compile(EXAMPLE, sweep="t=1,2,3,6", target="ionq")

@@ -119,6 +119,7 @@ def test_an_option_that_is_given_is_held_fixed():
     assert figures["side_by_side"]["max"] == 1
 
 
+@pytest.mark.exhaustive
 def test_an_accuracy_out_of_reach_gets_one_that_can_be_had_at_its_price():
     options = {"target": "ionq", "overhead": 2.0, "seed": 1}
     with pytest.raises(vdmec.BudgetError, match="out of reach") as refused:

@@ -12,6 +12,7 @@ def figures(cost):
     return {name: getattr(cost, name) for name in Costs.__dataclass_fields__}
 
 
+@pytest.mark.exhaustive
 def test_each_row_is_what_that_method_alone_costs():
     report = vdmec.resources(EVOLVE, target="ionq")
     alone = {name: {"method": name} for name in ("signed-lmr", "fitted-lmr", "vdme", "lmr")}
@@ -120,6 +121,7 @@ def test_a_method_with_too_many_circuits_does_not_end_the_report():
     assert "--circuits" in report.methods["vdme"].over_budget
 
 
+@pytest.mark.exhaustive
 def test_a_program_that_does_not_fit_gets_a_way_that_does():
     report = vdmec.resources(node(2.2), target="ionq")
     assert report.misfit

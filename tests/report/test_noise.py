@@ -36,6 +36,7 @@ def test_a_search_shows_what_it_chose_and_where_the_error_comes_from(searched):
     assert (float(row["price"]), float(row["noise_bound"])) == (report.price, report.noise_bound)
 
 
+@pytest.mark.exhaustive
 def test_a_plain_job_on_a_device_is_told_what_the_right_answer_costs():
     (message,) = vdmec.resources(EVOLVE, target="ionq", precision=0.025).messages[-1:]
     bundle = vdmec.compile(EVOLVE, target="ionq", accuracy=0.05, seed=1).to_dict()
@@ -96,6 +97,7 @@ def test_a_states_own_mixing_counts_against_the_unfiltered_circuit():
     assert vdmec.resources(program).filtering is None
 
 
+@pytest.mark.exhaustive
 def test_a_curve_is_one_bundle_beside_each_points_own_cost():
     def at(t):
         return Circuit(1).h(0).dme(RHO, t, 0)

@@ -104,6 +104,7 @@ def test_every_target_is_on_the_page_at_the_cost_of_choosing_it(evolve):
     assert devices["quantinuum-h2"].items() <= alone.items()
 
 
+@pytest.mark.exhaustive
 def test_targets_that_lack_the_same_qubits_share_one_sentence(tmp_path):
     report = vdmec.resources(EVOLVE, target="ionq", method="lmr", html=tmp_path / "page.html")
     page = (tmp_path / "page.html").read_text(encoding="utf-8")
@@ -120,6 +121,7 @@ def test_the_spread_is_how_the_bundle_shares_its_shots(evolve):
         assert odds == pytest.approx(shots / total, abs=5e-3)
 
 
+@pytest.mark.exhaustive
 def test_the_page_names_no_other_file_and_has_the_same_bytes_each_time(evolve, tmp_path):
     page = evolve[0]
     assert not re.search(r'https?:|src=|@import|href="[^#]|url\([^#]', page)
@@ -129,6 +131,7 @@ def test_the_page_names_no_other_file_and_has_the_same_bytes_each_time(evolve, t
     assert (tmp_path / "again.html").read_text(encoding="utf-8") == page
 
 
+@pytest.mark.exhaustive
 @pytest.mark.skipif(not shutil.which("chromium"), reason="chromium is not on PATH")
 def test_a_browser_shows_hostile_names_as_text_wide_and_narrow(tmp_path):
     circuit = Circuit(1).declare("<b>", RHO).dme(RHO, 0.2, 0).observe(HOSTILE, "Z(q[0])")
