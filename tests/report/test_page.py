@@ -142,6 +142,7 @@ def test_a_browser_shows_hostile_names_as_text_wide_and_narrow(tmp_path):
         "chromium",
         *("--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync"),
         *("--disable-background-networking", "--disable-component-update"),
+        "--host-resolver-rules=MAP * ~NOTFOUND",  # It looks up its maker's hosts at every start.
         *(["--no-sandbox"] if is_root else []),
         *("--allow-file-access-from-files", f"--user-data-dir={tmp_path / 'profile'}"),
         *("--dump-dom", (tmp_path / "harness.html").as_uri()),
