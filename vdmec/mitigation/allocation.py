@@ -15,6 +15,10 @@ if TYPE_CHECKING:
 
 #: An accuracy is within reach if at least this part of its square is left for the shots.
 LEAST_ROOM = 0.08
+#: No result's variance from the shots is more than so many times that of the worst result.
+_MOST_UNEVEN = 2
+#: Shots buy nothing once they leave this part of a result's fixed error, or of the worst result's.
+_OWN_ENOUGH, _WORST_ENOUGH = 0.14, 0.07
 _ROUNDS = 12
 
 
@@ -69,6 +73,12 @@ class Demand:
             room = np.maximum(goal.accuracy**2 - self.fixed, LEAST_ROOM * goal.accuracy**2)
             return self._cheapest(room, self.prices)
         if goal.budget is not None:
+            enough = np.maximum(_OWN_ENOUGH**2 * self.fixed, _WORST_ENOUGH**2 * self.fixed.max())
+            if (
+                enough.all()
+                and self.price(most := self._cheapest(enough, self.prices)) < goal.budget
+            ):
+                return most
             return self._within(goal.budget - self.fees, self.prices)
         if goal.shots is not None:
             return self._within(goal.shots, self.space)
@@ -94,13 +104,19 @@ class Demand:
         return scaled
 
     def _within(self, total: float, prices: Reals) -> Reals:
-        """Return the shots of the best accuracy that a total pays for."""
+        """Return the shots of the best accuracy that a total pays for.
+
+        The results with the most fixed error get the least variance. The others are not starved
+        for them: where noise limits one result, more shots still narrow every error bar.
+        """
         if (spare := total - prices @ self.least) <= 0:
             return self.least
         worst = self.fixed.max()
         variance = self.variance(self.least + spare / prices.sum()).max()
         for _ in range(_ROUNDS):
-            shots = self._cheapest(worst - self.fixed + max(variance, 1e-100), prices)
+            variance = max(variance, 1e-100)
+            room = np.minimum(worst - self.fixed + variance, _MOST_UNEVEN * variance)
+            shots = self._cheapest(room, prices)
             variance *= (spent := prices @ shots) / total
             if abs(spent / total - 1) < 0.02:
                 break

@@ -77,7 +77,9 @@ def merit(goal: Goal, fixed: float, accuracy: float, price: float) -> tuple[int,
         within_reach = fixed**2 <= (1 - LEAST_ROOM) * goal.accuracy**2
         return (0, price) if within_reach else (1, fixed)
     if goal.budget is not None:
-        return (0, max(accuracy, fixed)) if price <= goal.budget * (1 + 1e-9) else (1, price)
+        # Ten times the price must buy at least 2% of accuracy.
+        error = max(accuracy, fixed) * price**0.01
+        return (0, error) if price <= goal.budget * (1 + 1e-9) else (1, price)
     # With a precision, halving the whole error is taken to be worth 16 times the price.
     return 0, accuracy if goal.shots else accuracy * price**0.25
 
