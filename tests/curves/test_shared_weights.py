@@ -8,8 +8,8 @@ from tests.passes.channels import distance, entangled
 from tests.simulator.oracle import random_state
 from vdmec.ir.nodes import DME, Branch, Choice, Gate, Reflect, Repeat
 from vdmec.passes.gather_times import with_weights_of
-from vdmec.pipeline.choose_plan import best_plan
 from vdmec.pipeline.options import read_request
+from vdmec.pipeline.plan_search import Plans
 from vdmec.pipeline.stages import GADGETS
 
 TURN = Gate("ry", (0,), (0.7,))
@@ -54,7 +54,7 @@ def test_shared_weights_match_expm_at_every_point_on_an_entangled_input(kind, se
         return entangled(np.random.default_rng(seed), 2, body(float(t)), states)
 
     options = {"sweep": {"t": times}, "epsilon": epsilon, "minimize": ("work", "copies")[seed]}
-    plan = best_plan(read_request(program, options))
+    plan = Plans(read_request(program, options)).best()
     assert plan.request.shares
     lowered = plan.after(GADGETS)
     assert lowered.error <= epsilon

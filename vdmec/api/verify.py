@@ -42,7 +42,7 @@ def verify(
     request = read_request(source, options)
     plan = best_plan(request)
     check_foreseeable(request.program, plan.tally[COPIES].max)
-    if request.apart:
+    if plan.request.apart:
         lowered = [point.after(GADGETS) for point in plan.points]
     else:
         whole = plan.after(GADGETS)

@@ -5,8 +5,6 @@ import math
 from collections.abc import Callable
 from dataclasses import replace
 
-import numpy as np
-
 from vdmec.errors import BudgetError, InputError
 from vdmec.ir.keys import untie
 from vdmec.ir.states import has_drawn_noise
@@ -19,9 +17,8 @@ from vdmec.pipeline.plan_search import Plans
 from vdmec.pipeline.request import Request
 from vdmec.pipeline.share_shots import price_of
 from vdmec.pipeline.stages import SHOTS, Compilation
+from vdmec.pipeline.sweep_search import sweep_plans
 
-#: Where each point of a sweep has circuits of its own, the search looks at only so many.
-_SEARCHED_POINTS = 3
 _BUDGET_TRIES = 4
 #: A plan that takes this part of a budget ends the search for one that is within it.
 _WELL_SPENT = 0.8
@@ -49,16 +46,16 @@ def _quote(plan: Compilation) -> float:
 
 def plans_for(request: Request, bill: Callable[[Compilation], float] = _quote) -> Plans:
     """Return a request's plans. The best one's `bill` is within the budget, if there is one."""
-    plans, budget = _drawn_or_purified(request), request.budget
+    plans, budget = _best(request), request.budget
     if budget is None or plans.best().fit.misfit or (price := bill(plans.best())) <= budget:
         return plans
-    cheapest = _drawn_or_purified(replace(request, budget=_NO_MONEY))
+    cheapest = _best(replace(request, budget=_NO_MONEY))
     if (least := bill(cheapest.best())) > budget:
         raise too_little(request, least, forecast(cheapest.best()).error.accuracy)
     # Files at their fewest shots can cost more than was designed. A smaller design has fewer.
     best, within, over, aim = cheapest, 0.0, budget, 0.95 * budget * budget / price
     for _ in range(_BUDGET_TRIES):
-        plans = _drawn_or_purified(replace(request, budget=aim))
+        plans = _best(replace(request, budget=aim))
         if (price := bill(plans.best())) > budget:
             over = aim
         elif price >= _WELL_SPENT * budget:
@@ -67,6 +64,12 @@ def plans_for(request: Request, bill: Callable[[Compilation], float] = _quote) -
             best, within = plans, aim
         aim = math.sqrt(within * over) or 0.6 * over
     return best
+
+
+def _best(request: Request) -> Plans:
+    if request.sweep:
+        return sweep_plans(request, _drawn_or_purified)
+    return _drawn_or_purified(request)
 
 
 def _drawn_or_purified(request: Request) -> Plans:
@@ -99,15 +102,9 @@ def _cost(plans: Plans) -> tuple[float, ...]:
 
 def _plans(request: Request) -> Plans:
     """For an accuracy or a budget, give the plans the budgets that do best."""
-    if request.sweep and request.shares and not Plans(request).ranked(request.method):
-        # No runs serve all these times inside the budgets, but each point alone may have some.
-        request = request.swept(request.sweep, apart=True)
     if not (request.accuracy or request.budget):
         return _within_the_cap(request)
-    chosen = _searched(_with_few_points(request))
-    if request.apart:
-        whole = {name: getattr(request, name) for name in ("sweep", "program", "budget")}
-        chosen = Plans(replace(chosen.request, **whole)).best()
+    chosen = _searched(request)
     plans = Plans(replace(chosen.request, method=request.method, minimize=request.minimize))
     plans.chosen = chosen
     return plans
@@ -122,20 +119,10 @@ def _searched(request: Request) -> Compilation:
     return plan
 
 
-def _with_few_points(request: Request) -> Request:
-    if not (request.sweep and request.apart and len(request.programs) > _SEARCHED_POINTS):
-        return request
-    count = len(request.programs)
-    spaced = np.linspace(0, count - 1, 2 * _SEARCHED_POINTS - 1)[1::2].round().astype(int)
-    points = sorted({*spaced.tolist(), request.programs.index(request.program)})
-    budget = request.budget and request.budget * len(points) / count
-    return replace(request, sweep=request.sweep.only(points), budget=budget)
-
-
 def _within_the_cap(request: Request) -> Plans:
     """Lengthen a sweep's shared runs until its overhead is under a cap that the user gave."""
     plans = Plans(request)
-    if request.sweep is None or request.apart or "overhead" in request.searched:
+    if not request.shares or "overhead" in request.searched:
         return plans
     cap = request.overhead * outlines().of(untie(request.program.body)).overhead
     for _ in range(12):
@@ -144,4 +131,4 @@ def _within_the_cap(request: Request) -> Plans:
         plans = Plans(replace(plans.request, overhead=plans.request.overhead**0.85), plans)
     if plans.ranked(request.method) and plans.best().tally.overhead <= cap:
         return plans
-    return Plans(request.swept(request.sweep, apart=True))
+    raise BudgetError(*plans.over_budget(request.method))

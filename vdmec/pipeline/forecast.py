@@ -73,11 +73,10 @@ def forecast(plan: Compilation, *, closely: bool = False) -> Forecast:
     rough, request = _in_closed_form(plan), plan.request
     is_worth_it = closely and request.target.qubits and plan.lowering.gates.mean <= _MOST_SKETCHED
     if request.apart and not (closely or request.accuracy or request.budget):
-        # Each point costs at most about what the longest does.
-        points = len(request.programs)
-        return replace(
-            rough, shots=rough.shots * points, price=rough.price and rough.price * points
-        )
+        each = [_in_closed_form(point) for point in plan.points] if not plan.fit.misfit else [rough]
+        shots = [count for point in each for count in point.shots]
+        price = rough.price and sum(point.price or 0.0 for point in each)
+        return replace(rough, shots=shots, price=price)
     if plan.fit.misfit or (request.is_plain and not is_worth_it):
         return rough
     try:

@@ -44,8 +44,9 @@ class Request:
     program gave.
 
     With a `sweep`, `program` has every point's times if the points share their circuits. If they
-    are `apart`, it is the longest point's. With `purify`, no state's noise is drawn. The
-    search raises `shorter` where a device's noise makes short runs worth a larger overhead.
+    are `apart`, it is the longest point's, and `points` may have each one's own options. With
+    `purify`, no state's noise is drawn. The search raises `shorter` where a device's noise makes
+    short runs worth a larger overhead.
     """
 
     program: Program
@@ -70,6 +71,7 @@ class Request:
     apart: bool = False
     purify: bool = False
     shorter: int = 0
+    points: tuple["Request", ...] = ()
 
     @property
     def programs(self) -> tuple[Program, ...]:
@@ -99,6 +101,8 @@ class Request:
 
     def point(self, point: int) -> "Request":
         """Return the request for one point alone, with random numbers of its own."""
+        if self.points:
+            return self.points[point]
         seed = self.seed + (point + 1) * 2**64
         return replace(self, program=self.programs[point], sweep=None, apart=False, seed=seed)
 

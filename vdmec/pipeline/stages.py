@@ -178,7 +178,11 @@ class Compilation:
 
     @property
     def points(self) -> list[Compilation]:
-        """For a sweep whose points are apart, the compilation of each, planned alike."""
+        """For a sweep whose points are apart, the compilation of each."""
+        return [point.sketch if self.is_sketch else point for point in self._points]
+
+    @functools.cached_property
+    def _points(self) -> list[Compilation]:
         requests = map(self.request.point, range(len(self.request.programs)))
         points = [Compilation(each, self.tools.for_program(each)) for each in requests]
         try:
@@ -186,7 +190,7 @@ class Compilation:
                 point.after(PLAN)
         except OverBudgetError:
             raise BudgetError("A point of the sweep is over budget.", "Raise --epsilon.") from None
-        return [point.sketch if self.is_sketch else point for point in points]
+        return points
 
     @functools.cached_property
     def sketch(self) -> Compilation:
@@ -219,6 +223,9 @@ class Compilation:
     @functools.cached_property
     def method(self) -> str:
         """The method asked for or, if every node fell back on another, that one."""
+        if self.request.points:
+            names = {point.method for point in self.points if point.nodes}
+            return names.pop() if len(names) == 1 else AUTO if names else self.request.method
         plans = (node.plan for node in walk(self.after(PLAN).program.body) if isinstance(node, DME))
         used = {owner(form).name for form in {plan.form for plan in plans if plan}}
         is_as_asked = self.request.method in (*used, AUTO) or len(used) != 1
