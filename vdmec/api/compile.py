@@ -1,5 +1,6 @@
 """`compile`: from a program to a bundle."""
 
+from dataclasses import replace
 from typing import Any, TextIO, Unpack
 
 from vdmec.bundle.bundle import Bundle
@@ -10,6 +11,8 @@ from vdmec.pipeline.choose_plan import best_plan
 from vdmec.pipeline.options import Options, read_request
 from vdmec.pipeline.show_passes import print_passes
 from vdmec.pipeline.stages import TEXT
+from vdmec.report.filtering import filtering_of
+from vdmec.report.messages import cautions
 
 
 def compile(
@@ -37,6 +40,8 @@ def compile(
     compilation = best_plan(request)
     print_passes(compilation, show_passes)
     bundle = compilation.after(TEXT)
+    noted = tuple(cautions(compilation, filtering_of(compilation)))
+    bundle.manifest = replace(bundle.manifest, cautions=noted)
     if output is not None:
         bundle.save(output, force=force)
     return bundle

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, Literal, Unpack, get_args
 
@@ -12,6 +13,7 @@ from vdmec.bundle.counts import Counts, write_counts
 from vdmec.bundle.estimates import Estimates
 from vdmec.errors import InputError, suggest
 from vdmec.files import PathLike
+from vdmec.mitigation.noise import DRIFT
 from vdmec.pipeline.options import Options, named_values, read_seed
 from vdmec.report.command import files_read
 from vdmec.report.estimate_files import EstimateFiles
@@ -66,7 +68,14 @@ def run(
     counts = _simulate(bundle, backend, errors, seed, progress)
     if counts_out is not None:
         write_counts(counts_out, bundle, counts)
-    return files.write(estimate_bundle(bundle, counts, noiseless=not noise), bundle)
+    estimates = estimate_bundle(bundle, counts, noiseless=not noise)
+    if drift > DRIFT:
+        beyond = (
+            f"The noise bounds are for drifts up to {DRIFT:g} times the listed errors, and this "
+            f"simulation had {drift:g}. The true values may lie outside them."
+        )
+        estimates = replace(estimates, messages=(beyond, *estimates.messages))
+    return files.write(estimates, bundle)
 
 
 def _simulate(

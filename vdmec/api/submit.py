@@ -11,8 +11,7 @@ from vdmec.backends.braket.outstanding import Again
 from vdmec.backends.braket.s3_folders import bucket_warning, read_s3_folder
 from vdmec.backends.braket.summaries import Quote
 from vdmec.bundle.bundle import Bundle, as_bundle, noted_manifest
-from vdmec.bundle.noise_bounds import swamped_message
-from vdmec.bundle.summary import compile_doubts
+from vdmec.bundle.summary import compile_doubts, device_doubts
 from vdmec.errors import VdmecWarning
 from vdmec.files import PathLike
 
@@ -53,10 +52,9 @@ def submit(
     bundle = as_bundle(bundle)
     compiled_device(bundle)
     bundle.check_files()
-    swamped = swamped_message(noted_manifest(bundle).signal)
     for message in (
         *compile_doubts(bundle.manifest),
-        swamped,
+        *device_doubts(noted_manifest(bundle), bundle.target),
         s3_folder and bucket_warning(s3_folder),
     ):
         if message:

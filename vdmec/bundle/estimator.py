@@ -61,7 +61,7 @@ def estimate_counts(manifest: Manifest, counts: Counts, *, noiseless: bool = Fal
     for name, entry in manifest.logarithms.items():
         own_error = manifest.observables[entry.of].error
         results[name] = estimate_logarithm(entry, results[entry.of], own_error)
-        messages += logarithm_doubts(name, entry.of, results[name])
+        messages += logarithm_doubts(name, entry.of, results[name], results[entry.of])
     messages += noise_bound_verdicts(manifest.ratios, results)
     messages += _undrawn(manifest, results, variances)
     points, values = (

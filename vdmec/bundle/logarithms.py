@@ -43,7 +43,7 @@ def estimate_logarithm(entry: LogarithmEntry, mean: Estimate, own_error: float) 
     return Estimate(value, abs(down) / Z95, bias_bound, noise_bound, interval)
 
 
-def logarithm_doubts(name: str, of: str, estimate: Estimate) -> Iterator[str]:
+def logarithm_doubts(name: str, of: str, estimate: Estimate, mean: Estimate) -> Iterator[str]:
     """Say what a faint mean takes away from its logarithm."""
     if estimate.value is None:
         yield (
@@ -52,6 +52,11 @@ def logarithm_doubts(name: str, of: str, estimate: Estimate) -> Iterator[str]:
         )
     elif estimate.bias_bound is None:
         yield f"'{name}' has no bias bound: '{of}' is within its own bias bound of zero."
+    elif estimate.noise_bound is None and mean.noise_bound is not None:
+        yield (
+            f"'{name}' has no noise bound: the device's noise alone could give '{of}'. Compile "
+            "with --accuracy, or for a quieter --target."
+        )
     if estimate.interval:
         low, high = estimate.interval
         yield (

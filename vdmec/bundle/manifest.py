@@ -199,6 +199,8 @@ class Manifest:
         signal: The part of a result that is left at the device's listed errors.
         sweep: The sweep, if there is one.
         sources: In format 2, the circuits of the signed sum.
+        cautions: What a report on the same job warns of, where the other fields do not show it.
+        budget: The most that the job was to cost, if that was given.
     """
 
     id: str
@@ -225,6 +227,8 @@ class Manifest:
     signal: float | None = None
     sweep: SweepEntry | None = None
     sources: tuple[Source, ...] = ()
+    cautions: tuple[str, ...] = ()
+    budget: float | None = None
     __pydantic_config__ = _OPEN
 
     @property

@@ -47,6 +47,7 @@ def summarise(manifest: Manifest, target: Target, text: Callable[[int], str]) ->
         each = target.fidelity(pulses, e.two_qubit_gates, len(e.measured))
         return None if each is None else each ** (1 / e.side_by_side) * e.shots / shots
 
+    price = job_price(target, [order(*each) for each in enumerate(circuits)])
     return {
         "target": manifest.target,
         "language": manifest.language,
@@ -64,10 +65,10 @@ def summarise(manifest: Manifest, target: Target, text: Callable[[int], str]) ->
         "mitigate": manifest.mitigate,
         "side_by_side": spread("side_by_side"),
         **{name: spread(name) for name in _SIZES},
-        "price": job_price(target, [order(*each) for each in enumerate(circuits)]),
+        "price": price,
         "currency": target.currency,
         "fidelity": _total(fidelity, manifest),
-        "messages": list(_messages(manifest, target)),
+        "messages": list(_messages(manifest, target, price)),
         **({"sweep": to_plain(manifest.sweep)} if manifest.sweep else {}),
     }
 
@@ -113,24 +114,46 @@ def _enough_circuits(manifest: Manifest) -> float:
     return planned and max(listed.values(), default=0) + planned * times * times
 
 
+def unspent_message(
+    budget: float | None, price: float | None, stderr: float, accuracy: float | None
+) -> str | None:
+    """Say why a job takes only a part of its budget, if that is because shots no longer help."""
+    if not (budget and price and accuracy) or price > 0.8 * budget or stderr > accuracy / 3:
+        return None
+    return (
+        f"The job takes {100 * price / budget:.2g}% of the budget. The rest would buy nothing: "
+        "the error that is left comes from noise and bias, which no shots shrink."
+    )
+
+
 def compile_doubts(manifest: Manifest) -> Iterator[str]:
     """Repeat what `compile` said that bears on the estimates."""
-    yield from (f"When it was compiled: {warning}" for warning in manifest.warnings)
+    for warning in (*manifest.warnings, *manifest.cautions):
+        yield f"When it was compiled: {warning}"
     if message := draw_floor_message(manifest):
         yield message
 
 
-def _messages(manifest: Manifest, target: Target) -> Iterator[str]:
-    if message := draw_floor_message(manifest):
-        yield message
+def device_doubts(manifest: Manifest, target: Target) -> Iterator[str]:
+    """Yield what to know of a bundle's device before paying for it."""
     pointer = pointer_message(manifest.noise_error, manifest.precision, manifest.mitigate)
-    if message := swamped_message(manifest.signal) or pointer:
+    is_open = manifest.budget is None
+    if message := swamped_message(manifest.signal) or (pointer if is_open else None):
         yield message
     shots = [entry.shots for entry in manifest.circuits]
     if message := least_shots_message(target, manifest.asked_shots or sum(shots), shots):
         yield message
     if caveat := target.gates_in(manifest.language).caveat:
         yield caveat
+
+
+def _messages(manifest: Manifest, target: Target, price: float | None) -> Iterator[str]:
+    if message := draw_floor_message(manifest):
+        yield message
+    yield from device_doubts(manifest, target)
+    yield from manifest.cautions
+    if message := unspent_message(manifest.budget, price, manifest.precision, manifest.accuracy):
+        yield message
     limit = target.max_shots or math.inf
     if over := sum(entry.shots > limit for entry in manifest.circuits):
         way = "'vdmec submit' splits them" if target.arn else "Bundle.to_jobs() splits them"

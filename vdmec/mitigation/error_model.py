@@ -38,6 +38,7 @@ class Profile:
         floor: A bound on its standard error from drawing circuits.
         count: How many circuits each one stands for, which is 1 unless the job is a sketch.
         noise: A circuit's μ at each fold.
+        state_noise: The μ of its states' gates, where they are neither folded nor filtered.
         misread: The summed readout errors of the bits that one of its terms reads.
         flipping: The error of a flip, as a part of that of a readout.
     """
@@ -48,6 +49,7 @@ class Profile:
     floor: Reals
     count: Reals
     noise: Reals
+    state_noise: Reals
     misread: Reals
     flipping: float
 
@@ -71,6 +73,11 @@ class Profile:
         if not correction.corrects:
             return np.ones(len(self.misread))
         return 1 / np.maximum(1 - 2 * self.misread, np.exp(-3 * self.misread))
+
+    def state_noise_bound(self) -> Reals:
+        """Bound what the noise of the states that are left as they are adds to each result."""
+        bound: Reals = self.reach @ -np.expm1(-DRIFT * self.state_noise)
+        return bound
 
     def calibration_load(self) -> Reals:
         """Return each result's variance from calibration circuits that had one shot each."""

@@ -38,13 +38,16 @@ class Level:
         corrections: The treatments of readout to choose from.
         folds: Whether gates may be folded.
         keeps_states: Whether the states stay as the device makes them. Their gates are then not
-            folded, and their noise is no error.
+            folded, and their noise counts in the noise bound but not in the accuracy.
+        cleans_states: Whether a filter removes the noise of the states that are kept, so that it
+            is not in the noise bound either.
     """
 
     name: str
     corrections: tuple[Correction, ...]
     folds: bool = False
     keeps_states: bool = False
+    cleans_states: bool = False
 
 
 NONE = Level("none", (UNCORRECTED,))

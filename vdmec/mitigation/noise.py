@@ -30,15 +30,15 @@ def typical_noise(target: Target, pulses: float, two_qubit: float) -> float:
     return RATE[1] * one * pulses + RATE[2] * two * two_qubit
 
 
-def noise_meter(target: Target) -> Sum:
-    """Return what adds up μ along circuits, without the blocks that are marked as a state's."""
+def noise_meter(target: Target, *, of_states: bool = False) -> Sum:
+    """Return what adds up μ along circuits: of the blocks marked as a state's, or of the others."""
 
     @functools.cache
     def anywhere(block: Block) -> float:
         return _rate(target, block.gates)
 
     def of_step(step: Call | Reset) -> float:
-        if isinstance(step, Reset) or step.block.of_state:
+        if isinstance(step, Reset) or step.block.of_state != of_states:
             return 0.0
         if not (target.edges or target.sites):
             return anywhere(step.block)

@@ -63,8 +63,15 @@ class Search:
 
         Where no plan is within a budget, it is the cheapest.
         """
-        found = self._search(self._request)
-        return (found.plan, not found.merit[0]) if found else None
+        request = self._request
+        if found := self._search(request):
+            return found.plan, not found.merit[0]
+        # So fine an accuracy may leave no plan at all, where a coarser one shows what can be had.
+        accuracy = request.accuracy or math.inf
+        while found is None and accuracy < _POOR * self._norm:
+            accuracy = min(max(30 * accuracy, 1e-6 * self._norm), _POOR * self._norm)
+            found = self._search(replace(request, accuracy=accuracy))
+        return (found.plan, False) if found else None
 
     def easiest(self) -> Plans:
         """Return the plans with the shortest circuits that the search tries."""

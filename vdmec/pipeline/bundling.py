@@ -84,6 +84,7 @@ def write_bundle(
         signal=outlook.signal,
         sweep=request.sweep_entry,
         sources=sources,
+        budget=request.budget,
     )
     circuits = [file.circuit for file in job.files]
     return Bundle.build(manifest, request.programs, lambda index: emitter.text(circuits[index]))

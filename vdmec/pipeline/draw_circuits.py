@@ -117,7 +117,8 @@ def _check_limits(lowering: Lowering, sampling: Sampling, size: float) -> None:
             "Lower --circuits, or compile fewer results or points at a time.",
         )
     if sum(sampling.shots) > 10**18:
-        raise InputError("The precision needs more than 1e18 shots.", "Raise --precision.")
+        goal = "accuracy" if lowering.request.accuracy else "precision"
+        raise InputError(f"The {goal} needs more than 1e18 shots.", f"Raise --{goal}.")
 
 
 def _unlisted_weight(lowering: Lowering, every: Paths, sampling: Sampling) -> float:

@@ -80,7 +80,8 @@ def outlook_of(job: Job[Wired], request: Request) -> Outlook:
         stderr, floor = math.sqrt((variance + profile.floor**2).max()), float(profile.floor.max())
     if not has_error_rates(request.target):
         return Outlook(replace(error, noise=None), stderr, floor, {}, None, NONE.name)
-    bounds = {row[:2]: float(b) for row, b in zip(results(request), noise.bound, strict=True)}
+    whole = (noise.bound + profile.state_noise_bound()).tolist()
+    bounds = {row[:2]: bound for row, bound in zip(results(request), whole, strict=True)}
     folded = design is not None and bool(design.weights[:, 1:].any())
     level = level_reached(request.mitigate, correction_of(job), folded)
     return Outlook(error, stderr, floor, bounds, float(noise.signal.min()), level.name)

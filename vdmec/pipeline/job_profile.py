@@ -72,6 +72,7 @@ def profile_of(job: Job[Wired], request: Request, tools: Toolchain) -> Profile:
         max((len(p.bits) + len(p.zero) for each in s.terms.values() for p in each), default=0)
         for s in job.settings
     ]
+    is_left = request.mitigate.keeps_states and not request.mitigate.cleans_states
     return Profile(
         reach=reach,
         # A ratio or a filter is of the order of its observable, however large its own weights.
@@ -80,6 +81,9 @@ def profile_of(job: Job[Wired], request: Request, tools: Toolchain) -> Profile:
         floor=np.sqrt(floor).ravel(),
         count=np.array([circuit.count for circuit in job.circuits]),
         noise=_by_fold(job, request, tools, lambda circuit: tools.noise.of(circuit.steps)),
+        state_noise=np.array(
+            [tools.state_noise.of(c.circuit.steps) if is_left else 0.0 for c in job.circuits]
+        ),
         misread=np.array(
             [misread(target, c.circuit.measured, bits[c.setting]) for c in job.circuits]
         ),

@@ -9,19 +9,19 @@ import numbers
 import secrets
 import warnings
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
-from dataclasses import replace
 from typing import Any, TypedDict, cast
 
 from vdmec import choices
 from vdmec.display import some
 from vdmec.errors import InputError, VdmecWarning, suggest
 from vdmec.files import PathLike
-from vdmec.ir.program import Program, applications_of, with_default_results
+from vdmec.ir.program import Program, with_default_results
 from vdmec.ir.states import State
 from vdmec.ir.validity import check_source
 from vdmec.methods.table import METHODS
 from vdmec.mitigation import levels
 from vdmec.mitigation.noise import has_error_rates
+from vdmec.pipeline.filtered_states import level_for
 from vdmec.pipeline.objectives import OBJECTIVES
 from vdmec.pipeline.request import AUTO, Request
 from vdmec.pipeline.sweeps import SweepLike, is_function, read_sweep
@@ -121,9 +121,7 @@ def read_request(source: Any, options: Options) -> Request:
         program = sweep.programs[0] if sweep else read(source, {})
         for doubt in _doubts(program, target, _is_searched(given), level):
             warnings.warn(doubt, VdmecWarning, stacklevel=3)
-    # A filter is there to clean the states as the device makes them.
-    if level == levels.AUTO and any(each.name == "pca" for each in applications_of(program)):
-        level = replace(level, keeps_states=True)
+    level = level_for(level, sweep.programs if sweep else [program], target)
     whole = request(program=program, mitigate=level, warnings=tuple(dict.fromkeys(noted)))
     return whole.swept(sweep) if sweep else whole
 

@@ -32,9 +32,12 @@ def too_fine(request: Request, search: Search) -> BudgetError:
         price = price if expected.price is None else money(expected.price, request.target)
         offer = f"The best that can be had is about {best:g}, for {price}."
         hint = f"Give --accuracy {best:g}. For a better one, {others}"
+    why = f"bias and noise alone leave {search.least_fixed():.2g}"
+    if search.least_fixed() < (request.accuracy or 0) / 2:
+        why = "it would take more than 1e18 shots"
     return BudgetError(
-        f"An accuracy of {request.accuracy:g} is out of reach on {request.target.name}: bias and "
-        f"noise alone leave {search.least_fixed():.2g}. {offer}",
+        f"An accuracy of {request.accuracy:g} is out of reach on {request.target.name}: {why}. "
+        f"{offer}",
         " ".join(filter(None, (_route_within_reach(request), hint))),
     )
 
@@ -53,11 +56,13 @@ def too_little(request: Request, least: float, accuracy: float) -> BudgetError:
 def _best_within_reach(request: Request, search: Search) -> tuple[float, Compilation] | None:
     """Return about the best accuracy that can be asked for, with its plan."""
     largest = max(mean.observable.norm for mean in request.program.means)
-    fixed = search.least_fixed()
+    # With no bias and no noise, it is the limit on shots that an accuracy has run into.
+    finest = 1e-8 * largest
+    fixed = max(search.least_fixed(), finest)
     for best in (_with_room(factor * fixed) for factor in _RETREATS):
         if best < largest and (plan := search.reaching(best)):
             # That search has seen shorter circuits than the first, which may leave less.
-            better = _with_room(search.least_fixed())
+            better = _with_room(max(search.least_fixed(), finest))
             if better < 0.9 * best and (other := search.reaching(better)):
                 return better, other
             return best, plan

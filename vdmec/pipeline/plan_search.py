@@ -155,7 +155,8 @@ class Plans:
         if self.nodes and fits(_EASIER[-1]):
             given = raised(next(filter(fits, ({}, *_EASIER))))
             flags = [*changed, *(f"--{name} {value:g}" for name, value in given.items())]
-            return f"It fits with {' '.join(flags)}. Or choose {others}."
+            if flags:
+                return f"It fits with {' '.join(flags)}. Or choose {others}."
         if route:
             return f"Or choose {others}."
         return (

@@ -28,6 +28,7 @@ class Toolchain:
         counter: Counts lowered bodies in the target's gates.
         blocks: The runs of gates that the emitter has seen.
         noise: Adds up the noise along native circuits.
+        state_noise: The same for the states that mitigation leaves as they are.
         folder: Folds them.
         mirror: Mirrors them.
         joiner: Puts them together in files.
@@ -39,6 +40,7 @@ class Toolchain:
         self._count(request)
         self.blocks = Blocks()
         self.noise = noise_meter(request.target)
+        self.state_noise = noise_meter(request.target, of_states=True)
         self.folder = Folder(self.emitter.gate_set)
         self.mirror = Mirror(self.emitter.gate_set)
         self.joiner = Joiner(self.emitter)

@@ -13,8 +13,8 @@ from vdmec.report.breakdown import costliest_nodes
 from vdmec.report.comparing import Methods, unmitigated, with_auto_if_it_differs
 from vdmec.report.costing import spread_of
 from vdmec.report.devices import by_target, prices
-from vdmec.report.filtering import filtering_messages, filtering_of
-from vdmec.report.messages import messages
+from vdmec.report.filtering import filtering_of
+from vdmec.report.messages import cautions, messages
 from vdmec.report.resources import Resources
 from vdmec.report.sweeping import points_alone, sweep_over
 
@@ -24,7 +24,6 @@ def report_of(request: Request, plans: Plans, program: str | None, command: str)
     plan, methods = plans.best(), Methods(plans)
     cost = methods.of(plan)
     filtering = filtering_of(plan, cost)
-    advice = filtering_messages(filtering, cost.target) if filtering else ()
     goals = {"accuracy": request.accuracy, "budget": request.budget}
     return Resources(
         **vars(cost),
@@ -34,7 +33,7 @@ def report_of(request: Request, plans: Plans, program: str | None, command: str)
         results=bias_bounds(request.program, cost.lowering_error),
         methods=with_auto_if_it_differs([methods.all()])[0],
         nodes=costliest_nodes(plan),
-        messages=(*messages(plans, cost), *advice),
+        messages=(*messages(plans, cost), *cautions(plan, filtering)),
         goal={name: value for name, value in goals.items() if value},
         filtering=filtering,
         sweep=points_alone(request, cost) if request.sweep else None,

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import replace
 
-from vdmec.errors import BudgetError, VdmecError
+from vdmec.errors import BudgetError, InputError, VdmecError
 from vdmec.methods.table import METHODS
 from vdmec.mitigation.levels import NONE
 from vdmec.pipeline.plan_search import Plans
@@ -63,7 +63,7 @@ class Methods:
     def _by(self, plans: Plans, method: str) -> Costs | OverBudget:
         try:
             return self.of(self._pick(plans, method))
-        except BudgetError as error:
+        except (BudgetError, InputError) as error:
             return OverBudget(reason(error))
 
 

@@ -6,10 +6,10 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from vdmec.errors import VdmecError
-from vdmec.ir.program import applications_of
 from vdmec.mitigation import levels
 from vdmec.mitigation.noise import has_error_rates
 from vdmec.pipeline.choose_plan import plans_for
+from vdmec.pipeline.filtered_states import level_for
 from vdmec.pipeline.forecast import forecast
 from vdmec.pipeline.request import Request
 from vdmec.report.accounting import costs_of
@@ -76,8 +76,7 @@ def for_an_accuracy(request: Request, accuracy: float) -> Request:
     level, is_searched = request.mitigate, request.accuracy or request.budget
     if level == levels.NONE and not is_searched and has_error_rates(request.target):
         level = levels.AUTO
-    if level == levels.AUTO and any(c.name == "pca" for c in applications_of(request.program)):
-        level = replace(level, keeps_states=True)
+    level = level_for(level, request.programs, request.target)
     return replace(request, accuracy=accuracy, budget=None, shots=None, mitigate=level)
 
 
@@ -95,4 +94,4 @@ def _moved(request: Request, target: Target) -> Request:
     if request.accuracy and not has_error_rates(request.target):
         # There was no noise to mitigate, so the user has held nothing fixed.
         return for_an_accuracy(replace(moved, mitigate=levels.AUTO), request.accuracy)
-    return moved
+    return replace(moved, mitigate=level_for(request.mitigate, request.programs, target))

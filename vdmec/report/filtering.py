@@ -7,20 +7,20 @@ import math
 from collections.abc import Iterator
 from dataclasses import replace
 
-import numpy as np
-
-from vdmec.apps.promises import is_known
 from vdmec.apps.rebuilding import origin
 from vdmec.ir.nodes import Prepare
 from vdmec.ir.observables import Mean, Observable
 from vdmec.ir.program import NORMALISER, Program
-from vdmec.ir.states import State, has_drawn_noise, is_bound, square_root
+from vdmec.ir.states import is_bound
 from vdmec.mitigation import levels
 from vdmec.mitigation.noise import DRIFT, has_error_rates, typical_noise
 from vdmec.passes.analysis.costs import COPIES, ONE_QUBIT_GATES, TWO_QUBIT_GATES
+from vdmec.pipeline.filtered_states import FilteredState, filtered_states
 from vdmec.pipeline.forecast import forecast
 from vdmec.pipeline.plan_search import Plans
+from vdmec.pipeline.request import Request
 from vdmec.pipeline.stages import Compilation
+from vdmec.report.accounting import costs_of
 from vdmec.report.comparing import unmitigated
 from vdmec.report.figures import Costs, Filtering
 from vdmec.report.wording import amount
@@ -35,34 +35,37 @@ _LAST_SWAPS = 2
 _UP = decimal.Context(prec=2, rounding=decimal.ROUND_CEILING)
 
 
-def filtering_of(plan: Compilation, cost: Costs) -> Filtering | None:
+def filtering_of(plan: Compilation, cost: Costs | None = None) -> Filtering | None:
     """Set a principal-component program beside a plain measurement of its state, on a device."""
     request, call = plan.request, origin(plan.request.program)
     if not (call and call.name == "pca" and has_error_rates(request.target)):
         return None
-    rho, promised = request.program.states[call.states["rho"]], call.arguments["noise_bound"]
-    assert isinstance(promised, float)
-    bare = _unfiltered(request.program, call.states["rho"])
-    if not (is_bound(rho) and any(mean.observable.norm for mean in bare.means)):
+    (rho,) = filtered_states(request.program, request.target)
+    bare = _unfiltered(request.program, rho.name)
+    if not (is_bound(bare.states[rho.name]) and any(mean.observable.norm for mean in bare.means)):
         return None
+    cost = cost or costs_of(plan, closely=True)
     level = levels.NONE if cost.mitigation.readout == "none" else levels.READOUT
     same_shots = replace(unmitigated(request), program=bare, shots=None, precision=cost.precision)
     plain = Plans(replace(same_shots, mitigate=level)).best()
     if plain.fit.misfit:
         return None
-    mixed, of_a_copy = _mixedness(rho, promised), _noise(plain)
+    mixed = rho.promised if rho.mixed is None else rho.mixed
     expected = forecast(plain, closely=True)
     # The weight outside the top eigenvector may give the opposite result, which counts it twice.
     left = (expected.error.noise or 0) + _size(bare) * min(2 * mixed, 1)
     return Filtering(
         unfiltered_error=math.hypot(expected.error.shots, left),
         unfiltered_price=expected.price,
-        filtered_error=_filtered_error(plan, cost, bare, of_a_copy),
-        noise_bound=promised,
-        suggested_noise_bound=float(
-            _UP.create_decimal(1 - (1 - mixed) * math.exp(-DRIFT * of_a_copy))
-        ),
+        filtered_error=_filtered_error(plan, cost, bare, rho.gate_noise),
+        noise_bound=rho.promised,
+        suggested_noise_bound=_suggested(rho),
     )
+
+
+def _suggested(rho: FilteredState) -> float:
+    """Return the η that holds at the most noise that a bound allows for, rounded up."""
+    return float(_UP.create_decimal(f"{rho.impurity(DRIFT):.9g}"))
 
 
 def _unfiltered(program: Program, state: str) -> Program:
@@ -79,15 +82,6 @@ def _unfiltered(program: Program, state: str) -> Program:
     means = (Mean(r.name, on_the_data(r.top)) for r in program.ratios if r.bottom == NORMALISER)
     body = (Prepare(state, tuple(range(data.size))),)
     return Program((data,), body, program.states, tuple(means))
-
-
-def _mixedness(rho: State, promised: float) -> float:
-    """Return the weight outside the top eigenvector, on a device with no noise."""
-    if rho.pure or not (rho.env or rho.parts or has_drawn_noise(rho)):
-        return 0.0
-    return (
-        max(1 - float(np.linalg.norm(square_root(rho), 2)) ** 2, 0) if is_known(rho) else promised
-    )
 
 
 def _noise(plan: Compilation) -> float:
@@ -113,21 +107,32 @@ def _size(bare: Program) -> float:
     return _TYPICAL * max(mean.observable.norm for mean in bare.means)
 
 
-def filtering_messages(found: Filtering, target: str) -> Iterator[str]:
-    """Yield what to know before paying for a filter."""
-    if found.filtered_error > found.unfiltered_error:
+def filtering_messages(request: Request, found: Filtering | None) -> Iterator[str]:
+    """Yield what to know before paying for a filter, or for states that are left uncorrected."""
+    target, level = request.target.name, request.mitigate
+    if not has_error_rates(request.target):
+        return
+    if found and found.filtered_error > found.unfiltered_error:
         yield (
             f"Filtering would do harm on {target}: expect an error of about "
             f"{found.filtered_error:.2g} with this filter, and {found.unfiltered_error:.2g} with "
             "none. A filter pays when a copy's own circuit is noisier than a swap with it."
         )
-    if (suggested := found.suggested_noise_bound) >= 0.5:
+    states = (rho for each in request.programs for rho in filtered_states(each, request.target))
+    if rho := max(states, key=lambda each: each.impurity(DRIFT) - each.promised, default=None):
+        if (suggested := _suggested(rho)) >= 0.5:
+            yield (
+                f"On {target} the state's own gates may leave it a top eigenvalue under 1/2, which "
+                "no filter is sure to pick out. Shorten its circuit, or choose a quieter --target."
+            )
+        elif suggested > rho.promised:
+            yield (
+                f"On {target} the state's own gates may break the noise bound of "
+                f"{amount(rho.promised)}. Build it with --noise-bound {suggested:g}."
+            )
+    if level.keeps_states and not level.cleans_states and request.program.states:
         yield (
-            f"On {target} the state's own gates may leave it a top eigenvalue under 1/2, which no "
-            "filter is sure to pick out. Shorten its circuit, or choose a quieter --target."
-        )
-    elif suggested > found.noise_bound:
-        yield (
-            f"On {target} the state's own gates may break the noise bound of "
-            f"{amount(found.noise_bound)}. Build it with --noise-bound {suggested:g}."
+            "The noise of the states' own gates is not corrected, and no filter is sure to remove "
+            "it. The noise bound allows for it, and the accuracy does not. --mitigate all "
+            "corrects it."
         )

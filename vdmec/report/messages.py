@@ -5,14 +5,16 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from vdmec.bundle.noise_bounds import pointer_message, swamped_message
-from vdmec.bundle.summary import draw_floor_message
+from vdmec.bundle.summary import draw_floor_message, unspent_message
 from vdmec.display import some
 from vdmec.ir.states import is_bound
 from vdmec.pipeline.forecast import forecast
 from vdmec.pipeline.plan_search import Plans
+from vdmec.pipeline.stages import Compilation
 from vdmec.report.bias import swamped
 from vdmec.report.devices import least_price
-from vdmec.report.figures import Costs
+from vdmec.report.figures import Costs, Filtering
+from vdmec.report.filtering import filtering_messages
 from vdmec.report.wording import price
 from vdmec.targets.prices import least_shots_message
 
@@ -41,13 +43,21 @@ def messages(plans: Plans, cost: Costs) -> Iterator[str]:
         message := pointer_message(noise, cost.precision, level)
     ):
         yield message + _priced(plans, cost)
-    if unbounded := list(swamped(request.program, cost.lowering_error)):
+    if message := unspent_message(request.budget, cost.price, cost.precision, cost.accuracy):
+        yield message
+    if opaque := [name for name, state in request.program.states.items() if not is_bound(state)]:
+        yield f"The gates that prepare an opaque state are not counted: {', '.join(opaque)}."
+
+
+def cautions(plan: Compilation, filtering: Filtering | None) -> Iterator[str]:
+    """Yield the warnings that a bundle must carry along, since its files do not show them."""
+    programs, error = plan.request.programs, plan.lowering.error + plan.fit.cut
+    if unbounded := list(dict.fromkeys(name for each in programs for name in swamped(each, error))):
         yield (
             "The lowering's error may be as large as a result's promised bottom, which leaves no "
             f"bound: {some(unbounded, 4)}. Lower --epsilon."
         )
-    if opaque := [name for name, state in request.program.states.items() if not is_bound(state)]:
-        yield f"The gates that prepare an opaque state are not counted: {', '.join(opaque)}."
+    yield from filtering_messages(plan.request, filtering)
 
 
 def _priced(plans: Plans, cost: Costs) -> str:
