@@ -12,7 +12,7 @@ import numpy as np
 
 from vdmec.errors import InputError, VdmecWarning
 from vdmec.ir.gates import Matrix
-from vdmec.readers.origins import comes_from, packages_of, refuse_foreign_object
+from vdmec.readers.origins import comes_from, packages_of, refuse_foreign_object, sdk_errors
 
 #: Packages whose arrays are only numbers, and have no order of qubits of their own.
 _PLAIN = re.compile(
@@ -31,11 +31,12 @@ _MAX_EXPANDED_QUBITS = 12
 
 def as_array(source: Any) -> Matrix:
     """Return an object's numbers, with its first qubit as the most significant index."""
-    if "qiskit" in packages_of(source):
-        return _from_qiskit(source)
-    if comes_from(source, "qutip", "Qobj"):
-        return from_qobj(source.full(), source.type)
-    array = _numbers(source)
+    with sdk_errors(f"This {type(source).__name__} cannot be written as an array"):
+        if "qiskit" in packages_of(source):
+            return _from_qiskit(source)
+        if comes_from(source, "qutip", "Qobj"):
+            return from_qobj(source.full(), source.type)
+        array = _numbers(source)
     # One qubit has no order.
     if max(array.shape, default=0) > 2:
         has_rows = array.ndim > 1 and isinstance(source, list | tuple)

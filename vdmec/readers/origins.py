@@ -1,8 +1,10 @@
-"""Which package an object comes from, and how to export the circuits that are not read directly."""
+"""Which package an object comes from, and what to say when that package's object cannot be read."""
 
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 
-from vdmec.errors import InputError
+from vdmec.errors import InputError, VdmecError
 
 #: Each SDK's name and its way to OpenQASM, by the name of its package.
 _EXPORTERS = {
@@ -30,6 +32,21 @@ def comes_from(source: object, package: str, *classes: str) -> bool:
     """Whether an object is of one of a package's classes."""
     kinds = zip(type(source).__mro__, packages_of(source), strict=False)
     return any(kind.__name__ in classes and home == package for kind, home in kinds)
+
+
+@contextmanager
+def sdk_errors(failure: str, hint: str = "") -> Iterator[None]:
+    """Turn whatever an SDK raises into an `InputError` whose message starts with `failure`."""
+    try:
+        yield
+    except (VdmecError, Warning):
+        raise
+    except BaseException as error:
+        # A panic in an SDK's Rust code is no `Exception`, and each library has its own class for it.
+        if not isinstance(error, Exception) and type(error).__name__ != "PanicException":
+            raise
+        said = " ".join(str(getattr(error, "message", error)).split()).rstrip(".")
+        raise InputError(f"{failure} ({type(error).__name__}: {said[:300]}).", hint) from error
 
 
 def refuse_foreign_object(source: object) -> None:

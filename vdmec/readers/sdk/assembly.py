@@ -15,6 +15,7 @@ from vdmec.ir.state_names import name_state
 from vdmec.ir.states import State
 from vdmec.ir.validity import check_node
 from vdmec.readers.noise import Noise
+from vdmec.readers.origins import sdk_errors
 from vdmec.readers.qasm import read_qasm
 from vdmec.readers.qasm.circuit import Circuit
 from vdmec.readers.qasm.limits import Meter
@@ -44,7 +45,7 @@ class Assembly:
 
     @contextmanager
     def instruction(self, index: int, name: str) -> Iterator[None]:
-        """Read one instruction. An error names the outermost one."""
+        """Read one instruction. An error, ours or the SDK's, names the outermost one."""
         if self._depth >= _MAX_DEPTH:
             raise InputError(f"Definitions are nested past the limit of {_MAX_DEPTH} levels.")
         if not self._depth:
@@ -54,11 +55,12 @@ class Assembly:
         self._depth += 1
         try:
             self._meter.spend(10)
-            yield
+            with sdk_errors("It cannot be read"):
+                yield
         except InputError as error:
             if self._depth > 1:
                 raise
-            raise InputError(f"{self._named}: {error.cause}", error.hint) from None
+            raise InputError(f"{self._named}: {error.cause}", error.hint) from error.__cause__
         finally:
             self._depth -= 1
 

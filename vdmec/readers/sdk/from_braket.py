@@ -11,6 +11,7 @@ from vdmec.arrays.channels import kraus_channel
 from vdmec.ir.modifiers import controlled
 from vdmec.ir.nodes import Qubits
 from vdmec.readers.measurements import Loaded
+from vdmec.readers.origins import sdk_errors
 from vdmec.readers.qasm.library import BRAKET
 from vdmec.readers.qasm.powers import check_matrix_size, power
 from vdmec.readers.sdk.assembly import (
@@ -24,6 +25,7 @@ from vdmec.readers.sdk.assembly import (
 _BY_CLASS_NAME = {name.lower(): gate for name, gate in BRAKET.items()}
 
 
+@sdk_errors("The Braket circuit cannot be read")
 def read_braket(circuit: Circuit, inputs: Mapping[str, Any]) -> Loaded:
     """Read a circuit. Its qubit N is ``q[N]``, and its result types are left out."""
     values = parameter_values(inputs, circuit.parameters)

@@ -15,6 +15,7 @@ from vdmec.ir.modifiers import controlled, inverse
 from vdmec.ir.nodes import DME, Body, Controls, Qubits, Reflect
 from vdmec.limits import MAX_NODES
 from vdmec.readers.measurements import Loaded, Outcomes
+from vdmec.readers.origins import sdk_errors
 from vdmec.readers.qasm.library import QISKIT
 from vdmec.readers.qasm.powers import check_matrix_size, power, repeat
 from vdmec.readers.sdk.aer_noise import AerModel, instruction_channel, is_channel
@@ -36,6 +37,7 @@ _STANDARD = {
 }
 
 
+@sdk_errors("The Qiskit circuit cannot be read")
 def read_qiskit(
     circuit: qc.QuantumCircuit, inputs: Mapping[str, Any], model: AerModel | None = None
 ) -> Loaded:

@@ -6,10 +6,10 @@ from typing import Any
 
 from pytket import Circuit
 
-from vdmec.errors import InputError
 from vdmec.ir.modifiers import controlled
 from vdmec.ir.nodes import Body, Gate, Qubits
 from vdmec.readers.measurements import Loaded, Outcomes
+from vdmec.readers.origins import sdk_errors
 from vdmec.readers.qasm.library import OPENQASM_2, QISKIT
 from vdmec.readers.sdk.assembly import (
     Assembly,
@@ -36,6 +36,7 @@ _NAMED = {
 }
 
 
+@sdk_errors("The pytket circuit cannot be read")
 def read_tket(circuit: Circuit, inputs: Mapping[str, Any]) -> Loaded:
     """Read a circuit, with its implicit permutation. Its qubits keep their names and order."""
     symbols = sorted(circuit.free_symbols(), key=str)
@@ -54,10 +55,8 @@ def read_tket(circuit: Circuit, inputs: Mapping[str, Any]) -> Loaded:
 
 def read_tket_json(document: dict[str, Any], inputs: Mapping[str, Any]) -> Loaded:
     """Read what `Circuit.to_dict` gives."""
-    try:
+    with sdk_errors("The tket circuit is damaged"):
         circuit = Circuit.from_dict(document)
-    except (RuntimeError, ValueError, TypeError, LookupError) as error:
-        raise InputError(f"The tket circuit is damaged: {error}.") from None
     return read_tket(circuit, inputs)
 
 
