@@ -1,14 +1,14 @@
-"""What the readers of SDK circuits share: a program under construction, and its inputs."""
+"""What the readers of SDK circuits share: a program under construction, and its caveats."""
 
 import itertools
-import math
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+import warnings
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
 
-from vdmec.errors import InputError, suggest
+from vdmec.errors import InputError, VdmecWarning
 from vdmec.ir.nodes import Body, Gate, Qubits, Reset, Swap, operands
 from vdmec.ir.program import Program
 from vdmec.ir.state_names import name_state
@@ -16,10 +16,10 @@ from vdmec.ir.states import State
 from vdmec.ir.validity import check_node
 from vdmec.readers.noise import Noise
 from vdmec.readers.origins import sdk_errors
-from vdmec.readers.qasm import read_qasm
 from vdmec.readers.qasm.circuit import Circuit
 from vdmec.readers.qasm.limits import Meter
 from vdmec.readers.qasm.powers import matrix_gates
+from vdmec.readers.sdk.parameters import parameter_values as parameter_values
 
 #: Gates and boxes defined by one another.
 _MAX_DEPTH = 100
@@ -35,6 +35,7 @@ class Assembly:
         self._states: dict[str, State] = {}
         self._where = self._named = ""
         self._depth = 0
+        self._warnings: dict[str, str] = {}
         for name, group in itertools.groupby(qubits, key=lambda qubit: qubit[0]):
             indices = [index for _, index in group]
             if indices == list(range(len(indices))):
@@ -84,6 +85,10 @@ class Assembly:
         if not all(self._circuit.measured >> qubit & 1 for qubit in qubits):
             self.add((Noise(qubits, channel=channel, instruction=self._named),))
 
+    def warn(self, caveat: str) -> None:
+        """Note a caveat on the instruction being read. Only the first with each one is named."""
+        self._warnings.setdefault(caveat, f"{self._named}: {caveat}")
+
     def measure(self, qubits: Qubits) -> None:
         """Note a measurement, which only a reset may follow."""
         self._circuit.measure(qubits, self._where)
@@ -105,6 +110,8 @@ class Assembly:
 
     def program(self, renaming: Body = ()) -> Program:
         """Return the finished program, after swaps that only rename its wires, measured or not."""
+        for message in self._warnings.values():
+            warnings.warn(message, VdmecWarning, stacklevel=2)
         self._circuit.add(renaming)
         return self._circuit.program(self._states)
 
@@ -125,49 +132,3 @@ def not_honoured(what: str) -> InputError:
         f"{what} cannot be compiled.",
         "A circuit may hold gates, resets and final measurements, and no classical logic.",
     )
-
-
-def unbound(name: str) -> InputError:
-    """Return the error for a free parameter."""
-    return InputError(
-        f"The parameter '{name}' is unbound.",
-        f"Give it a value with input={{'{name}': VALUE}}, or with --input {name}=VALUE.",
-    )
-
-
-def parameter_values(inputs: Mapping[Any, Any], known: Iterable[object]) -> dict[str, float]:
-    """Return a number for each name given. A list stands for ``name[0]`` and on."""
-    given: dict[str, Any] = {}
-    for key, value in inputs.items():
-        name = str(getattr(key, "name", key))
-        if isinstance(value, list | tuple) or np.ndim(value):
-            given |= {f"{name}[{index}]": each for index, each in enumerate(value)}
-        else:
-            given[name] = value
-    names = sorted(map(str, known))
-    for name in given.keys() - names:
-        raise InputError(f"The circuit has no parameter named '{name}'.", suggest(name, names))
-    return {name: _number(name, value) for name, value in given.items()}
-
-
-def _number(name: str, value: Any) -> float:
-    try:
-        if not isinstance(value, str):
-            return real(value)
-        # Text such as pi/2 means what it does for an OpenQASM input.
-        (gate,) = read_qasm("input float a; qubit q; rz(a) q;", inputs={"a": value}).body
-    except InputError:
-        raise InputError(f"The value {value!r} of '{name}' is not a finite real number.") from None
-    assert isinstance(gate, Gate)
-    return gate.params[0]
-
-
-def real(value: Any) -> float:
-    """Return an SDK's number as a float."""
-    try:
-        number = complex(value)
-    except (TypeError, ValueError, ArithmeticError):
-        number = math.nan
-    if number.imag or not math.isfinite(number.real):
-        raise InputError(f"The value {value} is not a finite real number.")
-    return number.real

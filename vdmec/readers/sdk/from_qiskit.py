@@ -19,14 +19,8 @@ from vdmec.readers.origins import sdk_errors
 from vdmec.readers.qasm.library import QISKIT
 from vdmec.readers.qasm.powers import check_matrix_size, power, repeat
 from vdmec.readers.sdk.aer_noise import AerModel, instruction_channel, is_channel
-from vdmec.readers.sdk.assembly import (
-    Assembly,
-    not_honoured,
-    parameter_values,
-    real,
-    swaps,
-    unbound,
-)
+from vdmec.readers.sdk.assembly import Assembly, not_honoured, swaps
+from vdmec.readers.sdk.parameters import parameter_values, real, unbound
 from vdmec.readers.sdk.qiskit_gates import PLACEHOLDER, DMEGate, ReflectGate
 
 #: By class, since a user's own gate may have a standard name.

@@ -2,23 +2,19 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 from pytket import Circuit
+from pytket.circuit import Op, OpType
 
 from vdmec.ir.modifiers import controlled
 from vdmec.ir.nodes import Body, Gate, Qubits
 from vdmec.readers.measurements import Loaded, Outcomes
 from vdmec.readers.origins import sdk_errors
 from vdmec.readers.qasm.library import OPENQASM_2, QISKIT
-from vdmec.readers.sdk.assembly import (
-    Assembly,
-    not_honoured,
-    parameter_values,
-    real,
-    swaps,
-    unbound,
-)
+from vdmec.readers.sdk.assembly import Assembly, not_honoured, swaps
+from vdmec.readers.sdk.parameters import evaluated, parameter_values, symbols_in, unbound
 
 _AS_IN_QISKIT = (
     "X Y Z H S Sdg T Tdg SX SXdg Rx Ry Rz U1 U2 U3 "
@@ -43,12 +39,9 @@ def read_tket(circuit: Circuit, inputs: Mapping[str, Any]) -> Loaded:
     values = parameter_values(inputs, symbols)
     for name in (str(symbol) for symbol in symbols if str(symbol) not in values):
         raise unbound(name)
-    if symbols:
-        circuit = circuit.copy()
-        circuit.symbol_substitution({symbol: values[str(symbol)] for symbol in symbols})
     assembly = Assembly([(qubit.reg_name, _index(qubit.index)) for qubit in circuit.qubits])
     qubits, outcomes = tuple(range(circuit.n_qubits)), Outcomes()
-    renaming = _read_circuit(assembly, outcomes, circuit, qubits, range(circuit.n_bits))
+    renaming = _Reader(assembly, values, outcomes).circuit(circuit, qubits, range(circuit.n_bits))
     moves = _moves(circuit, qubits)
     return Loaded(assembly.program(renaming), tuple(moves[q] for q in outcomes.in_bits()))
 
@@ -70,62 +63,71 @@ def _moves(circuit: Circuit, qubits: Qubits) -> dict[int, int]:
     return {wires[start]: wires[end] for start, end in circuit.implicit_qubit_permutation().items()}
 
 
-def _read_circuit(
-    assembly: Assembly, outcomes: Outcomes, circuit: Circuit, qubits: Qubits, bits: Sequence[int]
-) -> Body:
-    """Read the commands, and return the swaps of the implicit permutation that follows them."""
-    wires = dict(zip(circuit.qubits, qubits, strict=True))
-    numbers: dict[object, int] = dict(zip(circuit.bits, bits, strict=False))
-    for index, command in enumerate(circuit.get_commands()):
-        with assembly.instruction(index, command.op.type.name):
-            written = [numbers[bit] for bit in command.args if bit in numbers]
-            _read(assembly, outcomes, command.op, tuple(wires[q] for q in command.qubits), written)
-    assembly.add_phase(math.pi * real(circuit.phase))
-    return swaps(_moves(circuit, qubits))
+@dataclass(frozen=True)
+class _Reader:
+    """Binds each angle as it is met, since pytket's substitution resets a box's control state."""
 
+    assembly: Assembly
+    values: Mapping[str, float]
+    outcomes: Outcomes
 
-def _read(
-    assembly: Assembly, outcomes: Outcomes, op: Any, qubits: Qubits, bits: Sequence[int]
-) -> None:
-    match op.type.name:
-        case "Barrier" | "noop":
-            pass
-        case "Measure":
-            assembly.measure(qubits)
-            outcomes.measure(qubits, bits)
-        case "Reset":
-            assembly.reset(qubits)
-            outcomes.reset(qubits)
-        case "QControlBox":
-            held = tuple(zip(qubits, map(int, op.get_control_state_bits()), strict=False))
-            targets = qubits[len(held) :]
-            body = assembly.capture(lambda: _read(assembly, outcomes, op.get_op(), targets, bits))
-            assembly.add(controlled(body, held))
-        case "Unitary1qBox" | "Unitary2qBox" | "Unitary3qBox" | "ExpBox":
-            assembly.add_matrix(op.get_unitary(), qubits)
-        case "ProjectorAssertionBox" | "StabiliserAssertionBox" | "Collapse":
-            raise not_honoured("A measurement in mid-circuit")
-        case _ if hasattr(op, "get_circuit"):
-            assembly.add(_read_circuit(assembly, outcomes, op.get_circuit(), qubits, bits))
-        case _ if op.is_gate():
-            _read_gate(assembly, op, qubits)
-        case _:
-            raise not_honoured("A condition, a classical operation or a placeholder")
+    def circuit(self, circuit: Circuit, qubits: Qubits, bits: Sequence[int]) -> Body:
+        """Read the commands, and return the swaps of the implicit permutation that follows them."""
+        wires = dict(zip(circuit.qubits, qubits, strict=True))
+        numbers: dict[object, int] = dict(zip(circuit.bits, bits, strict=False))
+        for index, command in enumerate(circuit.get_commands()):
+            with self.assembly.instruction(index, command.op.type.name):
+                written = [numbers[bit] for bit in command.args if bit in numbers]
+                self.operation(command.op, tuple(wires[q] for q in command.qubits), written)
+        self.assembly.add_phase(math.pi * evaluated(circuit.phase, self.values))
+        return swaps(_moves(circuit, qubits))
 
+    def operation(self, op: Any, qubits: Qubits, bits: Sequence[int]) -> None:
+        assembly = self.assembly
+        match op.type.name:
+            case "Barrier" | "noop":
+                pass
+            case "Measure":
+                assembly.measure(qubits)
+                self.outcomes.measure(qubits, bits)
+            case "Reset":
+                assembly.reset(qubits)
+                self.outcomes.reset(qubits)
+            case "QControlBox":
+                held = tuple(zip(qubits, map(int, op.get_control_state_bits()), strict=False))
+                targets = qubits[len(held) :]
+                body = assembly.capture(lambda: self.operation(op.get_op(), targets, bits))
+                assembly.add(controlled(body, held))
+            case "Unitary1qBox" | "Unitary2qBox" | "Unitary3qBox" | "ExpBox":
+                assembly.add_matrix(op.get_unitary(), qubits)
+            case "ProjectorAssertionBox" | "StabiliserAssertionBox" | "Collapse":
+                raise not_honoured("A measurement in mid-circuit")
+            case "StatePreparationBox" if op.with_initial_reset():
+                # The box's own circuit can lack the reset.
+                self.operation(Op.create(OpType.Reset), qubits, bits)
+                assembly.add(self.circuit(op.get_circuit(), qubits, bits))
+            case _ if hasattr(op, "get_circuit"):
+                assembly.add(self.circuit(op.get_circuit(), qubits, bits))
+            case _ if op.is_gate():
+                self.gate(op, qubits)
+            case _:
+                raise not_honoured("A condition, a classical operation or a placeholder")
 
-def _read_gate(assembly: Assembly, op: Any, qubits: Qubits) -> None:
-    name, angles = op.type.name, tuple(math.pi * real(angle) for angle in op.params)
-    if name in _NAMED:
-        assembly.add(_NAMED[name].on(angles, qubits))
-    elif name.startswith("Cn"):
-        held = tuple((qubit, 1) for qubit in qubits[:-1])
-        assembly.add(controlled(_NAMED[name.removeprefix("Cn")].on(angles, qubits[-1:]), held))
-    elif name == "NPhasedX":
-        assembly.add(tuple(Gate("r", (qubit,), angles) for qubit in qubits))
-    elif name == "BRIDGE":
-        assembly.add((Gate("cx", qubits[::2]),))
-    elif name == "PhaseGadget" and qubits:
-        parity = tuple(Gate("cx", (qubit, qubits[-1])) for qubit in qubits[:-1])
-        assembly.add((*parity, Gate("rz", qubits[-1:], angles), *parity))
-    else:
-        assembly.add_matrix(op.get_unitary(), qubits)
+    def gate(self, op: Any, qubits: Qubits) -> None:
+        assembly, half_turns = self.assembly, [evaluated(each, self.values) for each in op.params]
+        name, angles = op.type.name, tuple(math.pi * each for each in half_turns)
+        if name in _NAMED:
+            assembly.add(_NAMED[name].on(angles, qubits))
+        elif name.startswith("Cn"):
+            held = tuple((qubit, 1) for qubit in qubits[:-1])
+            assembly.add(controlled(_NAMED[name.removeprefix("Cn")].on(angles, qubits[-1:]), held))
+        elif name == "NPhasedX":
+            assembly.add(tuple(Gate("r", (qubit,), angles) for qubit in qubits))
+        elif name == "BRIDGE":
+            assembly.add((Gate("cx", qubits[::2]),))
+        elif name == "PhaseGadget" and qubits:
+            parity = tuple(Gate("cx", (qubit, qubits[-1])) for qubit in qubits[:-1])
+            assembly.add((*parity, Gate("rz", qubits[-1:], angles), *parity))
+        else:
+            bound = Op.create(op.type, half_turns) if any(map(symbols_in, op.params)) else op
+            assembly.add_matrix(bound.get_unitary(), qubits)

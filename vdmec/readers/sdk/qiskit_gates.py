@@ -11,7 +11,7 @@ from qiskit.circuit import ControlledGate, Gate, Parameter, ParameterExpression,
 
 from vdmec.errors import InputError
 from vdmec.ir.states import State
-from vdmec.readers.sdk.assembly import real
+from vdmec.readers.sdk.parameters import real
 
 #: How the name of a parameter begins that stands where Qiskit has decomposed one of these gates.
 PLACEHOLDER = "only_vdmec_can_compile_"

@@ -1,0 +1,125 @@
+"""The values that a user gives to a circuit's free parameters, and an SDK's numbers."""
+
+import math
+import warnings
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any
+
+import numpy as np
+
+from vdmec.errors import InputError, VdmecWarning, suggest
+from vdmec.ir.nodes import Gate
+from vdmec.readers.qasm import read_qasm
+from vdmec.readers.qasm.inputs import constant
+
+
+def unbound(name: str) -> InputError:
+    """Return the error for a free parameter."""
+    return InputError(
+        f"The parameter '{name}' is unbound.",
+        f"Give it a value with input={{'{name}': VALUE}}, or with --input {name}=VALUE.",
+    )
+
+
+def parameter_values(inputs: Mapping[Any, Any], known: Iterable[object]) -> dict[str, float]:
+    """Return a number for each name given, which must be one of the `known`."""
+    given, names = named_values(inputs), set(map(str, known))
+    check_names(given, names)
+    return given
+
+
+def named_values(inputs: Mapping[Any, Any]) -> dict[str, float]:
+    """Return a number for each name given.
+
+    A key is a name, an SDK's parameter, or a tuple of those with a value for each. Several values
+    for one name, as a list or as the text ``{0.3, 0.5}``, stand for ``name[0]`` and on.
+    """
+    given: dict[str, float] = {}
+    for key, value in inputs.items():
+        for name, number in _spread(key, value):
+            if given.get(name, number) != number:
+                message = f"The parameter '{name}' is given twice. The last value is taken."
+                warnings.warn(message, VdmecWarning, stacklevel=2)
+            given[name] = number
+    return given
+
+
+def check_names(given: Iterable[str], known: set[str]) -> None:
+    """Refuse a value for a parameter that the circuit does not have."""
+    for name in sorted(set(given) - known):
+        stem = name.rpartition("[")[0]
+        if stem in known:
+            raise InputError(f"The parameter '{stem}' takes one number, and not a list.")
+        if f"{name}[0]" in known:
+            raise InputError(
+                f"The parameter '{name}' is a vector, and takes a number for each element.",
+                f"Give input={{'{name}': [VALUE, ...]}}, or --input '{name}={{VALUE, ...}}'.",
+            )
+        raise InputError(
+            f"The circuit has no parameter named '{name}'.", suggest(name, sorted(known))
+        )
+
+
+def _spread(key: Any, value: Any) -> Iterator[tuple[str, float]]:
+    """Yield the name and the number of each parameter that one entry of the inputs binds."""
+    name = str(getattr(key, "name", key))
+    if isinstance(value, str) and value.lstrip().startswith("{"):
+        try:
+            value = constant(value.strip())
+        except InputError as error:
+            raise InputError(f"The values of '{name}': {error.cause}", error.hint) from None
+    is_list = isinstance(value, list | tuple) or np.ndim(value)
+    if isinstance(key, tuple):
+        values = list(value) if is_list else [value]
+        if len(values) != len(key):
+            raise InputError(
+                f"A tuple of {len(key)} parameters takes as many values, and has {len(values)}.",
+                "Give one flat list, with a number for each parameter.",
+            )
+        for pair in zip(key, values, strict=True):
+            yield from _spread(*pair)
+    elif is_list:
+        for index, each in enumerate(value):
+            yield f"{name}[{index}]", _number(f"{name}[{index}]", each)
+    else:
+        yield name, _number(name, value)
+
+
+def _number(name: str, value: Any) -> float:
+    try:
+        if not isinstance(value, str):
+            return real(value)
+        # Text such as pi/2 means what it does for an OpenQASM input.
+        (gate,) = read_qasm("input float a; qubit q; rz(a) q;", inputs={"a": value}).body
+    except InputError:
+        is_list = isinstance(value, str) and "," in value
+        raise InputError(
+            f"The value {value!r} of '{name}' is not a finite real number.",
+            f"Write a vector in braces: --input '{name}={{VALUE, ...}}'." if is_list else "",
+        ) from None
+    assert isinstance(gate, Gate)
+    return gate.params[0]
+
+
+def symbols_in(value: Any) -> set[Any]:
+    """Return the free symbols of a number or an expression of Braket's or pytket's."""
+    return set(getattr(getattr(value, "expression", value), "free_symbols", ()))
+
+
+def evaluated(value: Any, values: Mapping[str, float]) -> float:
+    """Return such a number or expression as a float, with its symbols bound by name."""
+    expression, symbols = getattr(value, "expression", value), symbols_in(value)
+    for name in sorted(set(map(str, symbols)) - values.keys()):
+        raise unbound(name)
+    return real(expression.subs({s: values[str(s)] for s in symbols}) if symbols else expression)
+
+
+def real(value: Any) -> float:
+    """Return an SDK's number as a float."""
+    try:
+        number = complex(value)
+    except (TypeError, ValueError, ArithmeticError):
+        number = math.nan
+    if number.imag or not math.isfinite(number.real):
+        raise InputError(f"The value {value} is not a finite real number.")
+    return number.real
