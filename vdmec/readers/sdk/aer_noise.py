@@ -1,11 +1,13 @@
 """Qiskit Aer's errors as channels, and the places where its noise models put them."""
 
 import math
+from collections.abc import Callable
 from typing import Any
 
 from qiskit import QuantumCircuit
 from qiskit import circuit as qc
 from qiskit.circuit import library
+from qiskit.circuit.classical import expr
 
 from vdmec.arrays.channels import (
     check_channel_size,
@@ -78,6 +80,7 @@ class AerModel:
 
     Attributes:
         is_used: Whether any of its errors has found a place.
+        is_timed: Whether it has noise that depends on durations, as a backend's model has.
     """
 
     def __init__(self, model: Any) -> None:
@@ -91,14 +94,37 @@ class AerModel:
         self._model, self.is_used = model, False
         self._known = {"barrier", *AerSimulator().operation_names}
         self._channels: dict[str, Body] = {}
+        self._passes = model._pass_manager()
+        self.is_timed = self._passes is not None
+        self._relaxations: dict[tuple[Qubits, float, str], list[tuple[Any, Qubits]]] = {}
 
-    def with_idle_noise(self, circuit: QuantumCircuit) -> QuantumCircuit:
-        """Add the relaxation during delays, which a model of a backend keeps as a pass."""
-        passes = self._model._pass_manager()
-        if passes is None or "delay" not in circuit.count_ops():
-            return circuit
+    def with_relaxation(
+        self, op: Any, qubits: Qubits, number: Callable[[Any], float]
+    ) -> list[tuple[Any, Qubits]]:
+        """Return an instruction, and after it the relaxation for as long as it lasts.
+
+        Aer keeps that as a pass, which neither enters a block nor binds a parameter. So the pass
+        gets one instruction at a time, and `number` evaluates a delay's duration.
+        """
+        kinds = (each._ops or object for each in self._model._custom_noise_passes)
+        if not any(isinstance(op, kind) for kind in kinds):
+            return [(op, qubits)]
         self.is_used = True
-        return passes.run(circuit)
+        if not isinstance(op, qc.Delay):
+            return [(op, qubits)] if op.num_clbits else self._passed(op, qubits)
+        key = (qubits, *_duration(op, number))
+        if key not in self._relaxations:
+            self._relaxations[key] = self._passed(qc.Delay(*key[1:]), qubits)
+        return self._relaxations[key]
+
+    def _passed(self, op: Any, qubits: Qubits) -> list[tuple[Any, Qubits]]:
+        alone = QuantumCircuit(max(qubits, default=0) + 1)
+        alone.append(op, qubits)
+        passed = self._passes.run(alone)
+        return [
+            (each.operation, tuple(passed.find_bit(qubit).index for qubit in each.qubits))
+            for each in passed.data
+        ]
 
     def after(self, op: Any, qubits: Qubits) -> tuple[Body, Qubits] | None:
         """Return the channel that follows an instruction, with its qubits."""
@@ -133,9 +159,31 @@ class AerModel:
                 f"{', '.join(model.noise_instructions)}, on the qubits that it names; a "
                 "measurement's errors are no part of a state."
             )
-        if "measure" in circuit.count_ops() and "measure" in model.noise_instructions:
+        if _measures(circuit) and "measure" in model.noise_instructions:
             return (
                 "The noise model's errors of measurement and readout are left out, since a "
                 "state's copies are never measured."
             )
         return ""
+
+
+def _duration(delay: Any, number: Callable[[Any], float]) -> tuple[float, str]:
+    """Return how long a delay lasts, and in what unit."""
+    duration = delay.duration
+    if isinstance(duration, expr.Value):
+        return duration.value.value(), duration.value.unit()
+    if isinstance(duration, expr.Expr):
+        names = ", ".join(f"'{each.name}'" for each in expr.iter_identifiers(duration))
+        raise InputError(
+            f"The delay lasts for {f'the stretch {names}' if names else 'an expression'}, which "
+            "only a scheduler resolves, and the noise model needs its duration.",
+            "Give the delay a number, or a Parameter.",
+        )
+    value = number(duration)
+    return int(value) if value.is_integer() else value, delay.unit
+
+
+def _measures(circuit: QuantumCircuit) -> bool:
+    """Whether a circuit holds a measurement, also inside a loop or a box."""
+    blocks = (b for each in circuit.data if each.is_control_flow() for b in each.operation.blocks)
+    return "measure" in circuit.count_ops() or any(map(_measures, blocks))

@@ -39,9 +39,7 @@ def read_qiskit(
     assembly, outcomes = Assembly(_qubit_names(circuit)), Outcomes()
     values = parameter_values(inputs, circuit.parameters)
     reader = _Reader(assembly, values, outcomes, tuple(range(circuit.num_clbits)), model)
-    reader.circuit(
-        model.with_idle_noise(circuit) if model else circuit, tuple(range(circuit.num_qubits))
-    )
+    reader.circuit(circuit, tuple(range(circuit.num_qubits)))
     caveat = ""
     if circuit.layout and (wires := circuit.layout.final_index_layout()) != list(range(len(wires))):
         caveat = (
@@ -93,11 +91,12 @@ class _Reader:
         if self.model is None or isinstance(op, qc.ControlFlowOp):
             self.operation(op, qubits)
             return
-        # An instruction has one error, and the gates that define it have none.
-        noise = self.model.after(op, qubits)
-        replace(self, model=None).operation(op, qubits)
-        if noise:
-            self.assembly.add_noise(*noise)
+        for part, wires in self.model.with_relaxation(op, qubits, self.number):
+            # An instruction has one error, and the gates that define it have none.
+            noise = self.model.after(part, wires)
+            replace(self, model=None).operation(part, wires)
+            if noise:
+                self.assembly.add_noise(*noise)
 
     def operation(self, op: Any, qubits: Qubits) -> None:
         assembly = self.assembly
@@ -111,6 +110,10 @@ class _Reader:
                 assembly.reset(qubits)
                 self.outcomes.reset(qubits)
             case qc.BoxOp():
+                if op.duration is not None and self.model and self.model.is_timed:
+                    assembly.warn(
+                        "A box's duration adds no relaxation. Write its idle time as delays."
+                    )
                 self.circuit(op.body, qubits)
             case qc.ForLoopOp():
                 self.loop(op, qubits)
