@@ -42,7 +42,7 @@ def sdk_errors(failure: str, hint: str = "") -> Iterator[None]:
     except (VdmecError, Warning):
         raise
     except BaseException as error:
-        # A panic in an SDK's Rust code is no `Exception`, and each library has its own class for it.
+        # A panic in an SDK's Rust code is no `Exception`, and has no class that can be imported.
         if not isinstance(error, Exception) and type(error).__name__ != "PanicException":
             raise
         said = " ".join(str(getattr(error, "message", error)).split()).rstrip(".")

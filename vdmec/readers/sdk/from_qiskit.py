@@ -1,12 +1,10 @@
 """Qiskit circuits. Qubits keep their order, so qubit 0 is a state's first."""
 
-import io
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from qiskit import circuit as qc
-from qiskit import qpy
 from qiskit.circuit import library
 from qiskit.quantum_info import Clifford
 
@@ -19,9 +17,11 @@ from vdmec.readers.origins import sdk_errors
 from vdmec.readers.qasm.library import QISKIT
 from vdmec.readers.qasm.powers import check_matrix_size, power, repeat
 from vdmec.readers.sdk.aer_noise import AerModel, instruction_channel, is_channel
+from vdmec.readers.sdk.approximations import approximation
 from vdmec.readers.sdk.assembly import Assembly, not_honoured, swaps
-from vdmec.readers.sdk.parameters import parameter_values, real, unbound
+from vdmec.readers.sdk.parameters import check_names, named_values, real, unbound
 from vdmec.readers.sdk.qiskit_gates import PLACEHOLDER, DMEGate, ReflectGate
+from vdmec.readers.sdk.qpy_files import Repairs, load_circuit
 
 #: By class, since a user's own gate may have a standard name.
 _STANDARD = {
@@ -31,15 +31,33 @@ _STANDARD = {
 }
 
 
-@sdk_errors("The Qiskit circuit cannot be read")
 def read_qiskit(
     circuit: qc.QuantumCircuit, inputs: Mapping[str, Any], model: AerModel | None = None
 ) -> Loaded:
     """Read a circuit, with its global phase, the names of its registers and a model's noise."""
-    assembly, outcomes = Assembly(_qubit_names(circuit)), Outcomes()
-    values = parameter_values(inputs, circuit.parameters)
-    reader = _Reader(assembly, values, outcomes, tuple(range(circuit.num_clbits)), model)
-    reader.circuit(circuit, tuple(range(circuit.num_qubits)))
+    return _read(circuit, inputs, model)
+
+
+def read_qpy(data: bytes, inputs: Mapping[str, Any]) -> Loaded:
+    """Read the one circuit in a QPY file."""
+    return _read(load_circuit(data), inputs, None, data)
+
+
+@sdk_errors("The Qiskit circuit cannot be read")
+def _read(
+    circuit: qc.QuantumCircuit, inputs: Mapping[str, Any], model: AerModel | None, data: bytes = b""
+) -> Loaded:
+    assembly, outcomes, values = Assembly(_qubit_names(circuit)), Outcomes(), named_values(inputs)
+    bits = tuple(range(circuit.num_clbits))
+    reader = _Reader(assembly, values, outcomes, Repairs(assembly.warn, data), bits, model)
+    try:
+        reader.circuit(circuit, tuple(range(circuit.num_qubits)))
+    except InputError:
+        # A misspelt name says more than the parameter that it leaves unbound.
+        if any(each.name not in values for each in circuit.parameters):
+            check_names(values, _names({*circuit.parameters, *reader.met}))
+        raise
+    check_names(values, _names({*circuit.parameters, *reader.met}))
     caveat = ""
     if circuit.layout and (wires := circuit.layout.final_index_layout()) != list(range(len(wires))):
         caveat = (
@@ -48,15 +66,10 @@ def read_qiskit(
     return Loaded(assembly.program(), outcomes.in_bits(), caveat=caveat)
 
 
-def read_qpy(data: bytes, inputs: Mapping[str, Any]) -> Loaded:
-    """Read the one circuit in a QPY file."""
-    try:
-        circuits = qpy.load(io.BytesIO(data))
-    except Exception as error:  # A damaged file fails in any of the ways that unpacking can.
-        raise InputError(f"Qiskit cannot read the QPY file: {error}") from None
-    if len(circuits) != 1:
-        raise InputError(f"The QPY file holds {len(circuits)} circuits.", "Save one to a file.")
-    return read_qiskit(circuits[0], inputs)
+def _names(parameters: set[Any]) -> set[str]:
+    """Return the names that take a value, with those of a vector's elements that are not used."""
+    vectors = {each.vector.name: each.vector for each in parameters if hasattr(each, "vector")}
+    return {each.name for group in (parameters, *vectors.values()) for each in group}
 
 
 def _qubit_names(circuit: qc.QuantumCircuit) -> list[tuple[str, int]]:
@@ -72,9 +85,13 @@ class _Reader:
     assembly: Assembly
     values: Mapping[str, float]
     outcomes: Outcomes
+    repairs: Repairs
     #: The bits of the instruction that is being read, by their numbers in the whole circuit.
     bits: tuple[int, ...]
     model: AerModel | None = None
+    #: The parameters read so far. `circuit.parameters` misses those that only a definition or a
+    #: reloaded annotated operation holds.
+    met: set[Any] = field(default_factory=set)
 
     def circuit(self, circuit: qc.QuantumCircuit, qubits: Qubits) -> None:
         wires = dict(zip(circuit.qubits, qubits, strict=True))
@@ -84,7 +101,8 @@ class _Reader:
                 replace(self, bits=tuple(bits[b] for b in each.clbits)) if each.clbits else self
             )
             with self.assembly.instruction(index, each.operation.name):
-                reader.with_noise(each.operation, tuple(wires[qubit] for qubit in each.qubits))
+                op = self.repairs.instruction(each)
+                reader.with_noise(op, tuple(wires[qubit] for qubit in each.qubits))
         self.assembly.add_phase(self.number(circuit.global_phase))
 
     def with_noise(self, op: Any, qubits: Qubits) -> None:
@@ -126,7 +144,7 @@ class _Reader:
             case qc.Instruction() if is_channel(op):
                 assembly.add_noise(instruction_channel(op), qubits)
             case qc.Instruction() if not (op._directive and op.name.startswith("save_")):
-                self.gate(op, qubits)
+                self.gate(self.repairs.gate(op, len(qubits)), qubits)
             case qc.Instruction():
                 pass  # Aer's requests for a result are left out, as measurements are.
             case _:
@@ -141,15 +159,34 @@ class _Reader:
         elif op.base_class in _STANDARD and not getattr(op, "_open_ctrl", False):
             assembly.add(_STANDARD[op.base_class].on([*map(self.number, op.params)], qubits))
         elif isinstance(op, qc.ControlledGate) and _is_plainly_controlled(op):
-            body = self.body(op.base_gate, qubits[op.num_ctrl_qubits :])
+            body = self.body(self.repairs.base_gate(op), qubits[op.num_ctrl_qubits :])
             assembly.add(controlled(body, _controls(op, qubits)))
         elif isinstance(op, library.PermutationGate):
             assembly.add(swaps({qubits[k]: end for k, end in zip(op.pattern, qubits, strict=True)}))
-        elif not _has_only_a_matrix(op):
-            self.circuit(_definition(op), qubits)
-        else:
+        elif _has_only_a_matrix(op := self.bound(op)):
             check_matrix_size(len(qubits))
             assembly.add_matrix(op.to_matrix(), qubits[::-1])
+        else:
+            # A definition may leave out the last qubits, if it needs fewer ancillas.
+            definition = _definition(op)
+            self.circuit(definition, qubits[: definition.num_qubits])
+            if caveat := approximation(op):
+                assembly.warn(caveat)
+
+    def bound(self, op: Any) -> Any:
+        """Bind a gate's own parameters, since many have a definition only for numbers."""
+        is_free = [isinstance(each, qc.ParameterExpression) for each in op.params]
+        is_stored = type(op)._define is qc.Instruction._define and not hasattr(op, "__array__")
+        if is_stored or not any(is_free):
+            return op
+        bound = op.copy()
+        bound.params = [
+            self.number(each) if free else each
+            for each, free in zip(op.params, is_free, strict=True)
+        ]
+        if isinstance(op, library.PauliEvolutionGate):
+            bound.definition = None  # One in symbols could not be compared with its matrix.
+        return bound
 
     def body(self, op: Any, qubits: Qubits) -> Body:
         return self.assembly.capture(lambda: self.operation(op, qubits))
@@ -157,8 +194,8 @@ class _Reader:
     def annotated(self, op: Any, qubits: Qubits) -> Body:
         if op.num_clbits:
             raise not_honoured("A modified measurement")
-        start = len(qubits) - op.base_op.num_qubits
-        body = self.body(op.base_op, qubits[start:])
+        start = sum(getattr(each, "num_ctrl_qubits", 0) for each in op.modifiers)
+        body = self.body(self.repairs.base_op(op), qubits[start:])
         for modifier in op.modifiers:
             if isinstance(modifier, qc.ControlModifier):
                 start -= modifier.num_ctrl_qubits
@@ -176,9 +213,14 @@ class _Reader:
         if not body.num_clbits and not (
             isinstance(index, qc.Parameter) and index in body.parameters
         ):
-            once = self.assembly.capture(lambda: self.circuit(body, qubits))
-            self.assembly.add(repeat(once, len(indices)))
-            return
+            uses: list[bool] = []
+            first = indices[0] if indices else 0
+            once = self.assembly.capture(
+                lambda: uses.append(self.round(body, qubits, str(index), first))
+            )
+            if not any(uses):
+                self.assembly.add(repeat(once, len(indices)))
+                return
         if len(indices) * len(body) > MAX_NODES:
             raise InputError(
                 f"The loop expands past the limit of {MAX_NODES:,} gates.",
@@ -186,11 +228,21 @@ class _Reader:
             )
         for value in indices:
             with self.assembly.instruction(0, op.name):
-                replace(self, values={**self.values, str(index): value}).circuit(body, qubits)
+                self.round(body, qubits, str(index), value)
+
+    def round(self, body: qc.QuantumCircuit, qubits: Qubits, index: str, value: int) -> bool:
+        """Read one round of a loop, and return whether it uses the loop's index."""
+        reader = replace(self, values={**self.values, index: value}, met=set())
+        try:
+            reader.circuit(body, qubits)
+        finally:
+            self.met.update(each for each in reader.met if each.name != index)
+        return any(each.name == index for each in reader.met)
 
     def number(self, value: Any) -> float:
         if not isinstance(value, qc.ParameterExpression):
             return real(value)
+        self.met.update(value.parameters)
         for name in sorted({each.name for each in value.parameters} - self.values.keys()):
             if name.startswith(PLACEHOLDER):
                 raise InputError(
