@@ -106,6 +106,11 @@ class _Reader:
                 # The box's own circuit can lack the reset.
                 self.operation(Op.create(OpType.Reset), qubits, bits)
                 assembly.add(self.circuit(op.get_circuit(), qubits, bits))
+            case "MultiplexedU2Box" | "MultiplexedTensoredU2Box" if op.free_symbols():
+                # These have a circuit only for numbers.
+                alone = Circuit(len(qubits)).add_gate(op, list(range(len(qubits))))
+                alone.symbol_substitution({s: evaluated(s, self.values) for s in op.free_symbols()})
+                assembly.add(self.circuit(alone, qubits, bits))
             case _ if hasattr(op, "get_circuit"):
                 assembly.add(self.circuit(op.get_circuit(), qubits, bits))
             case _ if op.is_gate():
