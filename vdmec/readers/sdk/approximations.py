@@ -34,7 +34,8 @@ def approximation(op: Any) -> str:
         f"device runs it. That {'differs' if is_small else 'may differ'} from the exact "
         "exponential, which Qiskit's Statevector and Operator use, and no bound includes the "
         "difference. Give synthesis=SuzukiTrotter(reps=N) to make it smaller, or on up to "
-        f"{MAX_MATRIX_QUBITS} qubits synthesis=MatrixExponential() to remove it."
+        f"{MAX_MATRIX_QUBITS} qubits synthesis=MatrixExponential(), which QPY cannot save, to "
+        "remove it."
     )
 
 

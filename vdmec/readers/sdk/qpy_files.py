@@ -31,7 +31,7 @@ def load_circuit(data: bytes) -> qc.QuantumCircuit:
         with sdk_errors("Qiskit cannot read the QPY file", f"It may be damaged. {_HINT}"):
             circuits = qpy.load(io.BytesIO(data))
     except InputError as error:
-        frames = traceback.walk_tb(error.__cause__ and error.__cause__.__traceback__)
+        frames = traceback.walk_tb((error.__cause__ or error).__traceback__)
         owners = (frame.f_locals.get("self") for frame, _ in frames)
         if gates := [each for each in owners if isinstance(each, qc.Instruction)]:
             error.cause += f" It fails to rebuild a {type(gates[0]).__name__}."
