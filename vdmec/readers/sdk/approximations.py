@@ -1,5 +1,6 @@
 """Qiskit gates whose definition, which is what runs, differs from the matrix that is simulated."""
 
+import warnings
 from contextlib import suppress
 from typing import Any
 
@@ -41,7 +42,8 @@ def approximation(op: Any) -> str:
 
 def _differs(op: Any) -> bool:
     # A gate with a free parameter or a DMEGate inside has no matrix to compare.
-    with suppress(TypeError, QiskitError):
+    with suppress(TypeError, QiskitError), warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # SciPy remarks on Qiskit's choice of sparse format.
         return bool(np.abs(Operator(op.definition).data - op.to_matrix()).max() > _TOLERANCE)
     return False
 
