@@ -23,6 +23,8 @@ _DESCRIPTIONS = {
 }
 #: Rigetti reports this fidelity for an edge that does not work.
 _DEAD = 0.5
+_VENDOR = re.compile(r"braket\.device_schema\.(\w+)\.\w+")
+_SERVED_GATES = "gpi, gpi2 and zz, or rx, rz and cz"
 
 
 def target_from_document(text: str, place: str, name: str | None = None) -> Target:
@@ -33,6 +35,9 @@ def target_from_document(text: str, place: str, name: str | None = None) -> Targ
     """
     with blaming(place):
         data = parse_json(text, place)
+        if isinstance(data, str) and data.lstrip().startswith("{"):
+            # The SDK gives a document as text, which `json.dump` saves as one string.
+            data = parse_json(data, place)
         if isinstance(data, dict) and isinstance(data.get("deviceCapabilities"), str):
             reply = read(schema.Wrapped, data)
             if reply.device_arn is not None and (name is None or name in USUAL):
@@ -84,8 +89,17 @@ def _family(document: schema.Identity) -> Target:
     for row in map(find_row, ("ionq", "rigetti")):
         if {gate.lower() for gate in native or ()} >= set(row.gates.names):
             return row
-    expected = "gpi, gpi2 and zz, or rx, rz and cz; vdmec emits no other native gates"
-    raise refusal("paradigm.nativeGateSet", expected, missing=native is None)
+    named = _VENDOR.fullmatch(document.braket_schema_header.name)
+    vendor = named[1] if named else ""
+    # Annealers and analogue devices have no gates to list.
+    if not native and (not vendor or vendor in USUAL):
+        raise refusal("paradigm.nativeGateSet", _SERVED_GATES, missing=native is None)
+    gates = f"Its 'paradigm.nativeGateSet' is {', '.join(native):.80}" if native else ""
+    raise InputError(
+        f"The document is of a device{f' by {vendor!r}' if vendor else ''} that vdmec does not "
+        f"serve. {gates or 'It has no native gates'}, and vdmec emits {_SERVED_GATES}.",
+        "Leave out --device, and choose a target from those that 'vdmec targets' lists.",
+    )
 
 
 def _with_limits(target: Target, document: schema.Limits) -> Target:

@@ -177,3 +177,27 @@ def test_the_built_in_rows_agree_with_the_vendors_documents(file, name):
             assert sum(getattr(found, field), ()) == pytest.approx(sum(value, ()), abs=5.1e-5)
         elif field != "note" and not field.startswith("_"):
             assert getattr(found, field) == pytest.approx(value, abs=5.1e-5), field
+
+
+@pytest.mark.parametrize("encode", [dict, json.dumps], ids=["object", "string"])
+@pytest.mark.parametrize(
+    ("vendor", "gates"),
+    [
+        ("iqm", ["cz", "prx"]),
+        ("aqt", ["prx", "xx", "rz"]),
+        ("ionq", ["GPI", "GPI2", "MS"]),
+        ("rigetti", ["rx", "rz", "iswap"]),
+        ("quera", None),
+        ("dwave", None),
+    ],
+)
+def test_a_sound_document_of_another_kind_of_device_is_not_called_damaged(vendor, gates, encode):
+    header = {"name": f"braket.device_schema.{vendor}.{vendor}_device_capabilities"}
+    document = changed(IONS, ["paradigm", "nativeGateSet"], gates) | {"braketSchemaHeader": header}
+    with pytest.raises(InputError, match=f"by '{vendor}' that vdmec does not serve") as caught:
+        read(encode(document))
+    assert "damaged" not in str(caught.value)
+
+
+def test_a_document_that_was_saved_as_one_string_is_read():
+    assert read(json.dumps(IONS)).two_qubit_error == 0.02
