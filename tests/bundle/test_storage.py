@@ -3,6 +3,7 @@ import os
 import subprocess
 import sys
 import tempfile
+import threading
 import tracemalloc
 from pathlib import Path
 
@@ -262,3 +263,23 @@ def test_a_save_does_not_clear_another_that_is_running(tmp_path):
     sample_bundle(render).save(tmp_path / "outer")
     assert names(tmp_path) == ["inner0", "inner1", "outer"]
     Bundle.load(tmp_path / "outer").check_files()
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows cannot lock a folder")
+def test_two_saves_to_one_folder_at_once_leave_one_whole_bundle(folder, monkeypatch, either_swap):
+    rival = threading.Thread(target=lambda: sample_bundle(size=3).save(folder, force=True))
+    move_in = storage._move_in
+
+    def overtaken(*arguments):
+        """Let the rival run after this save has listed the files that it replaces."""
+        if rival.ident is None:
+            rival.start()
+            rival.join(0.5)
+        move_in(*arguments)
+
+    monkeypatch.setattr(storage, "_move_in", overtaken)
+    sample_bundle(size=1).save(folder, force=True)
+    rival.join()
+    listed = {entry.file for entry in Bundle.load(folder).circuits}
+    assert {f"circuits/{each.name}" for each in (folder / "circuits").iterdir()} == listed
+    assert [each.name for each in folder.parent.iterdir()] == [folder.name]

@@ -25,7 +25,7 @@ def is_bundle(path: PathLike) -> bool:
 
 def check_destination(path: PathLike, force: bool) -> None:
     """Refuse a path that a bundle cannot be saved to. Call this before the long work."""
-    with _writing(path):
+    with _writing(path), _alone_in(_existing_parent(Path(os.path.realpath(path)))):
         _replaced_files(path, force)
 
 
@@ -33,15 +33,36 @@ def check_destination(path: PathLike, force: bool) -> None:
 def staged(path: PathLike, force: bool) -> Iterator[Path]:
     """Yield an empty folder to fill, which then takes the place of `path` in one step."""
     destination = Path(os.path.realpath(path))
-    with _writing(path):
+    with _writing(path), contextlib.ExitStack() as stack:
         parent = _existing_parent(destination)
-        _clear_dead_stages(parent)
-        _replaced_files(path, force)
-        with _stage(parent) as stage:
-            (new := stage / "new").mkdir()
-            yield new
+        with _alone_in(parent):
+            _clear_dead_stages(parent)
+            _replaced_files(path, force)
+            new = stack.enter_context(_stage(parent)) / "new"
+        new.mkdir()
+        yield new
+        destination.parent.mkdir(parents=True, exist_ok=True)
+        with _alone_in(destination.parent):
             # Writing takes long, so look again at what is there now.
             _move_in(new, destination, _replaced_files(path, force))
+
+
+@contextlib.contextmanager
+def _alone_in(folder: Path) -> Iterator[None]:
+    """Make other saves into a folder wait, so that none swaps a bundle that this one is reading.
+
+    The lock is on the folder itself, so it leaves no file, and it dies with its holder. Where the
+    system cannot lock a folder, the save goes on without it.
+    """
+    with contextlib.ExitStack() as stack:
+        if sys.platform != "win32":
+            import fcntl
+
+            with contextlib.suppress(OSError):
+                descriptor = os.open(folder, os.O_RDONLY | os.O_DIRECTORY)
+                stack.callback(os.close, descriptor)
+                fcntl.flock(descriptor, fcntl.LOCK_EX)
+        yield
 
 
 def _existing_parent(destination: Path) -> Path:
@@ -113,7 +134,6 @@ def _replaced_files(path: PathLike, force: bool) -> set[str]:
 
 def _move_in(new: Path, destination: Path, replaced: set[str]) -> None:
     if not destination.exists():
-        destination.parent.mkdir(parents=True, exist_ok=True)
         new.rename(destination)
         return
     _keep_other_files(destination, new, {destination / name for name in replaced})
