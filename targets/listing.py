@@ -71,6 +71,8 @@ def _details(target: Target) -> Table:
             "shots a task",
             f"{target.min_shots:,} to {target.max_shots:,}" if target.max_shots else "-",
         ),
+        ("gates × shots a task", _count(target.max_gate_shots)),
+        ("bits a register", _count(target.max_register_bits)),
         ("program sets", sets),
         ("price", _price(target)),
         ("one-qubit error", _error(target.one_qubit_error)),

@@ -19,11 +19,13 @@ class Order(NamedTuple):
         shots: The shots that it needs.
         operations: What `billed_operations` gives for one of them.
         size: The bytes that it adds to a request.
+        gates: Its native gates, which on some devices limit the shots of a task.
     """
 
     shots: int
     operations: float = 0.0
     size: int = 0
+    gates: float = 0
 
 
 class Batch(NamedTuple):
@@ -60,7 +62,7 @@ def job_price(target: Target, orders: Sequence[Order]) -> float | None:
     """Return the price of circuits in `target.currency`, when they are booked as `batches`."""
     if target.currency is None:
         return None
-    parts = [_parts(target, order.shots) for order in orders]
+    parts = [_parts(target, order) for order in orders]
     if target.set_circuits and sum(parts) <= MAX_EXECUTABLES:
         prices = (batch_price(target, orders, batch) for batch in batches(target, orders))
         return math.fsum(price or 0.0 for price in prices)
@@ -102,14 +104,13 @@ def least_shots_message(target: Target, asked: int, shots: Sequence[int]) -> str
     )
 
 
-def _parts(target: Target, shots: int) -> int:
-    most = min(filter(None, (target.max_shots, target.set_shots)), default=shots)
-    return -(-shots // most)
+def _parts(target: Target, order: Order) -> int:
+    return -(-order.shots // (target.most_shots(order.gates) or order.shots))
 
 
 def _split(target: Target, orders: Sequence[Order]) -> Iterator[Batch]:
     """Cut each circuit's shots into the fewest equal parts that lie in the device's range."""
-    parts = [_parts(target, order.shots) for order in orders]
+    parts = [_parts(target, order) for order in orders]
     if sum(parts) > MAX_EXECUTABLES:
         raise BudgetError(
             f"These shots take {sum(parts):,} runs on {target.name}, past the limit of "
@@ -131,15 +132,17 @@ def _group(target: Target, orders: Sequence[Order], singles: Sequence[Batch]) ->
     fee, price = (target.task_price, target.shot_price) if target.currency else (0.5, 1.0)
     members = [single.circuits[0] for single in singles]
     sizes, count = [orders[member].size for member in members], len(singles)
+    gates = [orders[member].gates for member in members]
     # The least cost of the members from each index on, and where the first of its sets ends.
     least, cut = [math.inf] * count + [0.0], [0] * count
     for start in reversed(range(count)):
         shots = singles[start].shots
         room = min(target.set_circuits or 1, (target.set_shots or shots * count) // shots)
-        filled = 0
+        filled, gates_left = 0, (target.max_gate_shots or math.inf) / shots
         for end in range(start + 1, min(start + max(room, 1), count) + 1):
             filled += sizes[end - 1]
-            if filled > MAX_ACTION_BYTES and end > start + 1:
+            gates_left -= gates[end - 1]
+            if (filled > MAX_ACTION_BYTES or gates_left < 0) and end > start + 1:
                 break
             if (cost := fee + price * shots * (end - start) + least[end]) <= least[start]:
                 least[start], cut[start] = cost, end

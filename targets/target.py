@@ -15,6 +15,11 @@ Language: TypeAlias = Literal["qasm3", "braket", "tket"]
 #: Ends the note of a target whose capability document lists no errors.
 UNCALIBRATED = "Its document has no calibration, so the built-in errors of its kind stand in."
 
+# These limits hold for all of a vendor's devices, and no capability document gives them. They are
+# not fields of a target, so a stored bundle keeps them whenever it was compiled.
+_GATE_SHOTS = {"IonQ": 1_000_000}
+_REGISTER_BITS = {"Quantinuum": 63}
+
 
 @dataclass(frozen=True)
 class Target:
@@ -97,6 +102,21 @@ class Target:
     def verbatim(self) -> bool:
         """Whether its Braket files hold their gates in a verbatim box."""
         return self.gates.verbatim
+
+    @property
+    def max_gate_shots(self) -> int | None:
+        """The most that a circuit's gates times its shots may come to in one task."""
+        return _GATE_SHOTS.get(self.vendor)
+
+    @property
+    def max_register_bits(self) -> int | None:
+        """The most bits in one classical register."""
+        return _REGISTER_BITS.get(self.vendor)
+
+    def most_shots(self, gates: float = 0) -> int | None:
+        """Return the most shots of one task, for a circuit of so many native gates."""
+        by_gates = max(1, int(self.max_gate_shots // gates)) if self.max_gate_shots and gates else 0
+        return min(filter(None, (self.max_shots, self.set_shots, by_gates)), default=None)
 
     def error_of(self, gate: Gate) -> float:
         """Return the listed error of a native gate on the device's qubits."""

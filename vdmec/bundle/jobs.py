@@ -33,7 +33,8 @@ def order_of(entry: CircuitEntry, size: int = 0) -> Order:
     """Return what a circuit's price depends on. `size` is the bytes that it adds to a request."""
     pulses = entry.one_qubit_gates - entry.virtual_gates
     sizes = pulses, entry.two_qubit_gates, entry.qubits, entry.resets, len(entry.measured)
-    return Order(entry.shots, billed_operations(*sizes), size)
+    gates = entry.one_qubit_gates + entry.two_qubit_gates
+    return Order(entry.shots, billed_operations(*sizes), size, gates)
 
 
 def plan_jobs(bundle_id: str, manifest: Manifest, target: Target) -> list[Job]:

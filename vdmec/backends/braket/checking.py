@@ -21,6 +21,7 @@ class Sources:
         self._bundle, self._device = bundle, device
         self._index = {entry.file: index for index, entry in enumerate(bundle.circuits)}
         self._digests: dict[str, bytes] = {}
+        self._gates: dict[str, int] = {}
 
     def text(self, file: str, padding: Padding) -> str:
         """Return a circuit's text, padded to keep these rules."""
@@ -34,6 +35,15 @@ class Sources:
     def size(self, file: str) -> int:
         """Return the bytes that a circuit adds to an action, or refuse one that fits in none."""
         return self._size(file, self.text(file, self._device.padding))
+
+    def gates(self, file: str) -> int:
+        """Return the gates that count against a task's gates × shots. In a reservation none do."""
+        if self._device.reservation or not self._device.target.max_gate_shots:
+            return 0
+        if file not in self._gates:
+            text = self.text(file, self._device.padding)
+            self._gates[file] = len(read_circuit(text, "braket", self._place(file)).ops)
+        return self._gates[file]
 
     def check(self, files: Collection[str]) -> None:
         """Refuse the first of these circuits that the device cannot run."""

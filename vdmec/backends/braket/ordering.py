@@ -35,7 +35,7 @@ class Order:
 def quote(bundle: Bundle, again: Again) -> Quote:
     """Price what is left to book, offline, for the device as it was described at compile time."""
     device, ledger = compiled_device(bundle), Ledger(bundle.path, bundle.manifest)
-    work = outstanding(ledger, device, Sources(bundle, device).size, again)
+    work = outstanding(ledger, device, Sources(bundle, device), again)
     return _quote(bundle, device, ledger, work)
 
 
@@ -57,7 +57,7 @@ def place(
         if unbooked_shots(ledger, order.again):
             device = live_device(device.arn, *service.describe_device())
             sources = Sources(bundle, device)
-            work = outstanding(ledger, device, sources.size, order.again)
+            work = outstanding(ledger, device, sources, order.again)
             sources.check({file for task in work.tasks for file in task.files})
             left = spending.dollars_left(service, device)
             offer = replace(_quote(bundle, device, ledger, work), limit_left_usd=left)

@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
+from vdmec.backends.braket.checking import Sources
 from vdmec.backends.braket.device import Device
 from vdmec.backends.braket.journal import Ledger
 from vdmec.backends.braket.records import Task
@@ -38,17 +39,17 @@ class Outstanding:
     replaced: frozenset[str] = frozenset()
 
 
-def outstanding(
-    ledger: Ledger, device: Device, size: Callable[[str], int], again: Again
-) -> Outstanding:
+def outstanding(ledger: Ledger, device: Device, sources: Sources, again: Again) -> Outstanding:
     """Return what to send: tasks that were planned before, under their tokens, then new ones."""
     target = device.target
     repeats = [
         task for task in ledger.unknown() if again.unknown and _can_repeat(ledger, task, device)
     ]
+    # A task that may exist is repeated whole, since only its own token can stop a second booking.
+    unsent = [task for task in ledger.unsent() if _is_short_enough(task, target, sources)]
     resumed = [
         replace(task, cost_usd=_price(target, task.total_shots))
-        for task in (*repeats, *ledger.unsent())
+        for task in (*repeats, *unsent)
         if _takes(target, task)
     ]
     needs = Counter(unbooked_shots(ledger, again))
@@ -57,7 +58,7 @@ def outstanding(
             needs[file] -= task.shots
     lost = {task.token for task in ledger.lost() if again.unknown}
     replaced = frozenset(lost - {task.token for task in resumed})
-    return Outstanding(resumed + plan(+needs, target, size), replaced)
+    return Outstanding(resumed + plan(+needs, target, sources.size, sources.gates), replaced)
 
 
 def unbooked_shots(ledger: Ledger, again: Again = ONCE) -> dict[str, int]:
@@ -73,10 +74,18 @@ def unbooked_shots(ledger: Ledger, again: Again = ONCE) -> dict[str, int]:
     return +needs
 
 
-def plan(needs: Mapping[str, int], target: Target, size: Callable[[str], int]) -> list[Task]:
-    """Return new tasks that give each file its shots. `size` gives its bytes in an action."""
+def plan(
+    needs: Mapping[str, int],
+    target: Target,
+    size: Callable[[str], int],
+    gates: Callable[[str], int] = lambda _: 0,
+) -> list[Task]:
+    """Return new tasks that give each file its shots, from its bytes in an action and its gates."""
     files = list(needs)
-    orders = [Order(needs[file], size=size(file) if target.set_circuits else 0) for file in files]
+    orders = [
+        Order(needs[file], size=size(file) if target.set_circuits else 0, gates=gates(file))
+        for file in files
+    ]
     return [
         Task(
             token=secrets.token_hex(16),
@@ -99,6 +108,10 @@ def _can_repeat(ledger: Ledger, task: Task, device: Device) -> bool:
     assert ledger.journal is not None
     same = ledger.journal.request(task).reservation == device.reservation
     return same and not ledger.outcome(task).invalid
+
+
+def _is_short_enough(task: Task, target: Target, sources: Sources) -> bool:
+    return task.shots * sum(map(sources.gates, task.files)) <= (target.max_gate_shots or math.inf)
 
 
 def _takes(target: Target, task: Task) -> bool:
