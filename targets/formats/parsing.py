@@ -6,6 +6,7 @@ import json
 import math
 import operator
 import re
+from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -15,6 +16,7 @@ from vdmec.errors import InputError, suggest
 from vdmec.ir.gates import GATES
 from vdmec.ir.nodes import Gate, Qubits, Reset
 from vdmec.limits import MAX_QUBITS
+from vdmec.targets.formats.registers import REGISTER, in_order
 from vdmec.targets.formats.spelling import DEFINITIONS, SPELLING
 from vdmec.targets.target import Language
 
@@ -26,8 +28,11 @@ _ALSO: dict[Language, dict[str, str]] = {
 }
 _SILENT = re.compile(r'OPENQASM\s+3(\.\d)?|include\s+"stdgates\.inc"|barrier\b.*|')
 _FRAME = re.compile(r"#pragma\s+braket\s+verbatim|box\s*\{|\}")
-_REGISTER = re.compile(r"(bit)\s*\[(\d{1,9})\]\s*c|qubit\s*\[(\d{1,9})\]\s*q")
-_MEASURE = re.compile(r"c\s*\[(\d{1,9})\]\s*=\s*measure\s*(.+)")
+_REGISTER = re.compile(rf"bit\s*\[(\d{{1,9}})\]\s*({REGISTER})|qubit\s*\[(\d{{1,9}})\]\s*q")
+_MEASURE = re.compile(rf"({REGISTER})\s*\[(\d{{1,9}})\]\s*=\s*measure\s*(.+)")
+_BESIDE_GATES = re.compile(
+    r"//.*|#pragma.*|\bbit\s*\[\d+\]\s*\w+\s*;|\b(\w+\s*(\[\d+\])?\s*=\s*)?measure\b[^;]*;"
+)
 _CALL = re.compile(r"(\w+)\s*(?:\((.*)\))?\s*([q$][^()=]*)")
 _QUBIT = re.compile(r"\s*(?:q\s*\[(\d{1,9})\]|\$(\d{1,9}))\s*")
 _CONSTANTS = {"pi": math.pi, "π": math.pi, "tau": math.tau, "τ": math.tau}
@@ -78,20 +83,27 @@ def read_circuit(text: str, language: Language, place: str) -> Flat:
         raise InputError(error.cause, error.hint or _UNDO, place=where) from None
 
 
+def read_braket_gates(source: str) -> list[Gate | Reset]:
+    """Read the gates of a program that Braket ran, and skip its noise and its measurements."""
+    reader = _Reader("braket")
+    reader.read_lines(_BESIDE_GATES.sub("", source).split("\n"), reader.qasm_line, 1)
+    return reader.ops
+
+
 class _Reader:
     def __init__(self, language: Language) -> None:
         self.line = 0
         self._language = language
         self._rows = {name: row for row, name in SPELLING[language].items()} | _ALSO[language]
-        self._ops: list[Gate | Reset] = []
-        self._measured: dict[int, int] = {}
-        self._bits = 0
+        self.ops: list[Gate | Reset] = []
+        self._measured: dict[tuple[str, int], int] = {}
+        self._bits: dict[str, int] = {}
         self._register = 0
         self._units: dict[str, int] = {}
 
     def read_lines(self, lines: Sequence[str], read: Callable[[str], None], first: int) -> None:
         """Read each distinct line once, until a measurement makes their order matter."""
-        ops, measured = self._ops, self._measured
+        ops, measured = self.ops, self._measured
         known: dict[str, Gate | Reset] = {}
         for number, line in enumerate(lines, first):
             if (op := known.get(line)) is not None:
@@ -106,12 +118,16 @@ class _Reader:
         self.line = 0
 
     def finish(self) -> Flat:
-        if not self._bits:
+        if not self._bits.get("c"):
             raise InputError("The circuit has no bit register 'c'.")
-        for bit in range(self._bits):
-            if bit not in self._measured:
-                raise InputError(f"No measurement writes c[{bit}]; the file may be cut short.")
-        return Flat(self._ops, tuple(self._measured[bit] for bit in range(self._bits)))
+        measured = []
+        for name in in_order(self._bits):
+            for bit in range(self._bits[name]):
+                if (name, bit) not in self._measured:
+                    cause = f"No measurement writes {name}[{bit}]; the file may be cut short."
+                    raise InputError(cause)
+                measured.append(self._measured[name, bit])
+        return Flat(self.ops, tuple(measured))
 
     def qasm_line(self, line: str) -> None:
         code = line.partition("//")[0].strip()
@@ -141,11 +157,11 @@ class _Reader:
             return
         if match := _REGISTER.fullmatch(statement):
             if match[1]:
-                self._bits = int(match[2])
+                self._bits[match[2]] = int(match[1])
             else:
                 self._register = int(match[3])
         elif match := _MEASURE.fullmatch(statement):
-            self._measure(self._qasm_qubit(match[2]), int(match[1]))
+            self._measure(self._qasm_qubit(match[3]), match[1], int(match[2]))
         elif match := _CALL.fullmatch(statement):
             angles = [_angle(each) for each in match[2].split(",")] if match[2] else []
             self._apply(match[1], tuple(map(self._qasm_qubit, match[3].split(","))), angles)
@@ -163,7 +179,8 @@ class _Reader:
     def _tket_units(self, document: Any) -> None:
         match document:
             case {"qubits": [*qubits], "bits": [*bits], "commands": list()}:
-                self._bits = len(bits)
+                names = (str(bit[0]) if isinstance(bit, list) and bit else "c" for bit in bits)
+                self._bits = Counter(names)
             case _:
                 raise InputError("A tket circuit needs the lists 'qubits', 'bits' and 'commands'.")
         for unit in qubits:
@@ -177,8 +194,8 @@ class _Reader:
         match command:
             case {"op": {"type": "Barrier"}}:
                 pass
-            case {"op": {"type": "Measure"}, "args": [qubit, ["c", [int(bit)]]]}:
-                self._measure(self._tket_qubit(qubit), bit)
+            case {"op": {"type": "Measure"}, "args": [qubit, [str(name), [int(bit)]]]}:
+                self._measure(self._tket_qubit(qubit), name, bit)
             case {"op": {"type": str(name)} as op, "args": [*qubits]} if isinstance(
                 params := op.get("params", []), list
             ):
@@ -192,25 +209,26 @@ class _Reader:
             raise InputError(f"{json.dumps(unit)[:60]} is not one of the circuit's qubits.")
         return self._units[repr(unit)]
 
-    def _measure(self, qubit: int, bit: int) -> None:
-        if not 0 <= bit < self._bits:
-            raise InputError(f"The circuit has no bit c[{bit}].")
-        if bit in self._measured or qubit in self._measured.values():
-            raise InputError(f"The measurement of qubit {qubit} into c[{bit}] repeats one of them.")
-        self._measured[bit] = qubit
+    def _measure(self, qubit: int, name: str, bit: int) -> None:
+        place = f"{name:.60}[{bit}]"
+        if not (re.fullmatch(REGISTER, name) and 0 <= bit < self._bits.get(name, 0)):
+            raise InputError(f"The circuit has no bit {place}.")
+        if (name, bit) in self._measured or qubit in self._measured.values():
+            raise InputError(f"The measurement of qubit {qubit} into {place} repeats one of them.")
+        self._measured[name, bit] = qubit
 
     def _apply(self, name: str, qubits: Qubits, angles: list[float]) -> None:
         if not set(qubits).isdisjoint(self._measured.values()):
             raise InputError(f"'{name}' acts on a qubit after its measurement.")
         if name in ("reset", "Reset") and self._language != "braket" and not angles:
-            self._ops.append(Reset(qubits))
+            self.ops.append(Reset(qubits))
             return
         if name not in self._rows:
             raise InputError(f"Unknown gate '{name[:60]}'.", suggest(name, self._rows))
         row = GATES[self._rows[name]]
         if not len(qubits) == len(set(qubits)) == row.qubits or len(angles) != row.params:
             raise InputError(f"'{name}' takes {row.params} angle(s) and {row.qubits} qubit(s).")
-        self._ops.append(Gate(self._rows[name], qubits, tuple(angles)))
+        self.ops.append(Gate(self._rows[name], qubits, tuple(angles)))
 
 
 def _has_a_command_a_line(lines: list[str]) -> bool:

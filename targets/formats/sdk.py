@@ -1,17 +1,18 @@
-"""A circuit file as each library's own object. Bit k of the register `c` stays bit k."""
+"""A circuit file as each library's own object. Bit k of the file stays bit k."""
 
 from __future__ import annotations
 
 import json
 import math
 from collections.abc import Callable, Iterable, Iterator
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
-from vdmec.ir.nodes import Gate, Reset
+from vdmec.ir.nodes import Gate, Qubits, Reset
 from vdmec.targets.formats.dialects import Dialect, as_gates, without_can
 from vdmec.targets.formats.parsing import Flat
+from vdmec.targets.formats.registers import registers
 from vdmec.targets.formats.spelling import SPELLING
-from vdmec.targets.target import Target
+from vdmec.targets.target import Language, Target
 
 if TYPE_CHECKING:
     import pytket
@@ -19,31 +20,67 @@ if TYPE_CHECKING:
 T = TypeVar("T")
 
 
-def to_qasm3(flat: Flat, target: Target) -> str:
+class Frame(NamedTuple):
+    """What all the circuits of a bundle have in common.
+
+    Attributes:
+        sites: On a lattice, the qubits that any of them uses. Each circuit holds them all, so that
+            a qubit has the same place in every one.
+        barriers: Whether a barrier follows each noisy gate. Without them, a compiler cancels the
+            folds of a mitigated circuit, or moves a measurement to a qubit that was not calibrated.
+    """
+
+    sites: Qubits = ()
+    barriers: bool = False
+
+    def qubits(self, flat: Flat, target: Target) -> list[int]:
+        """Return the qubits that a circuit holds, idle ones included."""
+        if target.edges:
+            return sorted({*self.sites, *flat.qubits})
+        return list(range(flat.qubits[-1] + 1))
+
+    def fenced(self, gates: Iterable[Gate]) -> Iterator[Gate]:
+        """Yield gates with their barriers. Rz has no noise, and may merge with the next gate."""
+        for gate in gates:
+            yield gate
+            if self.barriers and gate.name not in ("rz", "reset"):
+                yield Gate("barrier", gate.qubits)
+
+
+_ALONE = Frame()
+
+
+def to_qasm3(flat: Flat, target: Target, frame: Frame = _ALONE) -> str:
     """Return a circuit as OpenQASM 3 that stands alone."""
-    return _text(flat, Dialect.of(target, "qasm3"))
+    return _text(flat, target, "qasm3", frame)
 
 
-def to_tket(flat: Flat, target: Target) -> pytket.Circuit:
+def to_tket(flat: Flat, target: Target, frame: Frame = _ALONE) -> pytket.Circuit:
     """Return a circuit as pytket's."""
     from pytket import Circuit
 
-    return Circuit.from_dict(json.loads(_text(flat, Dialect.of(target, "tket"))))
+    return Circuit.from_dict(json.loads(_text(flat, target, "tket", frame)))
 
 
-def to_braket(flat: Flat, target: Target) -> Any:
+def to_braket(flat: Flat, target: Target, frame: Frame = _ALONE) -> Any:
     """Return a circuit as Braket's, with fresh qubits in place of resets, which Braket lacks."""
     from braket.circuits import Circuit, Instruction
+    from braket.circuits.compiler_directives import Barrier
     from braket.circuits.translations import BRAKET_GATES
 
-    gates = list(without_can(_on_fresh_qubits(flat)))
+    gates = braket_gates(flat)
     touched = {qubit for gate in gates for qubit in gate.qubits}
     needed = flat.measured if target.verbatim else range(max([*touched, *flat.measured]) + 1)
     gates += target.gates.idle_gates(qubit for qubit in needed if qubit not in touched)
-    circuit = Circuit(
-        Instruction(BRAKET_GATES[SPELLING["braket"][gate.name]](*gate.params), gate.qubits)
-        for gate in gates
-    )
+
+    def operator(gate: Gate) -> Any:
+        if gate.name == "barrier":
+            return Barrier(list(gate.qubits))
+        return BRAKET_GATES[SPELLING["braket"][gate.name]](*gate.params)
+
+    # Nothing compiles a verbatim box or a simulator's task, and IonQ refuses a barrier.
+    fenced = gates if target.verbatim or target.arn else frame.fenced(gates)
+    circuit = Circuit(Instruction(operator(gate), gate.qubits) for gate in fenced)
     if target.verbatim:
         circuit = Circuit().add_verbatim_box(circuit)
     # The managed simulators take only circuits that measure every qubit. `estimate` drops the rest.
@@ -51,28 +88,36 @@ def to_braket(flat: Flat, target: Target) -> Any:
     return circuit.measure([*flat.measured, *spare])
 
 
-def to_qiskit(flat: Flat, target: Target) -> Any:
+def braket_gates(flat: Flat) -> list[Gate]:
+    """Return a circuit's gates as Braket runs them."""
+    return list(without_can(_on_fresh_qubits(flat)))
+
+
+def to_qiskit(flat: Flat, target: Target, frame: Frame = _ALONE) -> Any:
     """Return a circuit in Qiskit's own gates. A lattice's qubit 37 is the register `node37`."""
     from qiskit import ClassicalRegister, QuantumCircuit, QuantumRegister
-    from qiskit.circuit import CircuitInstruction
+    from qiskit.circuit import Barrier, CircuitInstruction
     from qiskit.circuit.library import get_standard_gate_name_mapping
 
-    used = flat.qubits
-    if target.edges:
-        registers = [QuantumRegister(1, f"node{qubit}") for qubit in used]
-    else:
-        used = list(range(used[-1] + 1))
-        registers = [QuantumRegister(len(used), "q")]
-    circuit = QuantumCircuit(*registers, ClassicalRegister(len(flat.measured), "c"))
+    used = frame.qubits(flat, target)
+    qubits = {f"node{qubit}": 1 for qubit in used} if target.edges else {"q": len(used)}
+    bits = registers(len(flat.measured), target.max_register_bits)
+    circuit = QuantumCircuit(
+        *(QuantumRegister(size, name) for name, size in qubits.items()),
+        *(ClassicalRegister(size, name) for name, size in bits.items()),
+    )
     wire = dict(zip(used, circuit.qubits, strict=True))
     standard = get_standard_gate_name_mapping()
 
     def instructions(op: Gate | Reset) -> Iterator[Any]:
-        for gate in without_can(as_gates(op)):
+        for gate in frame.fenced(without_can(as_gates(op))):
             name, params = gate.name, gate.params
             if name in ("gpi", "gpi2"):
                 name, params = "r", (math.pi if name == "gpi" else math.pi / 2, *params)
-            operation = standard[name].base_class(*params)
+            if name == "barrier":
+                operation = Barrier(len(gate.qubits))
+            else:
+                operation = standard[name].base_class(*params)
             yield CircuitInstruction(operation, [wire[qubit] for qubit in gate.qubits])
 
     for instruction in _each(flat, instructions):
@@ -88,10 +133,13 @@ def _each(flat: Flat, convert: Callable[[Gate | Reset], Iterable[T]]) -> Iterato
     return (item for op in flat.ops for item in converted[id(op)])
 
 
-def _text(flat: Flat, dialect: Dialect) -> str:
+def _text(flat: Flat, target: Target, language: Language, frame: Frame) -> str:
+    dialect = Dialect.of(target, language)
     names = {op.name for op in flat.distinct if isinstance(op, Gate)}
-    head = dialect.head(flat.qubits, len(flat.measured), names)
-    lines = _each(flat, lambda op: (dialect.template(g) % g.qubits for g in as_gates(op)))
+    head = dialect.head(frame.qubits(flat, target), len(flat.measured), names)
+    lines = _each(
+        flat, lambda op: (dialect.template(g) % g.qubits for g in frame.fenced(as_gates(op)))
+    )
     return "".join((head.decode(), *lines, dialect.foot(flat.measured).decode()))
 
 

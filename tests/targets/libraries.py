@@ -22,6 +22,8 @@ def from_qiskit(circuit):
         if each.name == "measure":
             measured[circuit.find_bit(each.clbits[0]).index] = qubits[0]
             continue
+        if each.name == "barrier":
+            continue
         key = each.name, *each.params
         if key not in matrices:
             matrices[key] = None if each.name == "reset" else Operator(each.operation).data
@@ -35,7 +37,7 @@ def from_tket(circuit):
         name, qubits = command.op.type.name, [qubit.index[0] for qubit in command.qubits]
         if name == "Measure":
             measured[command.bits[0].index[0]] = qubits[0]
-        else:
+        elif name != "Barrier":
             ops.append((name, qubits, None if name == "Reset" else command.op.get_unitary()))
     return Read(ops, [measured[bit] for bit in range(circuit.n_bits)])
 

@@ -33,6 +33,7 @@ from vdmec.targets.target import Target
 
 if TYPE_CHECKING:
     from vdmec.targets.formats.parsing import Flat
+    from vdmec.targets.formats.sdk import Frame
 
 T = TypeVar("T")
 
@@ -210,7 +211,7 @@ class Bundle(Tabular):
         """Return the circuits as OpenQASM 3, in the order of `circuits`."""
         from vdmec.targets.formats import sdk
 
-        if self.manifest.language == "qasm3":
+        if self.manifest.language == "qasm3" and not self._needs_rewriting():
             return [self.text(index) for index in range(len(self.circuits))]
         return self._convert(sdk.to_qasm3)
 
@@ -265,8 +266,24 @@ class Bundle(Tabular):
         circuits = dict(zip((entry.file for entry in self.circuits), self.to_tket(), strict=True))
         return [replace(job, circuit=circuits[job.file]) for job in jobs]
 
-    def _convert(self, convert: Callable[[Flat, Target], T]) -> list[T]:
-        return [convert(self.circuit(index), self.target) for index in range(len(self.circuits))]
+    def _is_mitigated(self) -> bool:
+        return self.manifest.mitigate != "none"
+
+    def _needs_rewriting(self) -> bool:
+        """Whether the files lack barriers or, in an early bundle, may have too wide a register."""
+        widest = max((len(entry.measured) for entry in self.circuits), default=0)
+        return self._is_mitigated() or widest > (self.target.max_register_bits or widest)
+
+    def _convert(self, convert: Callable[[Flat, Target, Frame], T]) -> list[T]:
+        from vdmec.targets.formats.sdk import Frame
+
+        flats: Iterable[Flat] = map(self.circuit, range(len(self.circuits)))
+        sites: set[int] = set()
+        if self.target.edges:
+            flats = list(flats)
+            sites = {qubit for flat in flats for qubit in flat.qubits}
+        frame = Frame(tuple(sites), barriers=self._is_mitigated())
+        return [convert(flat, self.target, frame) for flat in flats]
 
     def estimate(self, results: Any) -> Estimates:
         """Turn the results of running the circuits into estimates.
@@ -275,7 +292,8 @@ class Bundle(Tabular):
             results: A counts file, as a path or a dict. Or the result objects of Qiskit, Braket or
                 pytket, each read in its own bit order: one that holds every circuit, a list in the
                 order of `circuits` or of `to_jobs()`, or a dict from each file or job's name to
-                one result or several.
+                one result or several. Or a list of counts files or of whole runs, which are added.
+                A result that names its circuit is matched by that, wherever it stands.
         """
         counts, doubts = gather_counts(results, self)
         for doubt in doubts:
