@@ -93,7 +93,8 @@ def test_a_lost_job_costs_only_its_shots_unless_it_was_its_circuits_last():
 def test_one_result_for_each_circuit_is_still_taken():
     bundle = compiled()
     first, _, last = map(run, bundle.to_jobs())
-    assert bundle.estimate([first, last])["z"].value == pytest.approx(0.6)
+    with pytest.warns(vdmec.VdmecWarning, match="not those planned"):
+        assert bundle.estimate([first, last])["z"].value == pytest.approx(0.6)
 
 
 def test_results_that_are_too_few_out_of_order_or_of_another_bundle_are_refused():

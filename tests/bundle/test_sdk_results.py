@@ -112,7 +112,8 @@ def test_a_braket_program_set_holds_every_circuit(bundle):
 
 def test_results_by_file_come_in_any_order_and_add_up(bundle):
     first, second = map(on_braket, bundle.to_braket())
-    estimates = bundle.estimate({SECOND: [second, second], FIRST: first})
+    again = on_braket(bundle.to_braket()[1])
+    estimates = bundle.estimate({SECOND: [second, again], FIRST: first})
     assert (values(estimates), estimates.shots) == (VALUES, 300)
 
 

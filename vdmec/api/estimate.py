@@ -1,10 +1,12 @@
 """`vdmec.estimate`: counts from anywhere to estimates."""
 
+from collections.abc import Iterator
 from typing import Any
 
 from vdmec.bundle.bundle import Bundle, as_bundle
 from vdmec.bundle.contents import COUNTS
 from vdmec.bundle.estimates import Estimates
+from vdmec.bundle.gathering import listed
 from vdmec.errors import InputError
 from vdmec.files import PathLike
 from vdmec.report.command import file_of
@@ -22,13 +24,14 @@ def estimate(
 
     Args:
         bundle: A bundle, or its folder.
-        counts: A counts file, or anything else that `Bundle.estimate` takes. By default, the
-            counts that `collect` left in the bundle.
+        counts: A counts file, a list of them to add up, or anything else that `Bundle.estimate`
+            takes. By default, the counts that `collect` left in the bundle.
         plot: A PNG, SVG or PDF file for the estimates, with their error bars and bounds.
         csv: A file for their figures and, with a sweep, the covariance between its points.
     """
     bundle = as_bundle(bundle)
-    files = EstimateFiles(plot, csv, bundle, filter(None, [file_of(counts)]))
+    counts = list(counts) if isinstance(counts, Iterator) else counts
+    files = EstimateFiles(plot, csv, bundle, filter(None, map(file_of, listed(counts))))
     if counts is None:
         counts = bundle.path and bundle.path / COUNTS
         if counts is None or not counts.exists():

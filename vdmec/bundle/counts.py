@@ -22,6 +22,9 @@ COUNTS_FORM = (
     'Write {"format": 1, "bundle": ID, "bit_order": ORDER, "counts": {FILE: {BITS: N}}}, where '
     'ORDER is "c0-last" for Qiskit and "c0-first" for Braket and tket.'
 )
+_EVERY_BIT = (
+    "Give the register c, joined with c1 if the circuit has one, as 0s and 1s with leading zeros."
+)
 
 
 class Identified(Protocol):
@@ -108,7 +111,7 @@ def read_tally(given: Any, entry: CircuitEntry, c0_last: bool, place: str = "") 
         bits = key.replace(" ", "") if isinstance(key, str) else ""
         if len(bits) != width or bits.strip("01"):
             fault = f"{key!r:.80} is not a string of {width} bit{'s' * (width > 1)}"
-            raise damaged(fault, "Give the register c alone, as 0s and 1s, with its leading zeros.")
+            raise damaged(fault, _EVERY_BIT)
         if not _is_count(count):
             fault = f"{key!r} has the count {count!r:.40}"
             raise damaged(

@@ -3,8 +3,8 @@
 import numbers
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -12,6 +12,7 @@ import numpy as np
 from vdmec.bundle.counts import COUNTS_FORM, Tally, read_tally
 from vdmec.bundle.manifest import CircuitEntry
 from vdmec.errors import InputError
+from vdmec.targets.formats.registers import in_order
 
 #: The keys of a Qiskit circuit's metadata that say which bundle and file it came from.
 BUNDLE_KEY, FILE_KEY = "vdmec_bundle", "vdmec_file"
@@ -36,6 +37,9 @@ class Run:
         metadata: For Qiskit, the circuit's metadata.
         padded: Whether the strings have their leading zeros, which Qiskit's numbers lack.
         leaked: For Quantinuum, the shots that leakage detection flagged.
+        source: For Braket, the OpenQASM that ran.
+        task: The SDK's name for the task and the place in it, if the result has one.
+        holder: The SDK's object with these shots.
     """
 
     counts: Mapping[str, int]
@@ -44,6 +48,19 @@ class Run:
     metadata: Mapping[str, Any] | None = None
     padded: bool = True
     leaked: int = 0
+    source: str | None = None
+    task: Hashable = None
+    holder: object = field(default=None, compare=False)
+
+    @property
+    def file(self) -> str | None:
+        """The file that a Qiskit circuit's metadata names."""
+        return (self.metadata or {}).get(FILE_KEY)
+
+    @property
+    def identity(self) -> Hashable:
+        """What two runs share only if they are the same shots."""
+        return self.task or id(self.holder), self.file, self.source, frozenset(self.counts.items())
 
     @property
     def shots(self) -> int:
@@ -82,7 +99,12 @@ def _is(value: object, package: str, name: str) -> bool:
 
 def is_plain_dict(value: object) -> bool:
     """Whether a value is a mapping that says nothing of its bit order."""
-    return isinstance(value, Mapping) and not _is(value, "qiskit", "Counts")
+    is_qiskits = _is(value, "qiskit", "Counts") or _is_distribution(value)
+    return isinstance(value, Mapping) and not is_qiskits
+
+
+def _is_distribution(value: object) -> bool:
+    return _is(value, "qiskit", "QuasiDistribution") or _is(value, "qiskit", "ProbDistribution")
 
 
 def unordered() -> InputError:
@@ -95,19 +117,21 @@ def runs_in(result: Any) -> Iterator[Run]:
     if result is None or _is(result, "braket", "ProgramSetExecutableFailure"):
         yield Run({})
     elif _is(result, "braket", "GateModelQuantumTaskResult"):
-        yield Run(result.measurement_counts or {}, qubits=result.measured_qubits)
+        yield _task_run(result)
     elif _is(result, "braket", "MeasuredEntry"):
-        yield Run(result.counts, qubits=result.measured_qubits)
-    elif _is(result, "braket", "ProgramSetQuantumTaskResult") or _is(
-        result, "braket", "CompositeEntry"
-    ):
+        source = getattr(result.program, "source", result.program)
+        yield Run(result.counts, qubits=result.measured_qubits, source=source, holder=result)
+    elif _is(result, "braket", "ProgramSetQuantumTaskResult"):
+        task = result.task_metadata.id
+        yield from (replace(run, task=(task, k)) for k, run in enumerate(runs_in(result.entries)))
+    elif _is(result, "braket", "CompositeEntry"):
         yield from runs_in(result.entries)
     elif _is(result, "qiskit", "Counts"):
         # Counts made from numbers, such as 0x1, have no width unless they were told it.
         is_bare = result.hex_raw is not None and not result.memory_slots
-        yield Run(result, c0_last=True, padded=not is_bare)
+        yield Run(result, c0_last=True, padded=not is_bare, holder=result)
     elif _is(result, "qiskit", "BitArray"):
-        yield Run(result.get_counts(), c0_last=True)
+        yield Run(result.get_counts(), c0_last=True, holder=result)
     elif _is(result, "qiskit", "PubResult"):
         yield _sampler_run(result.data, result.metadata.get("circuit_metadata"))
     elif _is(result, "qiskit", "DataBin"):
@@ -116,12 +140,12 @@ def runs_in(result: Any) -> Iterator[Run]:
         yield from (_experiment_run(result, index) for index in range(len(result.results)))
     elif _is(result, "pytket", "BackendResult"):
         yield _tket_run(result)
-    elif _is(result, "qiskit", "QuasiDistribution") or _is(result, "qiskit", "ProbDistribution"):
+    elif _is_distribution(result):
         cause = f"A {type(result).__name__} holds probabilities, and an error bar needs counts."
         raise InputError(cause, "Give the result of a SamplerV2 or of backend.run, or its Counts.")
     elif is_plain_dict(result):
         raise unordered()
-    elif _is_shots(result):
+    elif is_shots(result):
         raise InputError(
             "A list of single shots does not say which end is c[0], nor which circuit they are of.",
             f"Give the result that they came from, or count them into a counts file. {COUNTS_FORM}",
@@ -132,11 +156,12 @@ def runs_in(result: Any) -> Iterator[Run]:
     else:
         raise InputError(
             f"Cannot read counts from a value of type {type(result).__name__}.",
-            "Give a counts file, or results of Qiskit, Braket or pytket: for a job, its result().",
+            "Give a counts file, or results of Qiskit, Braket or pytket: for a job, its result(), "
+            "and for a batch, its results().",
         )
 
 
-def _is_shots(value: object) -> bool:
+def is_shots(value: object) -> bool:
     """Whether a value is an array, or a list that starts with a bit or a string of them."""
     if isinstance(value, np.ndarray) and value.dtype != object:
         return True
@@ -146,25 +171,42 @@ def _is_shots(value: object) -> bool:
     return isinstance(first, numbers.Integral | np.bool_)
 
 
+def _task_run(result: Any) -> Run:
+    action = getattr(result.additional_metadata, "action", None)
+    return Run(
+        result.measurement_counts or {},
+        qubits=result.measured_qubits,
+        source=getattr(action, "source", None),
+        task=getattr(result.task_metadata, "id", None),
+        holder=result,
+    )
+
+
 def _experiment_run(result: Any, index: int) -> Run:
     experiment = result.results[index]
     has_counts = experiment.success and "counts" in result.data(index)
     metadata = (experiment.header or {}).get("metadata")
-    return Run(result.get_counts(index) if has_counts else {}, c0_last=True, metadata=metadata)
+    counts = result.get_counts(index) if has_counts else {}
+    task = (result.job_id, index) if result.job_id else None
+    return Run(counts, c0_last=True, metadata=metadata, task=task, holder=experiment)
 
 
 def _sampler_run(data: Any, metadata: Mapping[str, Any] | None) -> Run:
     if "c" not in data:
         cause = f"A Qiskit result has no register 'c': it holds {', '.join(data) or 'nothing'}."
         raise InputError(cause, "Run the bundle's own circuits on a Sampler.")
-    return Run(data["c"].get_counts(), c0_last=True, metadata=metadata)
+    # The first register holds the lowest bits, which Qiskit writes last.
+    parts = [data[name] for name in in_order(data)]
+    bits = parts[0].concatenate_bits(parts) if parts[1:] else parts[0]
+    return Run(bits.get_counts(), c0_last=True, metadata=metadata, holder=parts[0])
 
 
 def _tket_run(result: Any) -> Run:
-    bits = sorted(bit for bit in result.c_bits if bit.reg_name == "c")
-    if not bits:
+    names = in_order(bit.reg_name for bit in result.c_bits)
+    bits = [bit for name in names for bit in sorted(result.c_bits) if bit.reg_name == name]
+    if "c" not in names:
         raise InputError("A pytket result has no register 'c'.", "Run the circuits with shots.")
     flags = [bit for bit in result.c_bits if bit.reg_name == _LEAKAGE]
     leaked = sum(n for row, n in result.get_counts(flags).items() if any(row)) if flags else 0
     counts = {"".join(map(str, row)): n for row, n in result.get_counts(bits).items()}
-    return Run(counts, leaked=int(leaked))
+    return Run(counts, leaked=int(leaked), holder=result)

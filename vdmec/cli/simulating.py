@@ -1,5 +1,6 @@
 """The commands that give values without a device: `verify`, `run` and `estimate`."""
 
+from pathlib import Path
 from typing import Any
 
 import click
@@ -91,13 +92,16 @@ def run(
 @click.command(epilog="Example: vdmec estimate evolve.bundle --counts counts.json")
 @click.argument("bundle")
 @click.option(
-    "--counts", metavar="FILE", help="A counts file.  [default: those collected in the bundle]"
+    "--counts",
+    metavar="FILE",
+    multiple=True,
+    help="A counts file. Repeat it to add up several.  [default: those collected in the bundle]",
 )
 @plot_option
 @csv_option
 @json_option
-def estimate(bundle: str, counts: str | None, as_json: bool, **files: str | None) -> None:
+def estimate(bundle: str, counts: tuple[str, ...], as_json: bool, **files: str | None) -> None:
     """Turn counts from anywhere into estimates."""
     from vdmec.api.estimate import estimate
 
-    show(estimate(bundle, counts, **files), as_json)
+    show(estimate(bundle, [*map(Path, counts)] or None, **files), as_json)
