@@ -154,12 +154,14 @@ def _messages(manifest: Manifest, target: Target, price: float | None) -> Iterat
     yield from manifest.cautions
     if message := unspent_message(manifest.budget, price, manifest.precision, manifest.accuracy):
         yield message
-    limit = target.max_shots or math.inf
-    if over := sum(entry.shots > limit for entry in manifest.circuits):
+    limits = [target.most_shots(order_of(entry).gates) or math.inf for entry in manifest.circuits]
+    if over := [
+        most for each, most in zip(manifest.circuits, limits, strict=True) if each.shots > most
+    ]:
         way = "'vdmec submit' splits them" if target.arn else "Bundle.to_jobs() splits them"
         yield (
-            f"Circuits with more than {limit:,} shots, the most for one job on {target.name}: "
-            f"{over:,} of {len(manifest.circuits):,}. {way}."
+            f"Circuits with more than {min(over):,} shots, the most for one job on {target.name}: "
+            f"{len(over):,} of {len(manifest.circuits):,}. {way}."
         )
 
 

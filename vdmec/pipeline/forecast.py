@@ -102,7 +102,8 @@ def _in_closed_form(plan: Compilation) -> Forecast:
     two_qubit, resets = tally[TWO_QUBIT_GATES].mean, tally[RESETS].mean * emitter.reuse
     measured = max(len(setting.qubits) for setting in lowering.settings)
     operations = billed_operations(pulses, two_qubit, lowering.qubits.mean, resets, measured)
-    found = replace(found, price=job_price(target, [Order(each, operations) for each in shots]))
+    orders = [Order(each, operations, gates=lowering.gates.mean) for each in shots]
+    found = replace(found, price=job_price(target, orders))
     if not has_error_rates(target):
         return found
     gates, readout = typical_noise(target, pulses, two_qubit), 2 * (target.readout_error or 0.0)
@@ -137,7 +138,8 @@ def _from_sketch(plan: Compilation, rough: Forecast) -> Forecast:
         longest = round(rough.depth.max * depth.mean / (rough.depth.mean or 1))
         depth = replace(depth, max=max(depth.max, longest))
         operations = mean([size.operations for size in sizes])
-        price = job_price(target, [Order(each, operations) for each in rough.shots])
+        gates = mean([size.counts.gates for size in sizes])
+        price = job_price(target, [Order(each, operations, gates=gates) for each in rough.shots])
         every = rough.shots
         if job.design:
             price, files = job.design.price, round(job.design.files)

@@ -103,7 +103,7 @@ def tariff_of(job: Job[Wired], request: Request, tools: Toolchain) -> Tariff:
         space /= len({circuit.bay for circuit in job.circuits})
     elif request.pack:
         width = np.array([[circuit.circuit.width] for circuit in job.circuits])
-        room = packed_width(target)
+        room = packed_width(request)
         # Narrower circuits fill some of the gaps that those of one width would leave.
         across = (width / room / _FULL + 1 / np.maximum(room // width, 1)) / 2
         space = np.minimum(np.maximum(across, gates / (target.max_gates or np.inf) / _FULL), 1)
@@ -125,7 +125,7 @@ def price_of_shot(target: Target, size: Size | None) -> float:
     """Return a shot's price with its part of a full task's fee. With no price, count its gates."""
     if target.currency is None:
         return 1.0 + (size.counts.two_qubit if size else 0)
-    most = target.set_shots or target.max_shots
+    most = target.set_shots or target.most_shots(size.counts.gates if size else 0)
     fee = target.task_price / most if most else 0.0
     return max(fee + shot_price(target, size.operations if size else 0), 1e-12)
 
@@ -135,9 +135,10 @@ def most_gates(size: Size) -> int:
     return size.counts.gates + size.measured
 
 
-def packed_width(target: Target) -> int:
-    """Return the qubits that circuits are packed into."""
-    return target.qubits or _ANY_WIDTH
+def packed_width(request: Request) -> int:
+    """Return the qubits that circuits are packed into. A Braket file has only one register."""
+    width, bits = request.target.qubits or _ANY_WIDTH, request.target.max_register_bits
+    return min(width, bits) if bits and request.language == "braket" else width
 
 
 def _by_fold(

@@ -66,7 +66,7 @@ def _layouts(job: Job[Wired], chosen: Design, request: Request, tools: Toolchain
         width, bay = (size.qubits, term.bay) if target.edges else (term.circuit.width, None)
         needs.append(Need(shots[index], least, width, most_gates(size), bay))
     is_free = bool(target.currency) and not target.operation_price
-    together = pack(needs, packed_width(target), target.max_gates, fill=is_free)
+    together = pack(needs, packed_width(request), target.max_gates, fill=is_free)
     layouts = [Layout(tuple(packed[k] for k in lanes), n) for lanes, n in together]
     return layouts + [Layout((k,), shots[k]) for k in sorted({*range(len(shots))} - {*packed})]
 

@@ -39,7 +39,8 @@ def price_of(job: Job[Wired], shots: Sequence[int], emitter: Emitter) -> float:
         return math.fsum(n * price_of_shot(target, s) for n, s in zip(shots, sizes, strict=True))
     texts = (b"".join(emitter.text(file.circuit)).decode() for file in job.files)
     lengths = map(size_of, texts) if target.set_circuits else itertools.repeat(0)
-    orders = list(map(Order, shots, (size.operations for size in sizes), lengths))
+    operations, gates = [s.operations for s in sizes], [s.counts.gates for s in sizes]
+    orders = list(map(Order, shots, operations, lengths, gates))
     price = job_price(target, orders)
     return math.inf if price is None else price
 
