@@ -7,9 +7,10 @@ from typing import Any, TextIO, Unpack
 
 from vdmec.files import PathLike
 from vdmec.pipeline.choose_plan import plans_for
-from vdmec.pipeline.options import Options, named_values
+from vdmec.pipeline.options import Options
 from vdmec.pipeline.show_passes import print_passes
-from vdmec.pipeline.sweeps import SweepLike, split_sweep
+from vdmec.readers.program_options import named_values
+from vdmec.readers.sweeps import SweepLike, split_sweep
 from vdmec.report import assembling
 from vdmec.report.axes import axes_of
 from vdmec.report.command import NAMED, command_line, file_of, files_read

@@ -12,7 +12,8 @@ from vdmec.bundle.counts import Counts, write_counts
 from vdmec.bundle.estimates import Estimates
 from vdmec.errors import InputError, suggest
 from vdmec.files import PathLike
-from vdmec.pipeline.options import Options, named_values, read_seed
+from vdmec.pipeline.options import Options, read_seed
+from vdmec.readers.program_options import named_values
 from vdmec.report.command import files_read
 from vdmec.report.estimate_files import EstimateFiles
 from vdmec.simulator.noise import Noise, check_drift, listed_noise

@@ -25,7 +25,7 @@ def _application(name: str, example: str, summary: str, *options: Callable[[Any]
     def command(output: str, as_json: bool, observable: tuple[str, ...], **flags: Any) -> None:
         from vdmec import apps
         from vdmec.apps.saving import Built, Comparison, check_destination
-        from vdmec.pipeline.options import named_values
+        from vdmec.readers.program_options import named_values
 
         check_destination(output)
         compare = flags.pop("compare", False)

@@ -8,7 +8,7 @@ import math
 import numbers
 import secrets
 import warnings
-from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import replace
 from typing import Any, TypedDict, cast
 
@@ -16,17 +16,15 @@ from vdmec import choices
 from vdmec.display import some
 from vdmec.errors import InputError, VdmecWarning, suggest
 from vdmec.files import PathLike
-from vdmec.ir.program import Program, applications_of, with_default_results
+from vdmec.ir.program import Program, applications_of
 from vdmec.ir.states import State
-from vdmec.ir.validity import check_source
 from vdmec.methods.table import METHODS
 from vdmec.mitigation import levels
 from vdmec.mitigation.noise import has_error_rates
 from vdmec.pipeline.objectives import OBJECTIVES
 from vdmec.pipeline.request import AUTO, Request
-from vdmec.pipeline.sweeps import SweepLike, is_function, read_sweep
-from vdmec.readers.loading import load
-from vdmec.readers.states import state_from_spec
+from vdmec.readers.program_options import program_reader
+from vdmec.readers.sweeps import SweepLike, read_sweep
 from vdmec.targets.lookup import find_target
 from vdmec.targets.target import UNCALIBRATED, Language, Target
 
@@ -116,7 +114,7 @@ def read_request(source: Any, options: Options) -> Request:
     )
     level = _level(given, target)
     with _noting_warnings() as noted:
-        read = _program_reader(given)
+        read = program_reader(given)
         sweep = read_sweep(given["sweep"], source, read) if "sweep" in given else None
         program = sweep.programs[0] if sweep else read(source, {})
         for doubt in _doubts(program, target, _is_searched(given), level):
@@ -207,56 +205,6 @@ def read_seed(options: Options) -> int:
     """Return the seed that was given, or a new one."""
     seed = _whole(options, "seed", 0, 2**64 - 1)
     return secrets.randbits(32) if seed is None else seed
-
-
-def _program_reader(given: Mapping[str, Any]) -> Callable[[Any, Mapping[str, float]], Program]:
-    """Return what reads a source with the options in place. A state's file is read only once."""
-    inputs, states, observables = (
-        named_values(name, given.get(name, ())) for name in ("input", "state", "observable")
-    )
-
-    def read(source: Any, swept: Mapping[str, float]) -> Program:
-        for name in swept.keys() & inputs.keys():
-            raise InputError(f"'{name}' is given by --input and by --sweep.", "Keep one.")
-        if is_function(source):
-            cause = "The program is a function, and there is no sweep to give it values."
-            raise InputError(cause, "Call it, or give sweep={NAME: VALUES}.")
-        return _completed(load(source, input=inputs | {**swept} or None), states, observables)
-
-    return read
-
-
-def _completed(program: Program, states: dict[str, Any], observables: Mapping[str, str]) -> Program:
-    for name, state in states.items():
-        if not isinstance(state, State):
-            if not isinstance(state, str) and not hasattr(state, "__fspath__"):
-                raise InputError(
-                    f"The state '{name}' is given as a {type(state).__name__}.",
-                    "Give a file, or a State from State.from_matrix or State.from_circuit.",
-                )
-            old = program.find_state(name)
-            states[name] = state_from_spec(str(state), size=old.size, for_pure=old.pure)
-    # All at once, since a promise may tie several states together.
-    program = program.bind(states) if states else program
-    for name, observable in observables.items():
-        program = program.observe(name, observable)
-    check_source(program)
-    return with_default_results(program)
-
-
-def named_values(option: str, given: Mapping[str, Any] | Iterable[str]) -> dict[str, Any]:
-    """Take a mapping as it is, and split each text of the form NAME=VALUE."""
-    if isinstance(given, Mapping):
-        return dict(given)
-    values: dict[str, Any] = {}
-    for text in given if isinstance(given, Iterable) and not isinstance(given, str) else [given]:
-        name, equals, value = (part.strip() for part in str(text).partition("="))
-        if not (name and equals and value) or (option == "state" and name.endswith(":env")):
-            raise InputError(f"--{option} takes NAME=VALUE, and '{text}' is not of that form.")
-        if name in values:
-            raise InputError(f"--{option} gives '{name}' twice.", "Keep one.")
-        values[name] = value
-    return values
 
 
 def _one_of(given: Mapping[str, Any], name: str, allowed: Collection[str]) -> str | None:

@@ -1,6 +1,5 @@
 """What is to be compiled, and how."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from vdmec.bundle.curves import at_point
@@ -12,27 +11,11 @@ from vdmec.mitigation.levels import NONE, Level
 from vdmec.passes.gather_times import gather_times
 from vdmec.passes.plan_methods import total_time
 from vdmec.pipeline.objectives import WORK, Objective
+from vdmec.readers.sweeps import Sweep
 from vdmec.targets.target import Language, Target
 
 #: The `--method` that gives each node the best of all.
 AUTO = "auto"
-
-
-@dataclass(frozen=True)
-class Sweep:
-    """An input's name, its values, and the program at each."""
-
-    name: str
-    values: tuple[float, ...]
-    programs: tuple[Program, ...]
-
-    def only(self, points: Sequence[int]) -> "Sweep":
-        """Return the sweep over some of its points."""
-        return Sweep(
-            self.name,
-            tuple(self.values[k] for k in points),
-            tuple(self.programs[k] for k in points),
-        )
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from typing import Any
 from vdmec.errors import InputError, suggest
 from vdmec.pipeline.options import Options, read_request
 from vdmec.pipeline.request import Request
-from vdmec.pipeline.sweeps import Asked
+from vdmec.readers.sweeps import Asked
 from vdmec.report.axes import APP, WHOLE_ERROR, Axis
 
 _MOST_VALUES = 200

@@ -5,19 +5,36 @@ from __future__ import annotations
 import contextlib
 import inspect
 import math
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
 from vdmec.errors import InputError
 from vdmec.ir.program import Program, results_of
-from vdmec.pipeline.request import Sweep
 
 SweepLike: TypeAlias = str | Mapping[str, Iterable[float]]
 
 MOST_POINTS = 1_000
 _HINT = "Give a name and its values: --sweep t=0:1:20, or --sweep t=0.1,0.5,2."
+
+
+@dataclass(frozen=True)
+class Sweep:
+    """An input's name, its values, and the program at each."""
+
+    name: str
+    values: tuple[float, ...]
+    programs: tuple[Program, ...]
+
+    def only(self, points: Sequence[int]) -> Sweep:
+        """Return the sweep over some of its points."""
+        return Sweep(
+            self.name,
+            tuple(self.values[k] for k in points),
+            tuple(self.programs[k] for k in points),
+        )
 
 
 class Asked(NamedTuple):
