@@ -1,5 +1,6 @@
-"""Telling which application made a program of format 1, which does not say, and with what promise.
+"""Telling which application made a program that does not say, and with what promise.
 
+A program of format 1 does not, and nor does one that a bundle holds without its record.
 Each application has its own registers and states, and what it was promised shows in its numbers.
 Only `fourier` leaves no trace of its interval.
 """
@@ -12,8 +13,8 @@ from vdmec.apps.circuits import record
 from vdmec.apps.components import noise_bound_of
 from vdmec.ir.applications import Application
 from vdmec.ir.gates import Matrix, Reals, gate_matrix
-from vdmec.ir.nodes import DME, Body, Choice, Gate
-from vdmec.ir.observables import Mean
+from vdmec.ir.nodes import DME, Body, Choice, Gate, PartialSwap, Prepare, Repeat, Swap, walk
+from vdmec.ir.observables import Mean, Readout
 from vdmec.ir.program import Program
 
 #: Where an entropy's stand-in for −ln x is tried, from 1 down to below any κ that can be fitted.
@@ -34,27 +35,59 @@ def recognise(program: Program) -> tuple[Application, ...]:
     if registers.get("test") != 1 or "rho" not in states:
         return ()
     if readout and readout.normalise:
-        eta = max(noise_bound_of(readout, program.body), 0.0)
+        is_direct = any(_has_swaps(n) for n in program.body if isinstance(n, Choice))
+        find = _direct_noise_bound if is_direct else noise_bound_of
+        eta = max(find(readout, program.body), 0.0)
         return (record("pca", states, readout.error, noise_bound=eta),)
     if entropy and (kappa := _kappa(program, entropy)):
         return (record("entropy", states, entropy.error, kappa=kappa),)
-    return ()
+    return _renyi(program) if len(program.logarithms) == 1 else ()
+
+
+def _has_swaps(choice: Choice) -> bool:
+    return any(isinstance(node, Swap | PartialSwap) for node in walk((choice,)))
+
+
+def _direct_noise_bound(readout: Readout, body: Body) -> float:
+    """Solve floor = 1 − η − η·dip for η, where the filter dips that far below zero up to η."""
+    floor = readout.floor or 0.0
+    etas = np.linspace(0, 0.5, 2**16)
+    dips = np.maximum.accumulate(np.maximum(-_test_means(body, "rho", etas)[0], 0))
+    return float(np.interp(1 - floor, etas * (1 + dips), etas))
+
+
+def _renyi(program: Program) -> tuple[Application, ...]:
+    """Return the record of ln(tr ρ^α)/(1 − α), whose tests follow x^(α − 1) to within a factor."""
+    (logarithm,) = program.logarithms
+    if not logarithm.scale:
+        return ()
+    power = round(-1 / logarithm.scale, 10)
+    if not logarithm.error:
+        is_cycle = power > 0 and power.is_integer()
+        return (record("entropy", program.states, 0.0, order=power + 1),) if is_cycle else ()
+    trace = next(mean for mean in program.means if mean.name == logarithm.of)
+    with np.errstate(all="ignore"):
+        logs = np.log(_function(program, trace, "rho"))
+    kappa = _reach(logs / power - np.log(_EIGENVALUES), logarithm.error)
+    if kappa is None:
+        return ()
+    return (record("entropy", program.states, logarithm.error, kappa=kappa, order=power + 1),)
 
 
 def _kappa(program: Program, entropy: Mean) -> float | None:
     """Return how far down the program's tests follow −ln x to within its error, as a κ."""
     is_relative = "sigma" in program.states
-    start = np.zeros((len(_EIGENVALUES), 2, 2), dtype=np.complex128)
-    start[:, 0, 0] = 1
-    test = _test_qubit(program.body, "sigma" if is_relative else "rho", start)
-    x, trace = 2 * test[:, 0, 1].real, (test[:, 0, 0] + test[:, 1, 1]).real
-    constant = entropy.observable.constant
-    scale = sum(term.coefficient for term in entropy.observable.terms if term.factors)
-    misses: Reals = scale * x + constant * trace + np.log(_EIGENVALUES)
+    probed = "sigma" if is_relative else "rho"
+    misses: Reals = _function(program, entropy, probed) + np.log(_EIGENVALUES)
     if is_relative:
         # The result is a difference of two logarithms, so only the spread of the misses counts.
         misses = np.maximum.accumulate(misses) - np.minimum.accumulate(misses)
-    failing = np.flatnonzero(np.abs(misses) > entropy.error * (1 + 1e-6))
+    return _reach(misses, entropy.error)
+
+
+def _reach(misses: Reals, error: float) -> float | None:
+    """Return the κ of the first of `_EIGENVALUES` where a function misses by more than `error`."""
+    failing = np.flatnonzero(~(np.abs(misses) <= error * (1 + 1e-6)))
     if not failing.size or not failing[0]:
         return None
     kappa = 1 / float(_EIGENVALUES[failing[0]])
@@ -62,18 +95,46 @@ def _kappa(program: Program, entropy: Mean) -> float | None:
     return math.ceil(kappa / step) * step
 
 
-def _test_qubit(body: Body, probed: str, state: Matrix) -> Matrix:
+def _function(program: Program, mean: Mean, probed: str) -> Reals:
+    """Return what each of `_EIGENVALUES` adds to a result, for each unit of its weight."""
+    x, trace = _test_means(program.body, probed, _EIGENVALUES)
+    scale = sum(term.coefficient for term in mean.observable.terms if term.factors)
+    return scale * x + mean.observable.constant * trace
+
+
+def _test_means(body: Body, probed: str, values: Reals) -> tuple[Reals, Reals]:
+    """Return the test qubit's X and its trace, for each of some eigenvalues of one state."""
+    start = np.zeros((len(values), 2, 2), dtype=np.complex128)
+    start[:, 0, 0] = 1
+    test = _test_qubit(body, probed, values, start)
+    return 2 * test[:, 0, 1].real, (test[:, 0, 0] + test[:, 1, 1]).real
+
+
+def _test_qubit(body: Body, probed: str, values: Reals, state: Matrix) -> Matrix:
     """Follow the test qubit for each eigenvalue of one state, with any other state's taken as 1."""
     for node in body:
         match node:
             case Choice():
-                terms = [b.weight * _test_qubit(b.body, probed, state) for b in node.branches]
+                terms = [
+                    b.weight * _test_qubit(b.body, probed, values, state) for b in node.branches
+                ]
                 state = np.sum(terms, axis=0)
             case Gate(qubits=(_,)):
                 matrix = gate_matrix(node)
                 state = matrix @ state @ matrix.conj().T
             case DME():
-                values = _EIGENVALUES if node.state == probed else np.ones_like(_EIGENVALUES)
-                phases = np.exp(-1j * node.time * np.outer(values, [1, -1]))
+                own = values if node.state == probed else np.ones_like(values)
+                phases = np.exp(-1j * node.time * np.outer(own, [1, -1]))
                 state = phases[:, :, None] * state * phases.conj()[:, None, :]
+            case Repeat(body=(Prepare() as copy, Swap() | PartialSwap() as swap)):
+                # A swap with a fresh copy, under the test qubit, acts on its coherence as ρ does.
+                own = values if copy.state == probed else np.ones_like(values)
+                step = (
+                    math.cos(swap.angle) - 1j * math.sin(swap.angle) * own
+                    if isinstance(swap, PartialSwap)
+                    else own + 0j
+                )
+                state = state.copy()
+                state[:, 1, 0] *= step**node.count
+                state[:, 0, 1] *= step.conj() ** node.count
     return state
