@@ -9,6 +9,7 @@ from typing import Any
 import click
 
 from vdmec.cli import braket, build, compiling, resources, simulating, targets
+from vdmec.cli.repeats import warn_of_repeats
 from vdmec.errors import VdmecError, VdmecWarning
 
 #: In the order that they are used.
@@ -30,6 +31,14 @@ _COMMANDS = (
 class _Commands(click.Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(self.commands)
+
+    def resolve_command(
+        self, ctx: click.Context, args: list[str]
+    ) -> tuple[str | None, click.Command | None, list[str]]:
+        name, command, rest = super().resolve_command(ctx, args)
+        if command:
+            warn_of_repeats(command, rest)
+        return name, command, rest
 
     def invoke(self, ctx: click.Context) -> Any:
         try:
