@@ -55,7 +55,7 @@ def test_a_program_round_trips_through_a_file(tmp_path):
         (lambda d: d["registers"][0].update(size=10**11), "registers"),
         (lambda d: d["ratios"][0].update(top="b"), r"ratios\[0\]"),
         (lambda d: d.pop("registers"), "registers"),
-        (lambda d: d.update(format=3), "Upgrade"),
+        (lambda d: d.update(format=4), "Upgrade"),
     ],
 )
 def test_a_damaged_program_gets_the_name_of_the_field(damage, message):

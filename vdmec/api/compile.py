@@ -2,6 +2,8 @@
 
 from typing import Any, TextIO, Unpack
 
+from vdmec.api.long_sweeps import try_sweep
+from vdmec.api.sources import check_types, plain_options
 from vdmec.bundle.bundle import Bundle
 from vdmec.bundle.storage import check_destination
 from vdmec.files import PathLike
@@ -29,8 +31,11 @@ def compile(
         show_passes: Whether to print the IR after each pass, or a stream to print it to.
         **options: The command's options, by their names.
     """
+    check_types(output=output)
+    options = plain_options(options)
     if output is not None:
         check_destination(output, force)
+    try_sweep(program, options, "compile" if output is None else "save")
     request = read_request(program, options)
     for each in request.programs:
         check_bound(each)

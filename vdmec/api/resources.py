@@ -5,19 +5,20 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import Any, TextIO, Unpack
 
+from vdmec.api.long_sweeps import try_sweep
+from vdmec.api.sources import check_types, plain_options
 from vdmec.files import PathLike
 from vdmec.pipeline.choose_plan import plans_for
 from vdmec.pipeline.options import Options
 from vdmec.pipeline.show_passes import print_passes
-from vdmec.readers.program_options import named_values
 from vdmec.readers.sweeps import SweepLike, split_sweep
 from vdmec.report import assembling
 from vdmec.report.axes import axes_of
-from vdmec.report.command import NAMED, command_line, file_of, files_read
+from vdmec.report.command import command_line, file_of, files_read
 from vdmec.report.destinations import check_destinations, picture_format
 from vdmec.report.resources import Resources
 from vdmec.report.saving import save
-from vdmec.report.sweep_option import read_sweep, request_for
+from vdmec.report.sweep_option import is_axis, read_sweep, request_for
 
 
 def resources(  # type: ignore[misc]
@@ -47,13 +48,14 @@ def resources(  # type: ignore[misc]
         show_passes: Whether to print the IR after each pass, or a stream to print it to.
         **options: The command's options, by their names.
     """
-    # These are read twice, which an iterator would not survive.
-    given: Any = dict(options)
-    given |= {name: named_values(name, given[name]) for name in NAMED if given.get(name)}
+    given = plain_options(options)
     outputs = {"html": html, "plot": plot, "csv": csv, "latex": latex}
+    check_types(**outputs)
     files = check_destinations(outputs, files_read(program, given))
     picture = None if plot is None else picture_format(plot)
     asked = None if sweep is None else split_sweep(sweep)
+    if asked and asked.given and not is_axis(asked.name):
+        try_sweep(program, {**given, "sweep": {asked.name: asked.given}}, "count")
     request = request_for(program, given, asked)
     swept = read_sweep(asked, axes_of(request)) if asked and not request.sweep else None
     shown = (request.sweep.name, request.sweep.values) if request.sweep else swept

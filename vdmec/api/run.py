@@ -6,14 +6,13 @@ from pathlib import Path
 from typing import Any, Literal, Unpack, get_args
 
 from vdmec.api.compile import compile
-from vdmec.api.sources import find_bundle
+from vdmec.api.sources import check_types, find_bundle, plain_options
 from vdmec.bundle.bundle import Bundle, estimate_bundle
 from vdmec.bundle.counts import Counts, write_counts
 from vdmec.bundle.estimates import Estimates
 from vdmec.errors import InputError, suggest
 from vdmec.files import PathLike
 from vdmec.pipeline.options import Options, read_seed
-from vdmec.readers.program_options import named_values
 from vdmec.report.command import files_read
 from vdmec.report.estimate_files import EstimateFiles
 from vdmec.simulator.noise import Noise, check_drift, listed_noise
@@ -48,13 +47,12 @@ def run(
         progress: Called with the circuits done and their total.
         **options: Those of `vdmec.compile`. A bundle takes only `seed`, for its shots.
     """
+    check_types(backend=backend, counts_out=counts_out, plot=plot, csv=csv)
     _check_simulation(backend, noise, drift)
     bundle, seed = find_bundle(source, options, ("seed",)), read_seed(options)
     if counts_out is not None:
         _check_counts_out(Path(counts_out), bundle)
-    if states := options.get("state"):
-        # They are read twice, which an iterator would not survive.
-        options["state"] = named_values("state", states)
+    options = plain_options(options)
     others = [*files_read(source, options), *filter(None, [counts_out])]
     files = EstimateFiles(plot, csv, bundle, others)
     drift = 1.0 if drift is None else drift

@@ -1,14 +1,45 @@
-"""Telling a bundle from a program, for the functions that take either."""
+"""What the functions are given: telling a bundle from a program, and the options' types."""
 
 import os
 from collections.abc import Collection, Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 from vdmec.bundle.bundle import Bundle, as_bundle
 from vdmec.bundle.contents import MANIFEST
 from vdmec.errors import InputError
-from vdmec.pipeline.options import check_known
+from vdmec.pipeline.options import Options, check_known
+from vdmec.readers.program_options import NAMED, named_values
+from vdmec.readers.sweeps import split_sweep
+from vdmec.targets.target import Target
+
+_FILE = (str, os.PathLike), "the path of a file"
+_WORD = (str,), "text"
+#: The types of the arguments that would otherwise be taken for their text, and what to call them.
+_TYPES: dict[str, tuple[tuple[type, ...], str]] = {
+    "target": ((str, Target), "a name from vdmec.list_targets()"),
+    **dict.fromkeys(("device", "output", "counts_out", "html", "plot", "csv", "latex"), _FILE),
+    **dict.fromkeys(("method", "gadget", "minimize", "format", "mitigate", "backend"), _WORD),
+}
+
+
+def check_types(**arguments: object) -> None:
+    """Refuse an object where text or a path is meant, by the name of its type."""
+    for name, value in arguments.items():
+        if name in _TYPES and value is not None and not isinstance(value, _TYPES[name][0]):
+            raise InputError(f"'{name}' takes {_TYPES[name][1]}, not a {type(value).__name__}.")
+
+
+def plain_options(options: Mapping[str, Any]) -> Options:
+    """Return options that can be read more than once, which an iterator would not survive."""
+    check_types(**options)
+    given: dict[str, Any] = {name: value for name, value in options.items() if value is not None}
+    check_known(options)
+    given |= {name: named_values(name, given[name]) for name in NAMED if name in given}
+    if "sweep" in given:
+        name, values = split_sweep(given["sweep"])
+        given["sweep"] = {name: values or []}
+    return cast(Options, given)
 
 
 def find_bundle(

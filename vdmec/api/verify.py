@@ -5,7 +5,8 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any, Unpack
 
-from vdmec.api.sources import find_bundle
+from vdmec.api.long_sweeps import try_sweep
+from vdmec.api.sources import find_bundle, plain_options
 from vdmec.bundle.bundle import Bundle
 from vdmec.bundle.curves import at_point
 from vdmec.bundle.draw_error import draw_allowance
@@ -39,6 +40,8 @@ def verify(
     """
     if (bundle := find_bundle(source, options)) is not None:
         return _verify_bundle(bundle, progress)
+    options = plain_options(options)
+    try_sweep(source, options, "verify")
     request = read_request(source, options)
     plan = best_plan(request)
     check_foreseeable(request.program, plan.tally[COPIES].max)

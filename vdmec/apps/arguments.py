@@ -2,7 +2,6 @@
 
 import math
 import numbers
-import os
 from collections.abc import Mapping, Sequence
 from typing import TypeAlias
 
@@ -12,7 +11,6 @@ from vdmec import choices
 from vdmec.errors import InputError, suggest
 from vdmec.files import PathLike
 from vdmec.ir.states import State
-from vdmec.readers.states import state_from_spec
 
 #: A state, a file with its options as in ``FILE:env=K``, or a vector or a density matrix.
 StateLike: TypeAlias = State | PathLike | ArrayLike
@@ -23,26 +21,6 @@ Observables: TypeAlias = Mapping[str, str] | None
 DIRECT = "direct"
 #: Below this, rounding in the states' own gates is more than the error.
 LEAST_ERROR = 1e-12
-
-
-def as_state(source: StateLike) -> State:
-    """Return the state that an argument stands for."""
-    if isinstance(source, State):
-        return source
-    if isinstance(source, str | os.PathLike):
-        return state_from_spec(os.fspath(source))
-    return State.from_matrix(source)
-
-
-def as_pure_state(source: StateLike, name: str) -> State:
-    """Return a state that must come with the promise of purity."""
-    state = as_state(source)
-    if not state.pure:
-        raise InputError(
-            f"The state '{name}' must be pure, and is not promised to be.",
-            "Give it as a vector, or promise it: FILE:pure, or pure=True in Python.",
-        )
-    return state
 
 
 def common_size(states: Mapping[str, State]) -> int:
@@ -96,8 +74,10 @@ def as_noise_bound(value: object) -> float:
     return eta
 
 
-def check_option(value: str, name: str, known: Sequence[str]) -> None:
+def check_option(value: object, name: str, known: Sequence[str]) -> None:
     """Refuse a word that is not one of an option's choices."""
+    if not isinstance(value, str):
+        raise InputError(f"The {name} is text, not a {type(value).__name__}.", suggest("", known))
     if value not in known:
         raise InputError(f"Unknown {name} '{value}'.", suggest(str(value), known))
 

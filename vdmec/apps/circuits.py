@@ -51,7 +51,10 @@ def assemble(
     program = Program(registers, body, dict(states), means, (), readout, recorded, logarithms)
     check_program(program)
     if not isinstance(observable, Mapping | None):
-        raise InputError("Give observables by name, as in observable={'z': 'Z(q[0])'}.")
+        raise InputError(
+            f"'observable' maps names to values, and cannot be a {type(observable).__name__}.",
+            "Give observables by name, as in observable={'z': 'Z(q[0])'}.",
+        )
     for name, text in (observable or {}).items():
         program = program.observe(name, text)
     return program

@@ -17,7 +17,6 @@ from vdmec.apps.arguments import (
     as_error,
     as_max_copies,
     as_noise_bound,
-    as_state,
     check_option,
 )
 from vdmec.apps.circuits import (
@@ -35,6 +34,7 @@ from vdmec.apps.circuits import (
 from vdmec.apps.direct_fit import FROM_BELOW, Corridor, SwapSeries, fit_swaps, level
 from vdmec.apps.extrema import maxima
 from vdmec.apps.fitting import Band, fit_polynomial, fit_series
+from vdmec.apps.inputs import Inputs, Values
 from vdmec.apps.phases import symmetric_phases
 from vdmec.apps.promises import check_top_eigenvalue
 from vdmec.errors import InputError
@@ -42,6 +42,7 @@ from vdmec.ir.gates import Reals
 from vdmec.ir.nodes import DME, Body, Choice, Gate, Prepare, Repeat, Swap
 from vdmec.ir.observables import Readout
 from vdmec.ir.program import Program
+from vdmec.readers.sweeps import SweepLike
 
 #: 1 − ε₁: the least that a filter keeps of the top eigenvector.
 _KEPT = 0.9
@@ -62,6 +63,8 @@ def pca(
     filter: str = "hybrid",
     observable: Observables = None,
     max_copies: int | None = None,
+    input: Values = None,
+    sweep: SweepLike | None = None,
 ) -> Program:
     """Measure observables in the top eigenvector of a state.
 
@@ -73,10 +76,13 @@ def pca(
             `distillation`.
         observable: Results to add, by name.
         max_copies: For the direct filter, the most copies in any one shot.
+        input: Values for the inputs of the states' circuits. Any that it leaves out stay open.
+        sweep: One such input and its values. The program then runs as that curve.
     """
+    given = Inputs(input, sweep)
     check_option(filter, "filter", FILTERS)
     max_copies = as_max_copies(max_copies, filter, "filter")
-    rho, eta, error = as_state(state), as_noise_bound(noise_bound), as_error(error)
+    rho, eta, error = given.state(state), as_noise_bound(noise_bound), as_error(error)
     check_top_eigenvalue(rho, eta, error)
     body: Body
     ceiling = None
@@ -99,7 +105,7 @@ def pca(
         max_copies=max_copies,
     )
     call = replace(call, ceiling=ceiling)
-    return assemble(sizes, {"rho": rho}, body, readout, observable, application=call)
+    return given.finish(assemble(sizes, {"rho": rho}, body, readout, observable, application=call))
 
 
 def _ceiling(gain: Callable[[Reals], Reals], eta: float) -> float:

@@ -10,12 +10,11 @@ from vdmec.apps.arguments import (
     Observables,
     StateLike,
     as_error,
-    as_pure_state,
     as_real,
-    as_state,
     common_size,
 )
 from vdmec.apps.circuits import assemble, data, record
+from vdmec.apps.inputs import Inputs, Values
 from vdmec.apps.promises import check_pairs, erasure_failures
 from vdmec.errors import InputError
 from vdmec.ir.keys import ROUND
@@ -23,6 +22,7 @@ from vdmec.ir.nodes import Body, Branch, Choice, Gate, Node, Prepare, Reflect
 from vdmec.ir.observables import Readout
 from vdmec.ir.program import Program
 from vdmec.ir.states import State
+from vdmec.readers.sweeps import SweepLike
 
 #: This many rounds take hundreds of millions of copies a shot.
 _MAX_ROUNDS = 1000
@@ -36,6 +36,8 @@ def emulate(
     error: float | None = None,
     gap: float | None = None,
     observable: Observables = None,
+    input: Values = None,
+    sweep: SweepLike | None = None,
 ) -> Program:
     """Apply to a state the unitary that takes each pair's input to its output.
 
@@ -48,11 +50,14 @@ def emulate(
         gap: A promised least 1 − λ⊥, the rate at which the rounds converge. Inputs that are opaque
             or large need it for any bound on the error. For others the rate is computed.
         observable: Results to add, by name.
+        input: Values for the inputs of the states' circuits. Any that it leaves out stay open.
+        sweep: One such input and its values. The program then runs as that curve.
     """
+    given = Inputs(input, sweep)
     if (rounds is None) == (error is None):
         raise InputError("Give either the rounds or the error, and not both.")
-    inputs, outputs = _read_pairs(pair)
-    states = inputs | outputs | {"initial": as_state(initial)}
+    inputs, outputs = _read_pairs(pair, given)
+    states = inputs | outputs | {"initial": given.state(initial)}
     size = common_size(states)
     check_pairs(list(inputs.values()), list(outputs.values()), states["initial"])
     rounds, bound = _count_rounds(list(inputs.values()), rounds, error, gap)
@@ -69,7 +74,9 @@ def emulate(
     error, gap = (None if each is None else float(each) for each in (error, gap))
     call = record("emulate", states, bound, rounds=rounds, error=error, gap=gap)
     sizes = {"q": size, "memory": rounds}
-    return assemble(sizes, states, body, Readout(error=bound), observable, application=call)
+    return given.finish(
+        assemble(sizes, states, body, Readout(error=bound), observable, application=call)
+    )
 
 
 def as_rounds(rounds: object, least: int = 1) -> int:
@@ -90,16 +97,16 @@ def check_rounds(inputs: Sequence[State], rounds: int, bound: float) -> None:
 
 
 def _read_pairs(
-    pair: Iterable[tuple[StateLike, StateLike]],
+    pair: Iterable[tuple[StateLike, StateLike]], given: Inputs
 ) -> tuple[dict[str, State], dict[str, State]]:
     try:
-        pairs = [(given, taken) for given, taken in pair]
+        pairs = [(before, after) for before, after in pair]
     except (TypeError, ValueError):
         pairs = []
     if not pairs:
         raise InputError("The emulator needs a list of pairs, each an input and its output.")
     inputs, outputs = (
-        {f"{side}{k}": as_pure_state(state, f"{side}{k}") for k, state in enumerate(states, 1)}
+        {f"{side}{k}": given.pure_state(state, f"{side}{k}") for k, state in enumerate(states, 1)}
         for side, states in zip(("in", "out"), zip(*pairs, strict=True), strict=True)
     )
     return inputs, outputs
@@ -127,8 +134,8 @@ def _count_rounds(
         bound = _error(_after(count, failures) if failures else 1)
     elif failures is None:
         raise InputError(
-            "The rounds for an error depend on the inputs' overlaps, and these inputs are opaque "
-            "or too large to look at.",
+            "The rounds for an error depend on the inputs' overlaps, and these inputs are opaque, "
+            "wait for values, or are too large to look at.",
             "Promise a spectral gap with 'gap', or give the rounds.",
         )
     else:

@@ -20,7 +20,6 @@ from vdmec.apps.arguments import (
     as_kappa,
     as_max_copies,
     as_real,
-    as_state,
     check_option,
     common_size,
 )
@@ -44,6 +43,7 @@ from vdmec.apps.direct_fit import (
     level,
 )
 from vdmec.apps.fitting import Band, fit_polynomial, fit_series
+from vdmec.apps.inputs import Inputs, Values
 from vdmec.apps.phases import symmetric_phases
 from vdmec.apps.promises import check_entropy
 from vdmec.errors import InputError
@@ -53,6 +53,7 @@ from vdmec.ir.nodes import DME, Branch, Gate, Prepare
 from vdmec.ir.observables import Factors, Logarithm, Mean, Observable, Readout, Term
 from vdmec.ir.program import Program
 from vdmec.ir.states import State
+from vdmec.readers.sweeps import SweepLike
 
 _KAPPA = "Every eigenvalue that is not zero is promised to be at least 1/kappa."
 
@@ -70,6 +71,8 @@ def entropy(
     observable: Observables = None,
     order: float = 1,
     max_copies: int | None = None,
+    input: Values = None,
+    sweep: SweepLike | None = None,
 ) -> Program:
     """Measure the von Neumann, the relative or a Rényi entropy in nats, as the result `entropy`.
 
@@ -86,14 +89,17 @@ def entropy(
         order: α, for the Rényi entropy, which always takes the direct route. tr ρ^α is then the
             result `trace`, or for α = 2, `purity`.
         max_copies: For the direct route, the most copies in any one shot.
+        input: Values for the inputs of the states' circuits. Any that it leaves out stay open.
+        sweep: One such input and its values. The program then runs as that curve.
     """
+    given = Inputs(input, sweep)
     check_option(route, "route", ROUTES)
     order = _as_order(order, route, relative_to is not None)
     route = route if order == 1 else DIRECT
     max_copies = as_max_copies(max_copies, route, "route")
-    error, states = as_error(error), {"rho": as_state(state)}
+    error, states = as_error(error), {"rho": given.state(state)}
     if relative_to is not None:
-        states["sigma"] = as_state(relative_to)
+        states["sigma"] = given.state(relative_to)
     size = common_size(states)
     if kappa is not None:
         check_entropy(states, kappa := as_kappa(kappa, _KAPPA), error, order)
@@ -110,20 +116,20 @@ def entropy(
         max_copies=max_copies,
     )
     if order != 1:
-        return _renyi(states, order, kappa, call.error, max_copies, observable, call)
+        return given.finish(_renyi(states, order, kappa, call.error, max_copies, observable, call))
 
     fit = partial(_ROUTES[route], size, kappa, **({"max_copies": max_copies} if max_copies else {}))
     if relative_to is None:
         tests_of, constant = fit(error)
         tests = tests_of("rho")
     else:
-        if observable:
+        if not isinstance(observable, Mapping | None) or observable:
             raise InputError(
                 "A relative entropy leaves no state to observe.", "Drop the observable."
             )
         tests_of, constant = fit(error / 2)[0], 0.0
         tests = tests_of("sigma") + [replace(b, weight=-b.weight) for b in tests_of("rho")]
-    return _measure("entropy", states, tests, constant, error, observable, call)
+    return given.finish(_measure("entropy", states, tests, constant, error, observable, call))
 
 
 def is_exact(order: float) -> bool:

@@ -7,8 +7,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from vdmec.apps.arguments import Observables, StateLike, as_real, as_state, common_size
+from vdmec.apps.arguments import Observables, StateLike, as_real, common_size
 from vdmec.apps.circuits import assemble, data, record
+from vdmec.apps.inputs import Inputs, Values
 from vdmec.errors import InputError
 from vdmec.ir.gates import Matrix
 from vdmec.ir.matrices import OPERATORS
@@ -16,6 +17,8 @@ from vdmec.ir.nodes import DME, Body, Gate, Prepare, Qubits
 from vdmec.ir.observables import Factors, Operator, Readout, Term, parse_observable
 from vdmec.ir.program import Program
 from vdmec.ir.states import State
+from vdmec.readers.sdk.assembly import parameter_values
+from vdmec.readers.sweeps import SweepLike
 
 #: Up to this many qubits H is diagonalised, which gives the least c and the shortest preparation.
 _DENSE_QUBITS = 4
@@ -30,6 +33,8 @@ def evolve(
     time: float | None = None,
     initial: StateLike | None = None,
     observable: Observables = None,
+    input: Values = None,
+    sweep: SweepLike | None = None,
 ) -> Program:
     """Evolve a state under exp(−iρ·time) or exp(−iH·time), with no approximation of its own.
 
@@ -39,12 +44,18 @@ def evolve(
         time: How long to evolve for. Left out, it is the program's input `time`.
         initial: The state to start from, if not |0…0⟩.
         observable: Results to add, by name.
+        input: Values for the inputs of the states' circuits. Any that it leaves out stay open.
+        sweep: One such input and its values. The program then runs as that curve.
     """
+    given = Inputs(input, sweep)
     if (state is None) == (hamiltonian is None):
         raise InputError("Give either a Hamiltonian or a state to evolve under, and not both.")
+    if time is None:
+        given.values.declare(["time"])
+        time = parameter_values(given.values.among(["time"]), ["time"]).get("time")
     time = None if time is None else as_real(time, "time")
-    states = {} if initial is None else {"initial": as_state(initial)}
-    states |= {} if state is None else {"rho": as_state(state)}
+    states = {} if initial is None else {"initial": given.state(initial)}
+    states |= {} if state is None else {"rho": given.state(state)}
     call = record("evolve", states, 0.0, hamiltonian=hamiltonian, time=time)
     if time is None:
         time, call = 1.0, replace(call, inputs=("time",))
@@ -59,13 +70,18 @@ def evolve(
             time *= trace
     start = [] if initial is None else [Prepare("initial", data(size))]
     body: Body = (*start, *([DME("rho", time, qubits)] if qubits else []))
-    return assemble({"q": size}, states, body, Readout(), observable, application=call)
+    return given.finish(
+        assemble({"q": size}, states, body, Readout(), observable, application=call)
+    )
 
 
 def _read_hamiltonian(text: object, initial: State | None) -> tuple[list[Term], int]:
     """Return the terms that are not constant, and the size of the data register."""
     if not isinstance(text, str):
-        raise InputError("Give the Hamiltonian as text, such as '0.5 Z(q[0]) Z(q[1]) - X(q[0])'.")
+        raise InputError(
+            f"Give the Hamiltonian as text, not as a {type(text).__name__}.",
+            "Write a sum such as '0.5 Z(q[0]) Z(q[1]) - X(q[0])'.",
+        )
     named = [0]
 
     def find_qubit(label: str) -> int:

@@ -18,7 +18,6 @@ from vdmec.apps.arguments import (
     as_error,
     as_max_copies,
     as_real,
-    as_state,
     check_option,
     common_size,
 )
@@ -36,12 +35,14 @@ from vdmec.apps.circuits import (
 )
 from vdmec.apps.direct_fit import COMPLEX, REAL, Corridor, SwapSeries, fit_swaps, level
 from vdmec.apps.fitting import Band, fit_series
+from vdmec.apps.inputs import Inputs, Values
 from vdmec.apps.promises import check_interval
 from vdmec.errors import InputError
 from vdmec.ir.gates import Matrix, Reals
 from vdmec.ir.nodes import Prepare
 from vdmec.ir.observables import Readout
 from vdmec.ir.program import Program
+from vdmec.readers.sweeps import SweepLike
 
 _Function: TypeAlias = Callable[[float], complex]
 _Values: TypeAlias = Callable[[Reals], Matrix]
@@ -60,6 +61,8 @@ def fourier(
     observable: Observables = None,
     route: str = "fourier",
     max_copies: int | None = None,
+    input: Values = None,
+    sweep: SweepLike | None = None,
 ) -> Program:
     """Measure the real part of tr[O·G(ρ)·σ] for each observable O. The observable "1" is allowed.
 
@@ -76,10 +79,15 @@ def fourier(
         route: `fourier` fits G in `DME` nodes, and `direct` in partial swaps, for fewer copies.
             That fits a mapping too, to within the error.
         max_copies: For the direct route, the most copies in any one shot.
+        input: Values for the inputs of the states' circuits. Any that it leaves out stay open.
+        sweep: One such input and its values. The program then runs as that curve.
     """
+    given = Inputs(input, sweep)
     check_option(route, "route", ROUTES)
     max_copies = as_max_copies(max_copies, route, "route")
-    states = {"rho": as_state(state)} | ({} if initial is None else {"initial": as_state(initial)})
+    states = {"rho": given.state(state)} | (
+        {} if initial is None else {"initial": given.state(initial)}
+    )
     size, start = common_size(states), "rho" if initial is None else "initial"
     turn, commuting = -1j if imaginary else 1, initial is None
     if isinstance(function, Mapping):
@@ -119,7 +127,7 @@ def fourier(
     # With no term G is zero, and Z of the test qubit's |+⟩ says so.
     readout = Readout(product("X" if tests else "Z", [size]), error=error)
     sizes = {"q": size, "test": 1, "copy": spare_size(body)}
-    return assemble(sizes, states, body, readout, observable, application=call)
+    return given.finish(assemble(sizes, states, body, readout, observable, application=call))
 
 
 def recorded_function(arguments: Mapping[str, Any]) -> _Function | dict[float, complex]:

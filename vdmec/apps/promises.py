@@ -8,6 +8,7 @@ from collections.abc import Iterator, Mapping, Sequence
 import numpy as np
 
 from vdmec.errors import InputError
+from vdmec.ir.applications import BrokenPromiseError
 from vdmec.ir.gates import Matrix, Reals
 from vdmec.ir.states import State, matrix_qubits, square_root
 
@@ -23,12 +24,13 @@ def check_top_eigenvalue(rho: State, noise_bound: float, error: float) -> None:
         return
     top = _spectrum(rho)[0][0]
     if top < 1 - noise_bound - _slack(error):
-        raise InputError(
+        raise BrokenPromiseError(
             f"The state breaks the promise of the noise bound {noise_bound:g}: its top eigenvalue "
             f"is {top:.10g}, below {1 - noise_bound:.10g}.",
             f"Give a noise bound of at least {_round_up(1 - top)}."
             if top > 0.5 + _slack(error)
             else "No noise bound below 1/2 fits it.",
+            float(1 - top),
         )
 
 
@@ -39,22 +41,22 @@ def check_entropy(
     # A low order magnifies a small eigenvalue, so fewer of them can pass for zero.
     unseen = min(error / 100, 1) ** (1 / order) if order else 0
     zero = max(min(_slack(error), unseen), _AMPLITUDE**2) if order < 1 else _slack(error)
-    for name, state in states.items():
-        _check_kappa(state, name, kappa, error, zero)
+    least = {name: _spectrum(each, zero)[0][-1] for name, each in states.items() if is_known(each)}
+    # The kappa that the worst state needs serves the other too.
+    for name in sorted(least, key=least.__getitem__):
+        _check_kappa(float(least[name]), name, kappa, error)
     if "sigma" in states:
         _check_support(states["rho"], states["sigma"], error)
 
 
-def _check_kappa(state: State, name: str, kappa: float, error: float, zero: float) -> None:
+def _check_kappa(least: float, name: str, kappa: float, error: float) -> None:
     """Refuse a state with an eigenvalue between 0 and 1/κ."""
-    if not is_known(state):
-        return
-    least = _spectrum(state, zero)[0][-1]
     if least < 1 / kappa - _slack(error):
-        raise InputError(
+        raise BrokenPromiseError(
             f"The state '{name}' breaks the promise of kappa = {kappa:g}: it has the eigenvalue "
             f"{least:.10g}, which is not zero and is below 1/kappa.",
             f"Give a kappa of at least {_round_up(1 / least)}.",
+            1 / least,
         )
 
 

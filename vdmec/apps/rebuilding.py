@@ -158,8 +158,6 @@ def rebuild(
 def with_inputs(program: Program, inputs: Mapping[str, Any]) -> Program:
     """Give a value to each argument that an application left as an input."""
     names = [name for call in program.applications for name in call.inputs]
-    for name in inputs.keys() - names:
-        raise InputError(f"The program has no input named '{name}'.", suggest(str(name), names))
     for name in names - inputs.keys():
         raise InputError(
             f"The input '{name}' is unbound.", f"Give it a value with --input {name}=VALUE."

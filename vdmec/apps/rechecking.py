@@ -18,6 +18,7 @@ from vdmec.apps.promises import (
 )
 from vdmec.errors import InputError, VdmecWarning
 from vdmec.ir.applications import Application, as_parts
+from vdmec.ir.binding import open_states
 from vdmec.ir.nodes import DME, Prepare, Reflect, walk
 from vdmec.ir.program import NORMALISER, Program, applications_of, rests_on_promises
 from vdmec.ir.states import State, is_bound
@@ -99,14 +100,24 @@ def recheck(before: Program, after: Program) -> Program:
                 _warn(f"{broken.cause} The ratios lose their bound. {_AGAIN} {broken.hint}")
         elif broken:
             together = " Bind states that belong together at once." * (len(call.states) > 1)
-            raise InputError(broken.cause, f"{_AGAIN} {broken.hint}".strip() + together)
+            broken.hint = f"{_AGAIN} {broken.hint}".strip() + together
+            raise broken
         for name in sorted(touched):
-            if is_known(before.states[name]) and not is_known(after.states[name]):
+            # An open state is checked once it has its values.
+            is_open = open_states({name: after.states[name]})
+            if is_known(before.states[name]) and not (is_open or is_known(after.states[name])):
                 _warn(
                     f"The new '{name}' is opaque or too large to look at, so what '{call.name}' "
                     "was promised of the old one is taken on trust."
                 )
     return after
+
+
+def check_promises(program: Program) -> None:
+    """Refuse a program whose states break a promise, as building it for them would."""
+    for call in program.applications:
+        if (check := _CHECKS[call.name]) and (broken := _broken(check, call, program)):
+            raise broken
 
 
 def _broken(check: _Check, call: Application, program: Program) -> InputError | None:

@@ -4,13 +4,15 @@ import json
 import os
 import shlex
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Protocol
 
 from vdmec.display import Table, Tabular
 from vdmec.errors import InputError
 from vdmec.files import read_bytes
+from vdmec.ir.binding import bind_states, open_states
 from vdmec.ir.program import NORMALISER, Program, results_of, with_default_results
+from vdmec.ir.states import State
 from vdmec.limits import MAX_DOCUMENT_BYTES
 
 
@@ -40,7 +42,7 @@ class Built(Tabular):
         """Return what `--json` prints."""
         program = with_default_results(self.program)
         parts = {NORMALISER, *(ratio.top for ratio in program.ratios)}
-        readout = program.readout
+        readout, sweep = program.readout, program.sweep
         return {
             "application": self.application,
             "file": self.file,
@@ -51,7 +53,8 @@ class Built(Tabular):
                 each.error for each in (*program.logarithms, readout, *program.means) if each
             ),
             "floor": readout and readout.floor,
-            "inputs": [name for call in program.applications for name in call.inputs],
+            "inputs": list(program.inputs),
+            "sweep": sweep and {"name": sweep.name, "values": list(sweep.values)},
             **{key: each.to_dict() for key, each in self.comparisons.items()},
         }
 
@@ -72,14 +75,21 @@ class Built(Tabular):
                 )
         if fields["floor"]:
             rows.append(("signal", f"at least {fields['floor']:.3g}, which results are divided by"))
-        file = shlex.quote(self.file) + "".join(
-            f" --input {name}=VALUE" for name in fields["inputs"]
-        )
+        if sweep := self.program.sweep:
+            rows.append(("sweep", f"{sweep.name}, over {len(sweep.values):,} values"))
+        unset = [name for name in fields["inputs"] if not (sweep and name == sweep.name)]
+        file = shlex.join([self.file, *(w for name in unset for w in ("--input", f"{name}=VALUE"))])
         return [
             Table(f"Built {self.application} in {self.file}", rows=rows),
             *(table for each in self.comparisons.values() for table in each.tables()),
             Table(notes=[f"Next: vdmec resources {file}, or vdmec run {file}"]),
         ]
+
+
+def as_opaque(program: Program) -> Program:
+    """Return a program whose copies can be counted, with opaque states for those that are open."""
+    blank = {n: State.opaque(s.size, pure=s.pure) for n, s in open_states(program.states).items()}
+    return replace(program, states=bind_states(program.states, blank), sweep=None)
 
 
 def check_destination(path: str) -> None:

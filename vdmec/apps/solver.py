@@ -18,10 +18,10 @@ from vdmec.apps.arguments import (
     StateLike,
     as_error,
     as_kappa,
-    as_pure_state,
     check_option,
 )
 from vdmec.apps.circuits import assemble, data, flattened, product, record, unflattened
+from vdmec.apps.inputs import Inputs, Values
 from vdmec.apps.phases import reflection_angles
 from vdmec.arrays.synthesis import MAX_MATRIX_QUBITS, unitary_gates
 from vdmec.errors import InputError
@@ -34,6 +34,7 @@ from vdmec.ir.program import Program
 from vdmec.limits import MAX_NODES
 from vdmec.readers.arrays import read_array
 from vdmec.readers.objects import as_array
+from vdmec.readers.sweeps import SweepLike
 
 #: A filter's value on the kernel. Phases are found quickly only if it is below 1.
 _PEAK = 1 - 1e-4
@@ -89,6 +90,8 @@ def solve(
     *,
     schedule: str = "filter",
     observable: Observables = None,
+    input: Values = None,
+    sweep: SweepLike | None = None,
 ) -> Program:
     """Measure observables in the unit vector along the solution of Ax = b.
 
@@ -100,11 +103,14 @@ def solve(
         schedule: `filter` projects once, and `zeno` follows a path of projections, which keeps
             more of the shots for a large κ and takes far more copies.
         observable: Results to add, by name.
+        input: Values for the inputs of the states' circuits. Any that it leaves out stay open.
+        sweep: One such input and its values. The program then runs as that curve.
     """
+    given = Inputs(input, sweep)
     check_option(schedule, "schedule", SCHEDULES)
     kappa = None if kappa is None else as_kappa(kappa, _KAPPA)
     error = as_error(error, least=2 * _ROUNDING)
-    b = as_pure_state(rhs, "b")
+    b = given.pure_state(rhs, "b")
     a = _as_matrix(matrix, b.size)
     left, values, right = np.linalg.svd(a)
     condition = _condition_bound(values, kappa)
@@ -121,7 +127,7 @@ def solve(
         schedule=schedule,
     )
     sizes = {"q": b.size, "ancilla": ancillas}
-    return assemble(sizes, {"b": b}, body, readout, observable, application=call)
+    return given.finish(assemble(sizes, {"b": b}, body, readout, observable, application=call))
 
 
 def recorded_matrix(parts: object) -> Matrix:
@@ -131,9 +137,8 @@ def recorded_matrix(parts: object) -> Matrix:
 
 
 def _as_matrix(source: PathLike | ArrayLike, size: int) -> Matrix:
-    is_file = isinstance(source, str | os.PathLike)
-    place = str(source) if is_file else ""
-    matrix = read_array(place) if is_file else as_array(source)
+    place = os.fsdecode(source) if isinstance(source, str | os.PathLike) else ""
+    matrix = read_array(place) if isinstance(source, str | os.PathLike) else as_array(source)
     if matrix.shape != (2**size,) * 2:
         raise InputError(
             f"The matrix has the shape {matrix.shape}, and b on {size} qubits needs a square of "

@@ -6,6 +6,7 @@ from typing import Any
 import click
 
 from vdmec import choices
+from vdmec.cli.options import input_option
 from vdmec.cli.output import json_option, show
 
 
@@ -16,27 +17,31 @@ def build() -> None:
     STATE is FILE[:env=K][:pure][:measured][:nearest]: a circuit, a vector or a density matrix,
     whose last K qubits are discarded. 'measured' takes the qubits that a circuit measures, in the
     order of their bits, and 'nearest' the state nearest to measured data. The data register is q.
+
+    An input of a state's circuit that gets no value here stays open, for any later command.
     """
 
 
 def _application(name: str, example: str, summary: str, *options: Callable[[Any], Any]) -> None:
     """Add the command for the function of this name in `vdmec.apps`."""
 
-    def command(output: str, as_json: bool, observable: tuple[str, ...], **flags: Any) -> None:
+    def command(output: str, as_json: bool, **flags: Any) -> None:
         from vdmec import apps
-        from vdmec.apps.saving import Built, Comparison, check_destination
+        from vdmec.apps.saving import Built, Comparison, as_opaque, check_destination
         from vdmec.readers.program_options import named_values
 
         check_destination(output)
         compare = flags.pop("compare", False)
         given = {flag: value for flag, value in flags.items() if value is not None}
-        program = getattr(apps, name)(**given, observable=named_values("observable", observable))
+        given |= {flag: named_values(flag, flags[flag]) for flag in ("observable", "input")}
+        program = getattr(apps, name)(**given)
         program.save(output)
         comparisons: dict[str, Comparison] = {}
         if compare:
             from vdmec.report.route_choice import compare_routes
 
-            if choice := compare_routes(program, "--filter" if "filter" in flags else "--route"):
+            option = "--filter" if "filter" in flags else "--route"
+            if choice := compare_routes(as_opaque(program), option):
                 comparisons["choice"] = choice
         if name == "pca":
             original = apps.phase_estimation_cost(flags["noise_bound"], flags["error"])
@@ -63,6 +68,12 @@ _SHARED = (
         multiple=True,
         metavar="'NAME = SUM'",
         help="Add a result: 'z = Z(q[0])'. Later commands can add more.",
+    ),
+    input_option,
+    click.option(
+        "--sweep",
+        metavar="NAME=START:STOP:COUNT",
+        help="Check the promises at each value of an input. The program then runs as that curve.",
     ),
     click.option("-o", "--output", required=True, metavar="PROGRAM.json", help="Where to save it."),
     json_option,

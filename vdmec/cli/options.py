@@ -3,14 +3,12 @@
 from __future__ import annotations
 
 import importlib
-import warnings
 from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, Any, TypeVar, cast
 
 import click
 
 from vdmec import choices
-from vdmec.errors import VdmecWarning
 
 if TYPE_CHECKING:
     from vdmec.pipeline.options import Options
@@ -44,6 +42,13 @@ def _whole(_context: click.Context, _option: click.Parameter, value: float | Non
     """Let a count be typed as 1e6."""
     return int(value) if value is not None and value.is_integer() else value
 
+
+input_option = click.option(
+    "--input",
+    multiple=True,
+    metavar="NAME=VALUE",
+    help="Give a value to an input or a parameter, of the program or of a state.",
+)
 
 program_options = _together(
     click.option(
@@ -85,7 +90,7 @@ program_options = _together(
     click.option(
         "--observable", multiple=True, metavar="'NAME = SUM'", help="Add a result: 'z = Z(q[0])'."
     ),
-    click.option("--input", multiple=True, metavar="NAME=VALUE", help="Bind an OpenQASM input."),
+    input_option,
     click.option("--target", metavar="NAME", help="One of 'vdmec targets'.  [default: generic]"),
     click.option("--device", metavar="FILE", help="A Braket capability document, as the target."),
 )
@@ -139,20 +144,10 @@ sampling_options = _together(
 )
 
 
-def last_sweep(_context: object, _option: object, sweeps: tuple[str, ...]) -> str | None:
-    """Take the last `--sweep`, and say so if there are others."""
-    if len(sweeps) > 1:
-        message = f"Only one name is swept at a time, so all but --sweep {sweeps[-1]} is left out."
-        warnings.warn(message, VdmecWarning, stacklevel=2)
-    return sweeps[-1] if sweeps else None
-
-
 sweep_option = click.option(
     "--sweep",
-    multiple=True,
-    callback=last_sweep,
     metavar="NAME=START:STOP:COUNT",
-    help="Vary an input of the program, over a range or over V,V,..., in one bundle.",
+    help="Vary an input of the program or of a state, over a range or over V,V,..., in one bundle.",
 )
 
 

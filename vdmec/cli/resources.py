@@ -4,7 +4,7 @@ from typing import Any
 
 import click
 
-from vdmec.cli.options import given, last_sweep, program_options, sampling_options
+from vdmec.cli.options import given, program_options, sampling_options
 from vdmec.cli.output import json_option, passes_stream, show, show_passes_option
 
 
@@ -22,8 +22,6 @@ from vdmec.cli.output import json_option, passes_stream, show, show_passes_optio
 )
 @click.option(
     "--sweep",
-    multiple=True,
-    callback=last_sweep,
     metavar="NAME[=V,V...|=START:STOP:COUNT]",
     help="Vary epsilon, overhead, an application's argument (app.error, app.noise_bound, "
     "app.kappa, app.time), its whole error (bias_bound) or the size of opaque states (qubits), "

@@ -12,6 +12,17 @@ Argument: TypeAlias = bool | int | float | str | tuple[float, ...]
 OWN_REGISTERS = ("test", "copy", "memory", "ancilla")
 
 
+class BrokenPromiseError(InputError):
+    """A state breaks a bound that was promised. `needs` is the least bound that it would keep.
+
+    Among several such states, the hint that serves them all is that of the largest need.
+    """
+
+    def __init__(self, cause: str, hint: str = "", needs: float = 0.0) -> None:
+        super().__init__(cause, hint)
+        self.needs = needs
+
+
 @dataclass(frozen=True, slots=True)
 class Application:
     """One call of a function of `vdmec.apps`.

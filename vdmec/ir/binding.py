@@ -19,6 +19,12 @@ def find_state(states: Mapping[str, State], name: str) -> State:
     return known[name]
 
 
+def open_states(states: Mapping[str, State]) -> dict[str, State]:
+    """Return the states, and the parts of mixtures, whose circuits have inputs with no value."""
+    parts = (part for name, state in states.items() for part in _parts(name, state).items())
+    return {name: state for name, state in (*states.items(), *parts) if state.circuit}
+
+
 def names_to_bind(name: str, state: State) -> list[str]:
     """Return what must be bound before a copy of a state can be made."""
     if is_bound(state):

@@ -138,7 +138,7 @@ _SIGN_OR_STAR = "Write '+' or '-' there to begin a new term, or '*' to go on wit
 def parse_observable(text: str, find_qubit: Callable[[str], int]) -> Observable:
     """Read a sum of products, with `find_qubit` turning a name such as ``q[0]`` into a qubit."""
     if not isinstance(text, str):
-        raise InputError(f"An observable is text, not {text!r}.", _FORM)
+        raise InputError(f"An observable is text, not a {type(text).__name__}.", _FORM)
     terms = []
     coefficient = 1.0
     factors: dict[int, Operator] = {}

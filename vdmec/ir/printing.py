@@ -49,6 +49,8 @@ def format_program(program: Program) -> str:
     )
     lines += (f"ratio {r.name} = {r.top} / {r.bottom}" for r in program.ratios)
     lines += (f"logarithm {g.name} = {g.scale:.12g} ln {g.of}" for g in program.logarithms)
+    if sweep := program.sweep:
+        lines.append(f"sweep {sweep.name} = {', '.join(f'{v:.6g}' for v in sweep.values)}")
     return "\n".join(lines)
 
 
@@ -125,6 +127,8 @@ def _body_lines(body: Body, labels: Sequence[str], indent: str = "") -> Iterator
 
 def _state_lines(title: str, state: State, indent: str = "") -> Iterator[str]:
     marks = {f"env={state.env}": state.env, "pure": state.pure, "opaque": state.is_opaque}
+    if state.circuit:
+        marks |= {"opaque": False, f"input {', '.join(state.circuit.inputs)}": True}
     yield " ".join([f"{indent}{title}[{state.size}]", *(mark for mark in marks if marks[mark])])
     labels = [f"a{k}" for k in range(state.size)] + [f"e{k}" for k in range(state.env)]
     yield from _body_lines(state.body or (), labels, indent + "  ")

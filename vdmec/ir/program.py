@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import os
 import re
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
@@ -13,16 +14,18 @@ from vdmec.documents import STRICT, to_versioned
 from vdmec.errors import InputError, suggest
 from vdmec.files import PathLike, write_atomically
 from vdmec.ir.applications import OWN_REGISTERS, Application, as_parts
-from vdmec.ir.binding import bind_states, find_state
+from vdmec.ir.binding import bind_states, find_state, open_states
 from vdmec.ir.nodes import Body, Node, Qubits, map_nodes
 from vdmec.ir.observables import Logarithm, Mean, Observable, Ratio, Readout, Term, parse_observable
+from vdmec.ir.open_inputs import DefaultSweep
 from vdmec.ir.printing import format_program
-from vdmec.ir.states import State, has_drawn_noise, is_pending
+from vdmec.ir.states import State, has_drawn_noise, is_pending, stored
 
 #: The result under which an application's readout factor has its own mean reported.
 NORMALISER = "readout.norm"
-#: Format 2 adds `applications`, `logarithms`, and a state's `pending` and noise. Else 1 is written.
-NEWEST_FORMAT = 2
+#: Format 2 adds `applications`, `logarithms`, and a state's `pending` and noise. Format 3 adds
+#: `sweep` and a state's `circuit`. A program is written in the oldest format that holds it.
+NEWEST_FORMAT = 3
 
 
 @dataclass(frozen=True, slots=True)
@@ -61,6 +64,7 @@ class Program:
     readout: Readout | None = None
     applications: tuple[Application, ...] = ()
     logarithms: tuple[Logarithm, ...] = ()
+    sweep: DefaultSweep | None = None
     __pydantic_config__ = STRICT
 
     def observe(self, name: str, observable: str) -> Program:
@@ -88,14 +92,25 @@ class Program:
 
     def save(self, path: PathLike) -> None:
         """Write the program as JSON, which `vdmec.load` and every command read."""
+        if not isinstance(path, str | os.PathLike):
+            raise InputError(f"Expected the path of a file, not a {type(path).__name__}.")
         write_atomically(path, self.to_json().encode())
 
     def to_json(self) -> str:
         """Return the program's JSON form."""
         has_new_state = any(is_pending(s) or has_drawn_noise(s) for s in self.states.values())
         is_new = self.applications or self.logarithms or has_new_state
-        document = to_versioned(self, defaults=False, version=NEWEST_FORMAT if is_new else 1)
+        version = 3 if self.sweep or open_states(self.states) else 2 if is_new else 1
+        plain = replace(self, states={name: stored(state) for name, state in self.states.items()})
+        document = to_versioned(plain, defaults=False, version=version)
         return json.dumps(document, allow_nan=False) + "\n"
+
+    @property
+    def inputs(self) -> tuple[str, ...]:
+        """The inputs that have no value yet: those of its states, and an application's time."""
+        circuits = [state.circuit for state in open_states(self.states).values() if state.circuit]
+        names = [*(call.inputs for call in self.applications), *(each.inputs for each in circuits)]
+        return tuple(dict.fromkeys(name for each in names for name in each))
 
     @cached_property
     def labels(self) -> tuple[str, ...]:

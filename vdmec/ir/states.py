@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import math
 import numbers
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -18,6 +18,7 @@ from vdmec.ir.gates import Matrix
 from vdmec.ir.mixed_matrices import has_choices, root_of, root_qubits
 from vdmec.ir.modifiers import controlled
 from vdmec.ir.nodes import Body, Choice, Gate, Node, Repeat, Reset, operands, relabel, walk
+from vdmec.ir.open_inputs import OpenCircuit
 from vdmec.limits import MAX_QUBITS, MAX_VECTOR_QUBITS
 
 #: How far 1 − tr ρ² may be from zero in a state that is promised pure.
@@ -38,6 +39,7 @@ class State:
         env: How many of those qubits, the last ones, are discarded.
         parts: For a mixture that is drawn anew for each copy, its probabilities and states.
         pending: The same for a mixture that becomes one circuit, while a part is still opaque.
+        circuit: Its circuit, while that has inputs with no value. Until then it counts as opaque.
     """
 
     size: int
@@ -46,6 +48,7 @@ class State:
     env: int = 0
     parts: tuple[tuple[float, State], ...] = ()
     pending: tuple[tuple[float, State], ...] = ()
+    circuit: OpenCircuit | None = None
     __pydantic_config__ = STRICT
 
     @classmethod
@@ -57,6 +60,7 @@ class State:
         pure: bool = False,
         measured: bool = False,
         noise_model: Any = None,
+        input: Mapping[Any, Any] | None = None,
     ) -> State:
         """Take what a circuit makes of |0…0⟩, with its last `env` qubits discarded.
 
@@ -64,10 +68,14 @@ class State:
         If `measured`, only the qubits that it measures are kept, in the order of their bits, and
         `env` counts the last of those. A `noise_model` of Qiskit Aer adds its errors to a Qiskit
         circuit as Aer would, but for those of measurement and readout.
-        """
-        from vdmec.readers.states import Reading, state_from_circuit
 
-        return state_from_circuit(circuit, Reading(env, pure, measured), noise_model)
+        `input` has values for the circuit's inputs or parameters. Any that it leaves out stay open,
+        and get their values from `input` or `sweep` when the program is run.
+        """
+        from vdmec.readers.states import Reading, input_values, state_from_circuit
+
+        with input_values(input) as inputs:
+            return state_from_circuit(circuit, Reading(env, pure, measured), inputs, noise_model)
 
     @classmethod
     def from_file(
@@ -78,14 +86,16 @@ class State:
         pure: bool = False,
         measured: bool = False,
         nearest: bool = False,
+        input: Mapping[Any, Any] | None = None,
     ) -> State:
         """Read a circuit, a vector or a density matrix, and discard its last `env` qubits.
 
-        `measured` is as in `from_circuit`, and `nearest` as in `from_matrix`.
+        `measured` and `input` are as in `from_circuit`, and `nearest` as in `from_matrix`.
         """
-        from vdmec.readers.states import Reading, state_from_file
+        from vdmec.readers.states import Reading, input_values, state_from_file
 
-        return state_from_file(path, Reading(env, pure, measured, nearest))
+        with input_values(input) as inputs:
+            return state_from_file(path, Reading(env, pure, measured, nearest), inputs)
 
     @classmethod
     def from_matrix(cls, matrix: ArrayLike, *, pure: bool = False, nearest: bool = False) -> State:
@@ -135,6 +145,16 @@ def is_bound(state: State) -> bool:
 def is_pending(state: State) -> bool:
     """Whether a state, or a part of it, is a mixture that waits to be purified."""
     return bool(state.pending) or any(is_pending(part) for _, part in state.parts)
+
+
+def stored(state: State) -> State:
+    """Return a state as a file holds it, with no object of an SDK's in it or in its parts."""
+    return replace(
+        state,
+        parts=tuple((p, stored(part)) for p, part in state.parts),
+        pending=tuple((p, stored(part)) for p, part in state.pending),
+        circuit=state.circuit and state.circuit.stored(),
+    )
 
 
 def has_drawn_noise(state: State) -> bool:

@@ -47,6 +47,8 @@ def check_program(program: Program) -> None:
     check_keys(walk(program.body))
     _check_results(program)
     _check_applications(program)
+    if program.sweep and not program.sweep.values:
+        raise InputError("Field 'sweep' has no values.")
 
 
 def check_source(program: Program) -> None:
@@ -106,6 +108,8 @@ def check_node(node: Node, labels: Sequence[str], states: Mapping[str, State]) -
 
 
 def _check_gate(gate: Gate) -> None:
+    if not isinstance(gate.name, str):
+        raise InputError(f"A gate is given by its name, not as a {type(gate.name).__name__}.")
     if gate.name not in GATES:
         raise InputError(f"Unknown gate '{gate.name}'.", suggest(gate.name, GATES))
     row = GATES[gate.name]
@@ -222,6 +226,8 @@ def _check_state(state: State, field: str) -> None:
                 raise InputError("A mixture has the size of its parts, and no body of its own.")
         if state.pending and (state.parts or all(is_bound(part) for _, part in parts)):
             raise InputError("A mixture that is 'pending' has an opaque part, and no 'parts'.")
+        if state.circuit and (parts or state.body is not None or not state.circuit.inputs):
+            raise InputError("A state with a 'circuit' has inputs, and no body or parts.")
         check_nesting(state.body or ())
         _check_body(state.body or (), [str(k) for k in range(state.size + state.env)], {}, "body")
         check_purity(state)

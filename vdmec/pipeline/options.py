@@ -23,8 +23,8 @@ from vdmec.mitigation import levels
 from vdmec.mitigation.noise import has_error_rates
 from vdmec.pipeline.objectives import OBJECTIVES
 from vdmec.pipeline.request import AUTO, Request
-from vdmec.readers.program_options import program_reader
-from vdmec.readers.sweeps import SweepLike, read_sweep
+from vdmec.readers.program_options import read_programs
+from vdmec.readers.sweeps import SweepLike
 from vdmec.targets.lookup import find_target
 from vdmec.targets.target import UNCALIBRATED, Language, Target
 
@@ -114,9 +114,7 @@ def read_request(source: Any, options: Options) -> Request:
     )
     level = _level(given, target)
     with _noting_warnings() as noted:
-        read = program_reader(given)
-        sweep = read_sweep(given["sweep"], source, read) if "sweep" in given else None
-        program = sweep.programs[0] if sweep else read(source, {})
+        program, sweep = read_programs(source, given)
         for doubt in _doubts(program, target, _is_searched(given), level):
             warnings.warn(doubt, VdmecWarning, stacklevel=3)
     # A filter is there to clean the states as the device makes them.

@@ -1,8 +1,10 @@
 """`load`, which tells what a source is and hands it to its reader."""
 
+import base64
 import os
 import re
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -10,17 +12,19 @@ from vdmec.documents import parse_json
 from vdmec.errors import InputError
 from vdmec.files import PathLike, blaming, check_decoded, decode_text, read_bytes
 from vdmec.ir.builder import Circuit
-from vdmec.ir.gates import Matrix
+from vdmec.ir.open_inputs import Source
 from vdmec.ir.program import Program
 from vdmec.ir.serial import program_from_json
 from vdmec.limits import MAX_DOCUMENT_BYTES
-from vdmec.readers.arrays import is_binary_array, is_json_object, parse_array
+from vdmec.readers.arrays import is_binary_array, is_json_object
+from vdmec.readers.input_values import InputValues
 from vdmec.readers.measurements import Loaded
 from vdmec.readers.origins import comes_from, refuse_foreign_json, refuse_foreign_object
 from vdmec.readers.qasm import load_qasm
 from vdmec.readers.qasm.limits import MAX_SOURCE_BYTES
+from vdmec.readers.sdk_circuits import read_qpy_file, read_sdk_circuit, read_tket_file
 
-Inputs: TypeAlias = Mapping[str, str | float]
+Inputs: TypeAlias = Mapping[Any, Any]
 
 _QASM_SUFFIXES = (".qasm", ".qasm2", ".qasm3", ".oq3", ".inc")
 _ARRAY_SUFFIXES = (".csv", ".tsv")
@@ -38,16 +42,20 @@ def load(source: Any, *, input: Inputs | None = None) -> Program:
     Args:
         source: The path of a file (OpenQASM 2 or 3, a saved program, tket's JSON or Qiskit's QPY),
             OpenQASM text, a Qiskit, Braket or pytket circuit, a `Circuit` or a `Program`.
-        input: Values for OpenQASM's ``input`` variables, for a circuit's free parameters, or
-            for the time that `apps.evolve` left open.
+        input: Values for OpenQASM's ``input`` variables, for a circuit's free parameters, for
+            the time that `apps.evolve` left open, or for the inputs of the program's states. A
+            state whose inputs get no value stays open.
     """
-    if not isinstance(inputs := input or {}, Mapping):
-        raise InputError(f"'input' maps names to values, and cannot be a {type(input).__name__}.")
-    return read_source(source, inputs).as_it_stands()
+    from vdmec.readers.open_states import bind_values
+
+    inputs = InputValues.of(input)
+    program = bind_values(read_source(source, inputs).as_it_stands(), inputs)
+    inputs.check_all_used()
+    return program
 
 
-def read_source(source: Any, inputs: Inputs) -> Loaded:
-    """Read what `load` does, and keep its final measurements."""
+def read_source(source: Any, inputs: InputValues) -> Loaded:
+    """Read what `load` does, and keep its final measurements. Open states stay as they are."""
     if isinstance(source, Program | Circuit):
         return _bound(source if isinstance(source, Program) else source.program(), inputs)
     if is_path(source):
@@ -70,13 +78,24 @@ def is_path(source: object) -> bool:
     return not (re.search("[;\n]", source) or is_json_object(source)) or os.path.lexists(source)
 
 
-def read_file(path: PathLike) -> Loaded | Matrix:
-    """Read a program, a vector or a matrix. The file is opened once, so it may be a pipe."""
-    data = read_bytes(path, MAX_DOCUMENT_BYTES)
-    return _read_program(data, path, {}, doubtful=False) or parse_array(data, str(path))
+def read_data(data: bytes, path: PathLike, inputs: InputValues) -> Loaded | None:
+    """Read what a file holds, unless that is a vector or a matrix."""
+    return _read_program(data, path, inputs, doubtful=False)
 
 
-def _load_file(path: PathLike, inputs: Inputs) -> Loaded:
+def read_kept(source: Source, place: str, inputs: InputValues) -> Loaded:
+    """Read the circuit that an open state has kept. No file is opened for it."""
+    if source.language == "qasm":
+        return load_qasm(source.text, inputs, place or "<qasm>", includes=source.includes)
+    if source.language == "tket":
+        return read_tket_file(parse_json(source.text, place), inputs)
+    try:
+        return read_qpy_file(base64.b64decode(source.text), inputs)
+    except ValueError:
+        raise InputError("Field 'text' of a state's circuit is damaged: not Base64.") from None
+
+
+def _load_file(path: PathLike, inputs: InputValues) -> Loaded:
     if os.path.isdir(path):  # noqa: PTH112 (it never raises, whatever the name)
         raise InputError(
             "This is a folder, and not a program.",
@@ -91,13 +110,13 @@ def _load_file(path: PathLike, inputs: Inputs) -> Loaded:
     return loaded
 
 
-def _read_program(data: bytes, path: PathLike, inputs: Inputs, doubtful: bool) -> Loaded | None:
+def _read_program(
+    data: bytes, path: PathLike, inputs: InputValues, doubtful: bool
+) -> Loaded | None:
     """Read a file if it is a program, or with `doubtful`, unless it is clearly an array."""
     place, suffix = str(path), Path(path).suffix.lower()
     if data.startswith(b"QISKIT") and b"\0" in data[:32]:
-        from vdmec.readers.sdk.from_qiskit import read_qpy
-
-        return read_qpy(data, inputs)
+        return read_qpy_file(data, inputs)
     if is_binary_array(data, place) or suffix in _ARRAY_SUFFIXES:
         return None
     if len(data) > MAX_SOURCE_BYTES and not is_json_object(decode_text(data[:4096], place)):
@@ -113,16 +132,14 @@ def _read_program(data: bytes, path: PathLike, inputs: Inputs, doubtful: bool) -
     return load_qasm(text, inputs, place, Path(path).parent)
 
 
-def _read_json(text: str, place: str, inputs: Inputs) -> Loaded:
+def _read_json(text: str, place: str, inputs: InputValues) -> Loaded:
     check_decoded(text, place)
     refuse_foreign_json(text)
     if re.search(r'"(commands|circuits|counts)"\s*:', text):
         document = parse_json(text, place)
         fields = document.keys() if isinstance(document, dict) else ()
         if "commands" in fields:
-            from vdmec.readers.sdk.from_tket import read_tket_json
-
-            return read_tket_json(document, inputs)
+            return read_tket_file(document, inputs)
         if "registers" not in fields and ("circuits" in fields or "counts" in fields):
             raise InputError(
                 "This is a bundle's manifest or its counts, and not a program.",
@@ -132,21 +149,13 @@ def _read_json(text: str, place: str, inputs: Inputs) -> Loaded:
     return _bound(program_from_json(text, place), inputs)
 
 
-def _read_object(source: Any, inputs: Inputs) -> Loaded:
-    if comes_from(source, "qiskit", "QuantumCircuit"):
-        from vdmec.readers.sdk.from_qiskit import read_qiskit
-
-        return read_qiskit(source, inputs)
-    if comes_from(source, "braket", "Circuit"):
-        from vdmec.readers.sdk.from_braket import read_braket
-
-        return read_braket(source, inputs)
-    if comes_from(source, "pytket", "Circuit"):
-        from vdmec.readers.sdk.from_tket import read_tket
-
-        return read_tket(source, inputs)
+def _read_object(source: Any, inputs: InputValues) -> Loaded:
+    if loaded := read_sdk_circuit(source, inputs):
+        return loaded
     if comes_from(source, "braket", "Program") and isinstance(getattr(source, "source", 0), str):
-        return load_qasm(source.source, {**(source.inputs or {}), **inputs})
+        return load_qasm(
+            source.source, replace(inputs, given={**(source.inputs or {}), **inputs.given})
+        )
     refuse_foreign_object(source)
     raise InputError(
         f"Cannot read a program from a {type(source).__name__}.",
@@ -154,15 +163,18 @@ def _read_object(source: Any, inputs: Inputs) -> Loaded:
     )
 
 
-def _bound(program: Program, inputs: Inputs) -> Loaded:
-    """Bind the inputs of a finished program, which only an application can have left open."""
-    if any(call.inputs for call in program.applications):
-        from vdmec.apps.rebuilding import with_inputs
-
-        return Loaded(with_inputs(program, inputs))
-    if inputs:
+def _bound(program: Program, inputs: InputValues) -> Loaded:
+    """Bind the arguments that an application left open, unless its own sweep is to give them."""
+    names = [name for call in program.applications for name in call.inputs]
+    inputs.declare(names)
+    given = inputs.among(names)
+    if not names or (not given and program.sweep and program.sweep.name in names):
+        return Loaded(program)
+    for name in (name for name in inputs.unused() if not given and name not in program.inputs):
         raise InputError(
-            f"The program has no input named '{next(iter(inputs))}': its numbers are all fixed.",
-            "Bind inputs when the OpenQASM file or the circuit is first read.",
+            f"The input '{names[0]}' is unbound. The program has no input named '{name}'.",
+            f"Give it a value with --input {names[0]}=VALUE.",
         )
-    return Loaded(program)
+    from vdmec.apps.rebuilding import with_inputs
+
+    return Loaded(replace(with_inputs(program, given), sweep=program.sweep))

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from vdmec.errors import InputError, VdmecWarning
 from vdmec.ir.nodes import Qubits
+from vdmec.ir.open_inputs import Source
 from vdmec.ir.program import Program
 from vdmec.readers.noise import refuse_noise
 
@@ -19,12 +20,14 @@ class Loaded:
         in_bits: The qubit whose outcome each bit ends with, in the order of the bits.
         loose: The other measured qubits, in the order of their measurements.
         caveat: What to warn of if the qubits are taken as they stand.
+        source: The circuit as it was written, if it came as a file or as text.
     """
 
     program: Program
     in_bits: Qubits = ()
     loose: Qubits = ()
     caveat: str = ""
+    source: Source | None = None
 
     def as_it_stands(self) -> Program:
         """Return the program, and give its caveat. Noise is refused."""

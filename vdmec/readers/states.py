@@ -1,88 +1,67 @@
 """States from circuits, arrays and files."""
 
+import contextlib
 import os
 import re
-import warnings
-from dataclasses import dataclass, replace
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from vdmec.arrays.synthesis import density_gates, vector_gates, without_phase
-from vdmec.errors import InputError, VdmecWarning, suggest
-from vdmec.files import PathLike, blaming
+from vdmec.errors import InputError, suggest
+from vdmec.files import PathLike, blaming, read_bytes
 from vdmec.ir.gates import Matrix
-from vdmec.ir.nodes import Body, Gate, Node, Qubits, Swap, map_nodes, operands, relabel
-from vdmec.ir.states import State, check_size, state_from_gates
+from vdmec.ir.nodes import Body
+from vdmec.ir.states import State, state_from_gates
+from vdmec.limits import MAX_DOCUMENT_BYTES
 from vdmec.readers import densities
-from vdmec.readers.loading import is_path, read_file, read_source
+from vdmec.readers.arrays import parse_array
+from vdmec.readers.circuit_states import Reading, read_under_model
+from vdmec.readers.input_values import InputValues
+from vdmec.readers.loading import is_path, read_data
 from vdmec.readers.measurements import Loaded
-from vdmec.readers.noise import noisy_state, with_channels
 from vdmec.readers.objects import as_array, is_sdk_state
-from vdmec.readers.origins import comes_from
+from vdmec.readers.open_states import state_or_open
+
+__all__ = [
+    "Reading",
+    "input_values",
+    "split_spec",
+    "state_from_array",
+    "state_from_circuit",
+    "state_from_file",
+    "state_from_spec",
+]
 
 _FLAGS = ("pure", "measured", "nearest")
 _FORM = "Write FILE[:env=K][:pure][:measured][:nearest], where the last K qubits are discarded."
 
 
-@dataclass(frozen=True)
-class Reading:
-    """How a source is to be read as a state.
-
-    Attributes:
-        env: How many of the last qubits are discarded. If None, it is those beyond `size`.
-        pure: The user's promise that the state is pure.
-        measured: Whether a circuit's qubits are those that it measures, in the order of their bits.
-        nearest: Whether numbers that are no state are replaced by the nearest one.
-        size: The number of qubits that the state must have, if that is known.
-        place: The file that warnings name.
-        for_pure: Whether it takes the place of a state that is promised pure.
-    """
-
-    env: int | None = None
-    pure: bool = False
-    measured: bool = False
-    nearest: bool = False
-    size: int | None = None
-    place: str = ""
-    for_pure: bool = False
-
-    def warn(self, message: str) -> None:
-        """Give a warning about the source, unless the message is empty."""
-        if message:
-            named = f"{self.place}: {message}" if self.place else message
-            warnings.warn(named, VdmecWarning, stacklevel=2)
-
-    def env_of(self, qubits: int) -> int:
-        """Return how many of a source's qubits are discarded."""
-        if self.env is None and self.size is not None and qubits > self.size:
-            env = qubits - self.size
-            self.warn(
-                f"This source has {qubits} qubits and the state has {self.size}, so env={env} is "
-                f"assumed, which discards the last. Write FILE:env={env} if that is meant."
-            )
-            return env
-        env = 0 if self.env is None else self.env
-        check_size(1, env)
-        if self.size not in (None, qubits - env):
-            raise InputError(
-                f"A state of size {self.size} is needed, and this one has size {qubits}"
-                + (f", less env={env}." if env else "."),
-                "Give a state of that size; ':env=K' discards the last K qubits of a file.",
-            )
-        check_size(qubits - env, env)
-        return int(env)
+class _NoCircuitError(Exception):
+    """A file holds a vector or a matrix."""
 
 
-def state_from_circuit(circuit: Any, reading: Reading, noise_model: Any = None) -> State:
+@contextlib.contextmanager
+def input_values(given: object) -> Iterator[InputValues]:
+    """Yield the values of `input=` for one state, and then refuse any that it has not taken."""
+    yield (inputs := InputValues.of(given))
+    inputs.check_all_used("The state")
+
+
+def state_from_circuit(
+    circuit: Any, reading: Reading, inputs: InputValues, noise_model: Any = None
+) -> State:
     """Take what anything that `load` reads makes of |0…0⟩, or a state of Qiskit's or QuTiP's."""
-    if noise_model is not None:
-        return _from_circuit(_under_model(circuit, noise_model, reading), reading)
-    if is_sdk_state(circuit):
+    if noise_model is None and is_sdk_state(circuit):
         return state_from_array(circuit, reading)
-    with blaming(place := str(circuit) if is_path(circuit) else ""):
-        return _from_circuit(read_source(circuit, {}), replace(reading, place=place))
+    reading = replace(reading, place=os.fspath(circuit) if is_path(circuit) else "")
+    read = partial(read_under_model, circuit, noise_model, reading)
+    with blaming(reading.place):
+        return state_or_open(read, reading, inputs, circuit, noise_model)
 
 
 def state_from_array(source: Any, reading: Reading) -> State:
@@ -91,26 +70,37 @@ def state_from_array(source: Any, reading: Reading) -> State:
     return _from_array(array.ravel() if array.ndim == 2 and 1 in array.shape else array, reading)
 
 
-def state_from_file(path: PathLike, reading: Reading) -> State:
+def state_from_file(path: PathLike, reading: Reading, inputs: InputValues) -> State:
     """Read a circuit, a vector or a density matrix."""
     if not isinstance(path, str | os.PathLike):
         raise InputError(
             f"Expected the path of a file, not a {type(path).__name__}.",
             "Use State.from_circuit or State.from_matrix.",
         )
-    reading = replace(reading, place=str(path))
-    with blaming(path):
-        content = read_file(path)
-        if isinstance(content, Loaded):
-            return _from_circuit(content, reading)
+    reading = replace(reading, place=os.fsdecode(path))
+    with blaming(reading.place):
+        # The file is opened once, so it may be a pipe.
+        data = read_bytes(path, MAX_DOCUMENT_BYTES)
+
+        def read(values: InputValues) -> Loaded:
+            if loaded := read_data(data, reading.place, values):
+                return loaded
+            raise _NoCircuitError
+
+        with contextlib.suppress(_NoCircuitError):
+            return state_or_open(read, reading, inputs)
+        array = parse_array(data, reading.place)
         is_npy = Path(path).suffix.lower() == ".npy"
-        return _from_array(content if is_npy else _join_columns(content), reading)
+        return _from_array(array if is_npy else _join_columns(array), reading)
 
 
-def state_from_spec(text: str, *, size: int | None = None, for_pure: bool = False) -> State:
+def state_from_spec(
+    text: str, inputs: InputValues | None = None, *, size: int | None = None, for_pure: bool = False
+) -> State:
     """Read a file with its options. With a `size`, `env` defaults to the file's extra qubits."""
     path, reading = split_spec(text)
-    return state_from_file(path, replace(reading, size=size, for_pure=for_pure))
+    reading = replace(reading, size=size, for_pure=for_pure)
+    return state_from_file(path, reading, inputs or InputValues())
 
 
 def split_spec(text: str) -> tuple[str, Reading]:
@@ -138,20 +128,6 @@ def split_spec(text: str) -> tuple[str, Reading]:
     return os.path.expanduser(path), Reading(**options)  # noqa: PTH111, keeps the spelling
 
 
-def _under_model(circuit: Any, noise_model: Any, reading: Reading) -> Loaded:
-    if not comes_from(circuit, "qiskit", "QuantumCircuit"):
-        raise InputError(
-            f"'noise_model' is for a Qiskit circuit, and this is a {type(circuit).__name__}.",
-            "Load it into Qiskit first. For a model of Braket's, give model.apply(circuit).",
-        )
-    from vdmec.readers.sdk.aer_noise import AerModel
-    from vdmec.readers.sdk.from_qiskit import read_qiskit
-
-    loaded = read_qiskit(circuit, {}, model := AerModel(noise_model))
-    reading.warn(model.caveat(circuit))
-    return loaded
-
-
 def _join_columns(array: Matrix) -> Matrix:
     """Read a tall pair of real columns as the two parts of a vector."""
     if array.ndim != 2 or array.shape[1] != 2 or len(array) < 4 or array.imag.any():
@@ -164,37 +140,6 @@ def _join_columns(array: Matrix) -> Matrix:
             "Write each entry as a+bj, or head a vector's columns 're' and 'im'.",
         )
     return array[:, 0] + 1j * array[:, 1]
-
-
-def _from_circuit(loaded: Loaded, reading: Reading) -> State:
-    width, body = len(loaded.program.labels), map_nodes(loaded.program.body, _as_gates)
-    pure = bool(reading.pure or reading.for_pure)
-    if reading.measured:
-        measured = loaded.measured()
-        kept = measured[: len(measured) - reading.env_of(len(measured))]
-        body, extra = with_channels(body, width, kept, pure=pure)
-        return _on_qubits(body, width + extra, kept, pure)
-    reading.warn(loaded.caveat)
-    env = reading.env_of(width)
-    reading.warn(loaded.disagreement(width - env))
-    return noisy_state(body, width, env=env, pure=pure)
-
-
-def _as_gates(node: Node) -> Body:
-    if isinstance(node, Swap) and node.z_qubit is None:
-        pairs = zip(node.left, node.right, strict=True)
-        return tuple(Gate("swap", pair, (), node.controls) for pair in pairs)
-    return (node,)
-
-
-def _on_qubits(body: Body, width: int, kept: Qubits, pure: bool) -> State:
-    """Return the state of some qubits. Idle others, such as the rest of a device, are left out."""
-    wires = {qubit: wire for wire, qubit in enumerate(dict.fromkeys((*kept, *range(width))))}
-    gates = state_from_gates(relabel(body, wires.__getitem__), width).body or ()
-    used = sorted({*range(len(kept)), *(qubit for gate in gates for qubit in operands(gate))})
-    wires = {qubit: wire for wire, qubit in enumerate(used)}
-    gates = relabel(gates, wires.__getitem__)
-    return state_from_gates(gates, len(used), env=len(used) - len(kept), pure=pure)
 
 
 def _from_array(array: Matrix, reading: Reading) -> State:

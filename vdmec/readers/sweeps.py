@@ -7,14 +7,19 @@ import inspect
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import islice
+from numbers import Integral, Number
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
 from vdmec.errors import InputError
+from vdmec.ir.applications import BrokenPromiseError
 from vdmec.ir.program import Program, results_of
+from vdmec.readers.input_values import name_of
 
 SweepLike: TypeAlias = str | Mapping[str, Iterable[float]]
+_Read: TypeAlias = Callable[[Any, Mapping[str, float]], Program]
 
 MOST_POINTS = 1_000
 _HINT = "Give a name and its values: --sweep t=0:1:20, or --sweep t=0.1,0.5,2."
@@ -44,19 +49,24 @@ class Asked(NamedTuple):
     given: list[Any] | None
 
 
-def split_sweep(sweep: SweepLike) -> Asked:
+def split_sweep(sweep: object) -> Asked:
     """Take a sweep apart, before the program is read."""
     if isinstance(sweep, str) and sweep.strip():
         name, equals, text = sweep.partition("=")
         return Asked(name.strip(), _words(text) if equals else None)
-    if isinstance(sweep, Mapping) and len(sweep) == 1:
-        ((name, values),) = sweep.items()
-        if isinstance(values, str):
-            return Asked(str(name), _words(values))
-        each = values if isinstance(values, Iterable) else [values]
-        # One too many is enough to be refused, so an endless iterator ends too.
-        return Asked(str(name), [v for v, _ in zip(each, range(MOST_POINTS + 1), strict=False)])
-    raise InputError("--sweep must name one budget, argument or input to vary.", _HINT)
+    if not isinstance(sweep, str | Mapping):
+        raise InputError(
+            f"'sweep' maps one name to its values, and cannot be a {type(sweep).__name__}.",
+            "Write sweep={'NAME': VALUES}.",
+        )
+    if isinstance(sweep, str) or len(sweep) != 1:
+        raise InputError("--sweep must name one budget, argument or input to vary.", _HINT)
+    ((key, values),) = sweep.items()
+    if isinstance(values, str):
+        return Asked(name_of(key), _words(values))
+    is_list = np.iterable(values) and not isinstance(values, bytes | Mapping)
+    # One too many is enough to be refused, so an endless iterator ends too.
+    return Asked(name_of(key), list(islice(values if is_list else [values], MOST_POINTS + 1)))
 
 
 def _words(text: str) -> list[Any]:
@@ -76,26 +86,74 @@ def _words(text: str) -> list[Any]:
     return [float(f"{value:.15g}") for value in spaced]
 
 
-def read_sweep(
-    sweep: SweepLike, source: Any, read: Callable[[Any, Mapping[str, float]], Program]
-) -> Sweep:
+def read_sweep(sweep: SweepLike, source: Any, read: _Read) -> Sweep:
     """Return the program at each value. `read` takes a source, and a value for its input."""
     name, given = split_sweep(sweep)
-    values = _numbers(given or [])
-    programs = []
-    for value in values:
-        # An input may be an integer, and any other takes one too.
-        bound = {name: int(value) if value.is_integer() and abs(value) < 2**53 else value}
+    values = sweep_values(given)
+    if is_function(source):
+        return _sweep_function(source, name, values, all(map(_is_integer, given or [])), read)
+    # An input has a declared type, and every type takes a whole number as an integer.
+    programs = _read_points(
+        name, values, lambda v: read(source, {name: int(v) if _is_whole(v) else v})
+    )
+    return Sweep(name, values, programs)
+
+
+def _sweep_function(
+    function: Callable[..., Any], name: str, values: tuple[float, ...], as_int: bool, read: _Read
+) -> Sweep:
+    """Call a function with values that all have one type, which is `int` if they were given so.
+
+    Whole numbers take the other type if the function fails with the first, as `range(2.0)` does.
+    """
+    kinds: list[type] = [float]
+    if all(map(_is_whole, values)):
+        kinds.insert(0 if as_int else 1, int)
+    failures: dict[tuple[int, bool], Exception] = {}
+    for kind in kinds:
+        called: list[Any] = []
+
+        def at(value: float, kind: type = kind, called: list[Any] = called) -> Program:
+            called.append(_call(function, {name: kind(value)}))
+            return read(called[-1], {name: kind(value)})
+
         try:
-            programs.append(
-                read(_call(source, bound), {}) if is_function(source) else read(source, bound)
-            )
+            return Sweep(name, values, _read_points(name, values, at))
+        except Exception as error:  # The user's function may raise anything.
+            failures[len(called), kind is int] = error
+    # The type that went further is the one that was meant.
+    raise failures[max(failures)]
+
+
+def _read_points(
+    name: str, values: tuple[float, ...], read: Callable[[float], Program]
+) -> tuple[Program, ...]:
+    programs: list[Program] = []
+    broken: list[BrokenPromiseError] = []
+    for value in values:
+        try:
+            programs.append(read(value))
+        except BrokenPromiseError as error:
+            error.cause = f"At {name} = {value:g}: {error.cause}"
+            broken.append(error)
+            continue
         except InputError as error:
-            if programs:
+            if programs or broken:
                 error.cause = f"At {name} = {value:g}: {error.cause}"
             raise
         _check_alike(programs[0], programs[-1], f"{name} = {values[0]:g} to {value:g}")
-    return Sweep(name, values, tuple(programs))
+    if broken:
+        raise max(broken, key=lambda error: error.needs)
+    return tuple(programs)
+
+
+def _is_whole(value: float) -> bool:
+    return value.is_integer() and abs(value) < 2**53
+
+
+def _is_integer(given: object) -> bool:
+    """Whether a value is of an integer type, or is typed as 2 and not as 2.0."""
+    return given.lstrip("+-").isdigit() if isinstance(given, str) else isinstance(given, Integral)
 
 
 def is_function(source: Any) -> bool:
@@ -113,15 +171,16 @@ def _real(given: Any) -> float:
             from vdmec.readers.qasm.inputs import constant
 
             given = constant(given)
-        if isinstance(given, bool) or np.iscomplexobj(given):
+        if isinstance(given, bool | np.bool_ | bytes) or np.iscomplexobj(given):
             raise TypeError
         return float(given)
     except (InputError, TypeError, OverflowError):
         raise ValueError(given) from None
 
 
-def _numbers(given: list[Any]) -> tuple[float, ...]:
-    if not 0 < len(given) <= MOST_POINTS:
+def sweep_values(given: list[Any] | None) -> tuple[float, ...]:
+    """Return the numbers that a sweep of an input runs over."""
+    if not given or len(given) > MOST_POINTS:
         count = f"more than {MOST_POINTS:,}" if given else "no"
         raise InputError(f"--sweep has {count} values.", _HINT)
     values = []
@@ -131,7 +190,8 @@ def _numbers(given: list[Any]) -> tuple[float, ...]:
         except ValueError:
             values.append(math.nan)
         if not math.isfinite(values[-1]):
-            raise InputError(f"--sweep takes finite real numbers, not '{each}'.", _HINT)
+            shown = f"'{each}'" if isinstance(each, str | Number) else f"a {type(each).__name__}"
+            raise InputError(f"--sweep takes finite real numbers, not {shown}.", _HINT)
     return tuple(values)
 
 

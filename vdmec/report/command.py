@@ -5,11 +5,12 @@ import shlex
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from vdmec.pipeline.options import Options
-from vdmec.readers.states import split_spec
+import numpy as np
 
-#: The options that take NAME=VALUE, any number of times.
-NAMED = ("state", "observable", "input")
+from vdmec.pipeline.options import Options
+from vdmec.readers.input_values import InputValues
+from vdmec.readers.program_options import NAMED
+from vdmec.readers.states import split_spec
 
 
 def file_of(source: Any) -> str | None:
@@ -21,7 +22,9 @@ def file_of(source: Any) -> str | None:
 
 def files_read(program: Any, options: Mapping[str, Any]) -> Iterator[str]:
     """Yield the files that the command reads."""
-    states = (str(state) for state in (options.get("state") or {}).values() if _is_text(state))
+    states = (
+        os.fsdecode(state) for state in (options.get("state") or {}).values() if _is_text(state)
+    )
     files = (split_spec(spec)[0] for spec in states)
     return filter(None, map(file_of, (program, options.get("device"), *files)))
 
@@ -34,16 +37,30 @@ def command_line(
     for name in Options.__annotations__:
         value = options.get(name)
         if name in NAMED:
-            for key, each in dict(value or {}).items():
-                is_object = name == "state" and not _is_text(each)
-                words += (f"--{name}", f"{key}={'FILE' if is_object else each}")
+            named = InputValues.of(value).given if name == "input" else dict(value or {})
+            for key, each in named.items():
+                words += (f"--{name}", f"{key}={_as_typed(each, name)}")
         elif isinstance(value, bool):
             words.append(f"--{name}" if value else f"--no-{name}")
         elif value is not None:
-            words += (f"--{name}", str(value))
+            words += (
+                f"--{name}",
+                _as_typed(getattr(value, "name", value) if name == "target" else value, name),
+            )
     if sweep:
         words += ("--sweep", f"{sweep[0]}={','.join(map(str, sweep[1]))}")
     return shlex.join(words)
+
+
+def _as_typed(value: Any, option: str) -> str:
+    """Return a value as the command line takes it."""
+    if _is_text(value):
+        return os.fsdecode(value)
+    if option == "state":
+        return "FILE"
+    if np.iterable(value):
+        return "{" + ", ".join(_as_typed(each, option) for each in value) + "}"
+    return str(value)
 
 
 def _is_text(value: Any) -> bool:

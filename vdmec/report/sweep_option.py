@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
+from numbers import Number
 from typing import Any
 
 from vdmec.errors import InputError, suggest
@@ -29,16 +30,27 @@ def _own_name(name: str) -> str:
 def request_for(program: Any, options: Options, asked: Asked | None) -> Request:
     """Read the request. A sweep is the program's own if it gives values to an open input."""
     try:
-        return read_request(program, options)
+        request = read_request(program, options)
+        if asked and request.sweep:
+            raise InputError(
+                f"The program is a curve over '{request.sweep.name}', and only one name is swept "
+                "at a time.",
+                f"Pick one point with --input {request.sweep.name}=VALUE.",
+            )
+        return request
     except InputError as unbound:
         if asked is None or asked.given is None:
             raise
         try:
             return read_request(program, {**options, "sweep": {asked.name: asked.given}})
         except InputError as error:
-            name = _own_name(asked.name)
-            is_ours = name in ("epsilon", "overhead", "qubits", WHOLE_ERROR) or name.startswith(APP)
-            raise unbound if is_ours else error from None
+            raise unbound if is_axis(asked.name) else error from None
+
+
+def is_axis(name: str) -> bool:
+    """Whether a name is one that a report varies, unless the program has an input of that name."""
+    name = _own_name(name)
+    return name in ("epsilon", "overhead", "qubits", WHOLE_ERROR) or name.startswith(APP)
 
 
 def read_sweep(asked: Asked, axes: Mapping[str, Axis]) -> tuple[str, tuple[float, ...]]:
@@ -58,7 +70,9 @@ def read_sweep(asked: Asked, axes: Mapping[str, Axis]) -> tuple[str, tuple[float
     except InputError as error:
         raise InputError(f"In --sweep, {error.cause.removeprefix('--')}", _HINT) from None
     except (TypeError, ValueError, OverflowError):
-        listed = ",".join(map(str, given))
+        listed = ",".join(
+            str(v) if isinstance(v, str | Number) else type(v).__name__ for v in given
+        )
         raise InputError(f"--sweep takes numbers, not '{listed}'.", _HINT) from None
     return name, values
 

@@ -2,6 +2,7 @@ import pytest
 from braket.circuits import Circuit, FreeParameter, Noise, noises
 from braket.circuits.serialization import IRType
 
+import vdmec
 from tests.readers.noisy import assert_is, braket_density, random_kraus, two_qubit_gates
 from vdmec import InputError, State
 
@@ -47,9 +48,13 @@ def test_each_noise_gives_brakets_density_matrix_as_an_object_and_as_a_pragma(no
         assert noise.name == "Kraus" or two_qubit_gates(state) == 2 + 2 * env
 
 
-def test_noise_with_a_free_parameter_is_refused():
-    with pytest.raises(InputError, match="'p' is unbound"):
-        State.from_circuit(Circuit().h(0).bit_flip(0, FreeParameter("p")))
+def test_noise_with_a_free_parameter_needs_its_value():
+    state = State.from_circuit(Circuit().i(0).bit_flip(0, FreeParameter("p")))
+    program = vdmec.Circuit(1).prepare(state, 0)
+    curve = vdmec.verify(program, sweep={"p": [0, 0.2]})
+    assert [curve[f"q[0]@{k}"].ideal for k in (0, 1)] == pytest.approx([1, 0.6])
+    with pytest.raises(InputError, match="'p' of the state 'rho' is unbound"):
+        vdmec.verify(program)
 
 
 def test_noise_in_a_pure_state_is_refused_with_its_instruction():

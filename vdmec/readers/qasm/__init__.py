@@ -3,7 +3,9 @@
 from collections.abc import Mapping
 from pathlib import Path
 
+from vdmec.files import blaming
 from vdmec.ir.program import Program
+from vdmec.readers.input_values import InputValues
 from vdmec.readers.measurements import Loaded
 
 
@@ -22,13 +24,24 @@ def read_qasm(
         folder: Where included files are looked for; by default, the working directory.
         inputs: A value, or the text of one, for each `input` that the program declares.
     """
-    return load_qasm(text, inputs or {}, place, folder).as_it_stands()
+    values = InputValues.of(inputs)
+    loaded = load_qasm(text, values, place, folder)
+    with blaming(place):
+        values.check_all_used()
+    return loaded.as_it_stands()
 
 
 def load_qasm(
-    text: str, inputs: Mapping[str, str | float], place: str = "<qasm>", folder: Path | None = None
+    text: str,
+    inputs: InputValues,
+    place: str = "<qasm>",
+    folder: Path | None = None,
+    includes: tuple[str, ...] | None = None,
 ) -> Loaded:
-    """Read a program as `read_qasm` does, and keep its final measurements."""
+    """Read a program as `read_qasm` does, and keep its final measurements.
+
+    With `includes`, those texts stand for the included files, in the order of reading.
+    """
     from vdmec.readers.qasm.reading import read_program
 
-    return read_program(text, place, folder or Path(), inputs)
+    return read_program(text, place, folder or Path(), inputs, includes)

@@ -1,11 +1,12 @@
 """The values that the user gives to a program's `input` variables."""
 
+import math
 import numbers
-from collections.abc import Mapping
 
 import numpy as np
 
-from vdmec.errors import InputError, suggest
+from vdmec.errors import InputError
+from vdmec.readers.input_values import InputValues
 from vdmec.readers.qasm.context import Context
 from vdmec.readers.qasm.expressions import Evaluator
 from vdmec.readers.qasm.memory import Array, Cell
@@ -14,35 +15,33 @@ from vdmec.readers.qasm.values import Value, number, within_limit
 
 
 class Inputs:
-    """Binds each `input` that a program declares, and refuses any value that is left over."""
+    """Binds each `input` that a program declares."""
 
-    def __init__(self, evaluator: Evaluator, given: Mapping[str, object]) -> None:
-        self._evaluator, self._given = evaluator, given
-        self._declared: list[str] = []
+    def __init__(self, evaluator: Evaluator, values: InputValues) -> None:
+        self._evaluator, self._values = evaluator, values
 
     def bind(self, name: str, variable: Cell | Array) -> None:
         """Store the given value in a variable that has just been declared."""
-        if name not in self._given:
-            others = ", ".join(f"'{each}'" for each in self._given if each not in self._declared)
+        values = self._values
+        values.declare([name])
+        if name in values.given:
+            given = values.taken[name] = values.given[name]
+        elif values.trial is not None:
+            given = _stand_in(variable, values.trial)
+            values.missing.append(name)
+        else:
+            others = ", ".join(f"'{each}'" for each in values.unused())
             raise InputError(
                 f"The input '{name}' is unbound.",
                 f"Give it a value with --input {name}=VALUE."
                 + (f" Values were given for {others}." if others else ""),
             )
-        self._declared.append(name)
         try:
-            value = self._value(self._given[name], variable)
+            value = self._value(given, variable)
             self._evaluator.context.memory.write(variable, value)
             _check_exact(variable, value)
         except InputError as error:
             raise InputError(f"The input '{name}': {error.cause}", error.hint) from None
-
-    def check_all_used(self) -> None:
-        """Refuse a value for a name that the program does not declare as an input."""
-        for name in self._given:
-            if name not in self._declared:
-                hint = suggest(str(name), self._declared)
-                raise InputError(f"The program has no input named '{name}'.", hint)
 
     def _value(self, given: object, variable: Cell | Array) -> Value:
         if isinstance(given, np.ndarray | np.generic):
@@ -60,6 +59,15 @@ class Inputs:
         if text.lower() in ("true", "false"):
             text = text.lower()
         return _typed(self._evaluator, text)
+
+
+def _stand_in(variable: Cell | Array, trial: float) -> object:
+    """Return a value near `trial` that a variable's type can hold."""
+    if isinstance(variable, Array):
+        return [_stand_in(item, trial) for item in variable.items]
+    if variable.type.kind == "duration":
+        return f"{abs(trial)}us"
+    return trial if variable.type.kind in ("float", "angle", "complex") else math.ceil(trial)
 
 
 def constant(text: str) -> Value:

@@ -4,14 +4,17 @@ import sys
 import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 
 from openqasm3 import ast
 
 from vdmec.errors import InputError, VdmecWarning
 from vdmec.files import blaming, read_text
+from vdmec.ir import open_inputs
 from vdmec.ir.program import Program
 from vdmec.limits import MAX_NESTING, MAX_NODES
+from vdmec.readers.input_values import InputValues
 from vdmec.readers.measurements import Loaded
 from vdmec.readers.qasm.context import Jump
 from vdmec.readers.qasm.exporters import blame_qiskit, library_of, mended
@@ -29,22 +32,24 @@ _FRAMES = 8_000
 _STEPS_PER_CHARACTER = 40
 
 
-def read_program(text: str, file: str, folder: Path, inputs: Mapping[str, object]) -> Loaded:
+def read_program(
+    text: str, file: str, folder: Path, inputs: InputValues, includes: tuple[str, ...] | None = None
+) -> Loaded:
     """Read a program with its final measurements, and give its warnings."""
     source = mended(open_source(text, file))
     with _deep_stack(), blaming(file):
-        reading = _Reading(file, library_of(source), inputs)
+        reading = _Reading(file, library_of(source), inputs, includes)
         try:
             reading.run(source, folder)
         except InputError as error:
             raise blame_qiskit(source, error) from None
         if source.version == 3 and reading.means_brakets_u():
-            reading = _Reading(file, OPENQASM_3 | BRAKET, inputs)
+            reading = _Reading(file, OPENQASM_3 | BRAKET, inputs, includes)
             reading.run(source, folder)
         loaded = reading.with_measurements(reading.program())
     for message, place in reading.context.warnings.items():
         warnings.warn(f"{place}: {message}", VdmecWarning, stacklevel=3)
-    return loaded
+    return replace(loaded, source=open_inputs.Source("qasm", text, tuple(reading.includes)))
 
 
 @contextmanager
@@ -61,7 +66,11 @@ class _Reading:
     """One pass over a file and those that it includes."""
 
     def __init__(
-        self, file: str, library: Mapping[str, NamedGate], inputs: Mapping[str, object]
+        self,
+        file: str,
+        library: Mapping[str, NamedGate],
+        inputs: InputValues,
+        kept: tuple[str, ...] | None,
     ) -> None:
         self._interpreter = Interpreter(file, library, inputs)
         self.context = self._interpreter.context
@@ -69,6 +78,9 @@ class _Reading:
         self._characters = self._semicolons = 0
         self._open: list[Path] = []
         self._seen: set[Path] = set()
+        self._kept = kept
+        #: The text of each included file, in the order of reading.
+        self.includes: list[str] = []
 
     def run(self, source: Source, folder: Path, *, again: bool = False) -> None:
         """Run the top-level statements of one file. If it is run `again`, they earn no steps."""
@@ -112,10 +124,7 @@ class _Reading:
             self._has_library = True
             return
         path = folder / name
-        try:
-            identity = path.resolve() if path.is_file() else None
-        except OSError:
-            identity = None
+        identity = self._identify(path)
         if identity is None:
             raise InputError(
                 f"Cannot find the included file '{name}'.",
@@ -125,13 +134,23 @@ class _Reading:
             raise InputError(f"The file '{name}' includes itself.")
         if len(self._open) >= MAX_NESTING:
             raise InputError(f"Includes are nested past the limit of {MAX_NESTING} levels.")
-        text = read_text(path, MAX_SOURCE_BYTES)
+        text = self._kept[len(self.includes)] if self._kept else read_text(path, MAX_SOURCE_BYTES)
+        self.includes.append(text)
         if again := identity in self._seen:
             self.context.meter.spend(_STEPS_PER_CHARACTER * (len(text) + 10))
         self._seen.add(identity)
         self._open.append(identity)
         self.run(open_source(text, str(path), source.version), path.parent, again=again)
         self._open.pop()
+
+    def _identify(self, path: Path) -> Path | None:
+        """Return what tells an included file from others, or None if it is not there."""
+        if self._kept is not None:
+            return path if len(self.includes) < len(self._kept) else None
+        try:
+            return path.resolve() if path.is_file() else None
+        except OSError:
+            return None
 
     def means_brakets_u(self) -> bool:
         """Whether the program is in Braket's flavour and calls U, whose phase differs there.
@@ -148,7 +167,6 @@ class _Reading:
         for place, check in self._interpreter.annotations.postponed:
             with blaming(place):
                 check()
-        self._interpreter.inputs.check_all_used()
         program = self.context.circuit.program(self.context.states)
         return self._interpreter.pragmas.with_results(program)
 

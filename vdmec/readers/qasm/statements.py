@@ -8,6 +8,7 @@ from openqasm3 import ast
 from vdmec.errors import InputError
 from vdmec.ir.nodes import Reset
 from vdmec.ir.validity import check_node
+from vdmec.readers.input_values import InputValues
 from vdmec.readers.qasm.annotations import Annotations
 from vdmec.readers.qasm.context import Context, Jump
 from vdmec.readers.qasm.expressions import Evaluator
@@ -26,9 +27,7 @@ from vdmec.readers.qasm.values import NOTHING
 class Interpreter:
     """Runs statements, and holds the parts that give them meaning."""
 
-    def __init__(
-        self, file: str, library: Mapping[str, NamedGate], inputs: Mapping[str, object]
-    ) -> None:
+    def __init__(self, file: str, library: Mapping[str, NamedGate], inputs: InputValues) -> None:
         self.context = context = Context(file, self._execute)
         self.evaluator = evaluator = Evaluator(context)
         self.gates = Gates(context, evaluator, library)

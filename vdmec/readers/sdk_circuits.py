@@ -1,0 +1,106 @@
+"""An SDK's circuit as a whole: its free parameters, its reader, and its form in a file."""
+
+import base64
+import io
+import json
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+from vdmec.errors import InputError, suggest
+from vdmec.ir.open_inputs import Source
+from vdmec.readers.input_values import InputValues
+from vdmec.readers.measurements import Loaded
+from vdmec.readers.origins import comes_from
+
+
+def read_sdk_circuit(circuit: Any, inputs: InputValues, model: Any = None) -> Loaded | None:
+    """Read a circuit of Qiskit, Braket or pytket. `model` is an `AerModel`, for Qiskit's."""
+    if comes_from(circuit, "qiskit", "QuantumCircuit"):
+        from vdmec.readers.sdk.from_qiskit import read_qiskit
+        from vdmec.readers.sdk.qiskit_gates import PLACEHOLDER
+
+        free = [each for each in circuit.parameters if not each.name.startswith(PLACEHOLDER)]
+        return _read(lambda values: read_qiskit(circuit, values, model), free, inputs)
+    if comes_from(circuit, "braket", "Circuit"):
+        from vdmec.readers.sdk.from_braket import read_braket
+
+        return _read(partial(read_braket, circuit), circuit.parameters, inputs)
+    if comes_from(circuit, "pytket", "Circuit"):
+        from vdmec.readers.sdk.from_tket import read_tket
+
+        return _read(partial(read_tket, circuit), circuit.free_symbols(), inputs)
+    return None
+
+
+def read_qpy_file(data: bytes, inputs: InputValues) -> Loaded:
+    """Read the one circuit in a QPY file."""
+    from qiskit import qpy
+
+    from vdmec.readers.sdk.from_qiskit import read_qpy
+    from vdmec.readers.sdk.qiskit_gates import PLACEHOLDER
+
+    parameters = _listed(lambda: qpy.load(io.BytesIO(data))[0].parameters)
+    free = [each for each in parameters if not each.name.startswith(PLACEHOLDER)]
+    loaded = _read(partial(read_qpy, data), free, inputs)
+    return replace(loaded, source=Source("qpy", base64.b64encode(data).decode()))
+
+
+def read_tket_file(document: dict[str, Any], inputs: InputValues) -> Loaded:
+    """Read what pytket's `Circuit.to_dict` gives."""
+    from pytket import Circuit
+
+    from vdmec.readers.sdk.from_tket import read_tket_json
+
+    free = _listed(lambda: Circuit.from_dict(document).free_symbols())
+    loaded = _read(partial(read_tket_json, document), free, inputs)
+    return replace(loaded, source=Source("tket", json.dumps(document)))
+
+
+def written_out(circuit: Any) -> Source:
+    """Return a circuit in its SDK's own format, with its parameters still free."""
+    try:
+        if comes_from(circuit, "qiskit", "QuantumCircuit"):
+            from qiskit import qpy
+
+            qpy.dump(circuit, data := io.BytesIO())
+            return Source("qpy", base64.b64encode(data.getvalue()).decode())
+        if comes_from(circuit, "pytket", "Circuit"):
+            return Source("tket", json.dumps(circuit.to_dict()))
+        from braket.circuits.serialization import IRType
+
+        is_circuit = comes_from(circuit, "braket", "Circuit")
+        return Source("qasm", (circuit.to_ir(IRType.OPENQASM) if is_circuit else circuit).source)
+    except Exception as error:  # Each SDK has errors of its own for what it cannot write.
+        raise InputError(f"Its SDK cannot write it: {error}") from None
+
+
+def _listed(parameters: Callable[[], Iterable[Any]]) -> list[Any]:
+    try:
+        return list(parameters())
+    except Exception:  # The file's own reader says what is wrong with it.
+        return []
+
+
+def _read(
+    read: Callable[[dict[str, float]], Loaded], parameters: Iterable[Any], inputs: InputValues
+) -> Loaded:
+    """Read a circuit with the values that are meant for its parameters."""
+    from vdmec.readers.sdk.assembly import parameter_values
+
+    free = sorted(parameters, key=str)
+    inputs.declare(names := [str(each) for each in free])
+    values = parameter_values(inputs.among(names), free)
+    inputs.taken.update(values)
+    missing = [name for name in names if name not in values]
+    try:
+        # A parameter needs no value if nothing depends on it, as for a delay without noise.
+        return read(values)
+    except InputError as error:
+        if not missing or inputs.trial is None:
+            for name in inputs.unused()[:1] if missing else ():
+                error.cause += f" There is no parameter named '{name}'. {suggest(name, missing)}"
+            raise
+    inputs.missing.extend(missing)
+    return read(values | dict.fromkeys(missing, inputs.trial))
