@@ -109,7 +109,7 @@ def _value(
 
 def _orders(bundle: vdmec.Bundle, name: str, weights: Reals, variance: float) -> list[Order]:
     """Return the cheapest shots of one result's circuits that give a variance."""
-    sizes, operations = [], []
+    sizes, operations, lengths = [], [], []
     for entry in (each for each in bundle.circuits if name in each.terms):
         for weight, scale in zip(weights, SCALES, strict=True):
             sizes.append(abs(weight * entry.terms[name][0].weight))
@@ -117,9 +117,12 @@ def _orders(bundle: vdmec.Bundle, name: str, weights: Reals, variance: float) ->
                 scale * (entry.one_qubit_gates - entry.virtual_gates),
                 scale * entry.two_qubit_gates,
             )
+            lengths.append(sum(gates) + entry.virtual_gates)
             operations.append(
                 billed_operations(*gates, entry.qubits, entry.resets, len(entry.measured))
             )
     roots = np.sqrt([shot_price(bundle.target, each) for each in operations])
     shots = np.ceil(sizes / roots * (sizes @ roots) / variance)
-    return [Order(int(n), each) for n, each in zip(shots, operations, strict=True)]
+    return [
+        Order(int(n), each, gates=g) for n, each, g in zip(shots, operations, lengths, strict=True)
+    ]

@@ -198,6 +198,7 @@ def test_states_that_belong_together_are_replaced_in_one_request():
     assert vdmec.verify(program, state=states)["q[0]"].ideal == pytest.approx(math.cos(1))
 
 
-def test_an_applications_bundle_holds_a_program_of_format_1(tmp_path):
-    vdmec.compile(apps.pca(mixed(0.1), 0.2, 0.5)).save(tmp_path / "bundle")
-    assert json.loads((tmp_path / "bundle" / "program.json").read_text())["format"] == 1
+def test_a_bundles_program_keeps_its_applications_promises(tmp_path):
+    program = apps.pca(mixed(0.1), 0.2, 0.5)
+    vdmec.compile(program).save(tmp_path / "bundle")
+    assert vdmec.load(tmp_path / "bundle" / "program.json").applications == program.applications

@@ -17,7 +17,7 @@ from vdmec.ir.nodes import DME, Body, Gate, Prepare, Qubits
 from vdmec.ir.observables import Factors, Operator, Readout, Term, parse_observable
 from vdmec.ir.program import Program
 from vdmec.ir.states import State
-from vdmec.readers.sdk.assembly import parameter_values
+from vdmec.readers.sdk.parameters import parameter_values
 from vdmec.readers.sweeps import SweepLike
 
 #: Up to this many qubits H is diagonalised, which gives the least c and the shortest preparation.

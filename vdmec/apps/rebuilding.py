@@ -11,7 +11,7 @@ from vdmec.ir.applications import Application
 from vdmec.ir.observables import Observable, Readout, Term
 from vdmec.ir.program import NORMALISER, Program, add_observable
 from vdmec.ir.states import State
-from vdmec.readers.sdk.assembly import parameter_values
+from vdmec.readers.sdk.parameters import parameter_values
 
 _Keywords = dict[str, Any]
 _States = Mapping[str, State]

@@ -112,7 +112,7 @@ class Bundle(Tabular):
     @classmethod
     def load(cls, path: PathLike) -> Bundle:
         """Open a saved bundle. Its circuits are used as they are, even if they were edited."""
-        folder = Path(path)
+        folder = _as_path(path)
         if folder.name == MANIFEST:
             folder = folder.parent
         if not storage.is_bundle(folder):
@@ -130,7 +130,7 @@ class Bundle(Tabular):
         With `force` it replaces a bundle, and keeps any other files in its folder. It never
         replaces another kind of folder, or a bundle that holds a journal or collected counts.
         """
-        with storage.staged(path, force) as folder:
+        with storage.staged(_as_path(path), force) as folder:
             manifest = contents.write_contents(folder, self.manifest, self.programs, self._render)
         self.manifest, self.path = manifest, Path(path).absolute()
         if isinstance(self._render, _Files):
@@ -341,9 +341,11 @@ def estimate_bundle(bundle: Bundle, counts: Counts, *, noiseless: bool = False) 
 
 def as_bundle(bundle: Bundle | PathLike) -> Bundle:
     """Take a bundle, or open the one at a path."""
-    if isinstance(bundle, Bundle):
-        return bundle
-    if not isinstance(bundle, str | os.PathLike):
-        cause = f"Expected a bundle or its folder, not a value of type {type(bundle).__name__}."
+    return bundle if isinstance(bundle, Bundle) else Bundle.load(bundle)
+
+
+def _as_path(path: object) -> Path:
+    if not isinstance(path, str | os.PathLike):
+        cause = f"Expected a bundle or its folder, not a value of type {type(path).__name__}."
         raise InputError(cause, "Make one with vdmec.compile.")
-    return Bundle.load(bundle)
+    return Path(path)

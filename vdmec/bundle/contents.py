@@ -188,8 +188,7 @@ def write_contents(
                 file.write(piece)
                 yield piece
 
-    # Its promises have been checked, and without their record any release reads the program.
-    texts = [replace(program, applications=()).to_json() for program in programs]
+    texts = [program.to_json() for program in programs]
     _write_document(folder / PROGRAM, texts[-1:])
     if manifest.sweep:
         _write_document(folder / POINTS, texts)

@@ -87,7 +87,7 @@ def _read(
     read: Callable[[dict[str, float]], Loaded], parameters: Iterable[Any], inputs: InputValues
 ) -> Loaded:
     """Read a circuit with the values that are meant for its parameters."""
-    from vdmec.readers.sdk.assembly import parameter_values
+    from vdmec.readers.sdk.parameters import parameter_values
 
     free = sorted(parameters, key=str)
     inputs.declare(names := [str(each) for each in free])

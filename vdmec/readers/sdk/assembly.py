@@ -19,7 +19,6 @@ from vdmec.readers.origins import sdk_errors
 from vdmec.readers.qasm.circuit import Circuit
 from vdmec.readers.qasm.limits import Meter
 from vdmec.readers.qasm.powers import matrix_gates
-from vdmec.readers.sdk.parameters import parameter_values as parameter_values
 
 #: Gates and boxes defined by one another.
 _MAX_DEPTH = 100
