@@ -16,7 +16,7 @@ import vdmec
 from benchmarks import richardson
 from benchmarks.device import hidden_device
 from benchmarks.printing import print_table
-from vdmec.bundle.bundle import estimate_bundle
+from vdmec.compiled.bundle import estimate_bundle
 from vdmec.simulator.sampler import Sampler, draw_counts
 from vdmec.targets.prices import money
 

@@ -17,10 +17,10 @@ import numpy as np
 
 import vdmec
 from benchmarks.printing import print_table
-from vdmec.bundle.bundle import Bundle
-from vdmec.bundle.draw_error import Z95
-from vdmec.bundle.estimates import Estimates
-from vdmec.bundle.estimator import estimate_counts
+from vdmec.compiled.bundle import Bundle
+from vdmec.estimation.draw_error import Z95
+from vdmec.estimation.error_bars import estimate_counts
+from vdmec.estimation.estimates import Estimates
 from vdmec.ir.builder import Circuit
 from vdmec.ir.gates import Reals
 from vdmec.pipeline.options import Options

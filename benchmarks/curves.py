@@ -13,7 +13,7 @@ import numpy as np
 import vdmec
 from benchmarks.device import hidden_device
 from benchmarks.printing import print_table
-from vdmec.bundle.bundle import Bundle, estimate_bundle
+from vdmec.compiled.bundle import Bundle, estimate_bundle
 from vdmec.ir.builder import Circuit
 from vdmec.simulator.sampler import Sampler, draw_counts
 

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from vdmec.api.status import status
     from vdmec.api.submit import submit
     from vdmec.api.verify import verify
-    from vdmec.bundle.bundle import Bundle
+    from vdmec.compiled.bundle import Bundle
     from vdmec.ir.builder import Circuit
     from vdmec.ir.program import Program
     from vdmec.ir.states import State
@@ -52,7 +52,7 @@ __all__ = [
 
 # Each name is imported when it is first used, so that a command loads only what it needs.
 _HOMES = {
-    "Bundle": "bundle.bundle",
+    "Bundle": "compiled.bundle",
     "Circuit": "ir.builder",
     "DMEGate": "readers.sdk.qiskit_gates",
     "Program": "ir.program",

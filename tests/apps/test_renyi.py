@@ -11,9 +11,9 @@ from tests.apps import algebra as la
 from tests.apps.test_direct import spectrum
 from vdmec import Circuit, InputError, State, apps
 from vdmec.apps.rebuilding import rebuild, routes
-from vdmec.bundle.estimates import Estimate
-from vdmec.bundle.logarithms import estimate_logarithm
 from vdmec.bundle.manifest import LogarithmEntry
+from vdmec.estimation.estimates import Estimate
+from vdmec.estimation.logarithms import estimate_logarithm
 
 VALUES = [0.7, 0.3]
 RHO = la.with_spectrum(VALUES, 1)

@@ -2,7 +2,6 @@
 
 import json
 
-from vdmec.bundle.bundle import Bundle
 from vdmec.bundle.manifest import (
     BitTerm,
     CircuitEntry,
@@ -11,6 +10,7 @@ from vdmec.bundle.manifest import (
     RatioEntry,
     SettingEntry,
 )
+from vdmec.compiled.bundle import Bundle
 from vdmec.ir.program import Program, Register
 
 PROGRAM = Program((Register("q", 3),)).observe("z", "Z(q[0])")

@@ -17,7 +17,7 @@ from tests.bundle.samples import (
     sample_bundle,
     term,
 )
-from vdmec.bundle.bundle import Bundle, as_bundle
+from vdmec.compiled.bundle import Bundle, as_bundle
 from vdmec.documents import to_plain
 from vdmec.errors import InputError
 from vdmec.targets.target import Target

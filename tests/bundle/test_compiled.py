@@ -10,7 +10,7 @@ from scipy.stats import binom, chi2
 
 import vdmec
 from benchmarks.coverage import PLANS, hard_rows, measure, programs, simulate
-from vdmec.bundle.bundle import Bundle
+from vdmec.compiled.bundle import Bundle
 
 SEEDS = 150
 

@@ -17,7 +17,7 @@ from qiskit_aer.primitives import SamplerV2
 
 import vdmec
 from tests.targets import libraries
-from vdmec.bundle.bundle import Bundle
+from vdmec.compiled.bundle import Bundle
 from vdmec.targets.lookup import find_target
 
 

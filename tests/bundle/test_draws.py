@@ -8,11 +8,11 @@ import pytest
 from scipy.stats import binom, binomtest
 
 from tests.bundle.samples import entry, manifest, term
-from vdmec.bundle import draw_error
 from vdmec.bundle.draws import drawn_settings
-from vdmec.bundle.estimator import estimate_counts
 from vdmec.bundle.manifest import RatioEntry, SettingEntry
 from vdmec.bundle.terms import reach
+from vdmec.estimation import draw_error
+from vdmec.estimation.error_bars import estimate_counts
 
 ENDLESS = 10**15
 #: For each kind of result: its terms, and the usual and the rare outcome, each with its value.

@@ -7,10 +7,10 @@ import pytest
 from scipy.stats import binom, sem
 
 from tests.bundle.samples import entry, manifest, term
-from vdmec.bundle.estimates import Estimate, Estimates
-from vdmec.bundle.estimator import estimate_counts
 from vdmec.bundle.manifest import ObservableEntry, RatioEntry
 from vdmec.errors import InputError
+from vdmec.estimation.error_bars import estimate_counts
+from vdmec.estimation.estimates import Estimate, Estimates
 
 
 def estimate(circuits, tallies, **fields):

@@ -11,7 +11,7 @@ import pytest
 
 from tests.bundle.samples import FIRST, SECOND, qasm, sample_bundle
 from vdmec.bundle import contents, storage
-from vdmec.bundle.bundle import Bundle
+from vdmec.compiled.bundle import Bundle
 from vdmec.errors import InputError
 
 ROOT = Path(__file__).parents[2]

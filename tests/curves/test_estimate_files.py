@@ -13,7 +13,7 @@ import vdmec
 from tests.cli.calling import EXAMPLE as FIXED
 from tests.cli.calling import call
 from tests.curves.samples import MIXED, TIMES, evolved, post_selected, true_curve, true_y
-from vdmec.bundle import estimate_plot
+from vdmec.estimation import estimate_plot
 from vdmec.simulator.ideal_values import ideal_values
 
 

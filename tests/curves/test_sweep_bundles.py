@@ -17,7 +17,7 @@ from tests.curves.samples import (
     true_curve,
     true_y,
 )
-from vdmec.bundle.estimator import estimate_counts
+from vdmec.estimation.error_bars import estimate_counts
 from vdmec.simulator.noise import listed_noise
 from vdmec.simulator.sampler import Sampler, draw_counts
 

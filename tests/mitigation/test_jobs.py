@@ -13,7 +13,7 @@ from tests.reference import needs_shared
 from tests.targets import libraries
 from tests.targets.test_bundles import DOCUMENTS
 from vdmec import Circuit
-from vdmec.bundle.bundle import estimate_bundle
+from vdmec.compiled.bundle import estimate_bundle
 from vdmec.ir.gates import GATES
 from vdmec.simulator.noise import Noise, listed_noise
 from vdmec.simulator.sampler import Sampler, draw_counts

@@ -6,7 +6,7 @@ import pytest
 
 import vdmec
 from tests.report.programs import EVOLVE, is_rounded, node
-from vdmec.report.latex import text
+from vdmec.report.render.latex import text
 
 HOSTILE = [r"\input{absent}", "[1cm]&#_$^~%}", "*a--b<|>", "ρ é 中\n^^M", "1e5"]
 DOCUMENT = r"\documentclass{article}\usepackage{booktabs}\begin{document}\input{t}\end{document}"

@@ -6,7 +6,8 @@ import pytest
 import vdmec
 from tests.report.programs import EVOLVE, RHO, node
 from vdmec import Circuit, State, apps
-from vdmec.report import devices, noise_tables, plots
+from vdmec.report import device_costs as devices
+from vdmec.report.render import noise_tables, plots
 from vdmec.targets.lookup import find_target
 
 XX = {"xx": "X(q[0]) X(q[1])"}

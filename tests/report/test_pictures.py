@@ -10,9 +10,9 @@ from vdmec import Circuit, State
 from vdmec.pipeline.choose_plan import best_plan
 from vdmec.pipeline.options import read_request
 from vdmec.pipeline.stages import TUNE
-from vdmec.report.drawing import draw_circuit
 from vdmec.report.figures import Spread
-from vdmec.report.plots import spread_svg, to_picture
+from vdmec.report.render.circuit_diagram import draw_circuit
+from vdmec.report.render.plots import spread_svg, to_picture
 
 
 @pytest.fixture(scope="module")

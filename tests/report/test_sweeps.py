@@ -9,7 +9,7 @@ import vdmec
 from tests.reference import ROOT
 from tests.report.programs import EVOLVE, PSI, RHO, node, run
 from vdmec import Circuit, State, apps
-from vdmec.report import series
+from vdmec.report.render import sweep_series as series
 
 TOP = State.from_matrix(np.diag([0.85, 0.15]))
 ZERO, PLUS = np.array([1, 0]), np.array([1, 1]) / math.sqrt(2)

@@ -8,8 +8,8 @@ from qiskit.quantum_info import DensityMatrix, Kraus
 from scipy.stats import chisquare
 
 from vdmec import Circuit
-from vdmec.bundle.bundle import Bundle
 from vdmec.bundle.manifest import BitTerm, CircuitEntry, Manifest, ObservableEntry, SettingEntry
+from vdmec.compiled.bundle import Bundle
 from vdmec.ir.nodes import Gate
 from vdmec.simulator.noise import Noise
 

@@ -14,8 +14,8 @@ from tests.simulator.files import (
 from vdmec import InputError
 from vdmec.backends.aer import AerBackend
 from vdmec.backends.braket import local
-from vdmec.bundle.bundle import Bundle
 from vdmec.bundle.manifest import BitTerm
+from vdmec.compiled.bundle import Bundle
 from vdmec.simulator.bundle_means import circuit_means
 from vdmec.simulator.island_outcomes import ExactBackend
 from vdmec.simulator.islands import islands

@@ -5,10 +5,10 @@ from collections.abc import Callable
 
 from vdmec.backends.braket import collecting
 from vdmec.backends.braket.arguments import check_amount, folder_of
-from vdmec.bundle.bundle import Bundle, as_bundle
-from vdmec.bundle.estimates import Estimates
+from vdmec.compiled.bundle import Bundle, as_bundle
+from vdmec.estimation.estimates import Estimates
 from vdmec.files import PathLike
-from vdmec.report.estimate_files import EstimateFiles
+from vdmec.report.render.estimate_files import EstimateFiles
 
 
 def collect(

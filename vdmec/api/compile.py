@@ -5,8 +5,8 @@ from typing import Any, TextIO, Unpack
 
 from vdmec.api.long_sweeps import try_sweep
 from vdmec.api.sources import check_types, plain_options
-from vdmec.bundle.bundle import Bundle
 from vdmec.bundle.storage import check_destination
+from vdmec.compiled.bundle import Bundle
 from vdmec.files import PathLike
 from vdmec.ir.validity import check_bound
 from vdmec.pipeline.choose_plan import best_plan

@@ -3,14 +3,14 @@
 from collections.abc import Iterator
 from typing import Any
 
-from vdmec.bundle.bundle import Bundle, as_bundle
 from vdmec.bundle.contents import COUNTS
-from vdmec.bundle.estimates import Estimates
-from vdmec.bundle.gathering import listed
+from vdmec.compiled.bundle import Bundle, as_bundle
+from vdmec.compiled.gather_counts import listed
 from vdmec.errors import InputError
+from vdmec.estimation.estimates import Estimates
 from vdmec.files import PathLike
-from vdmec.report.command import file_of
-from vdmec.report.estimate_files import EstimateFiles
+from vdmec.report.command_line import file_of
+from vdmec.report.render.estimate_files import EstimateFiles
 
 
 def estimate(

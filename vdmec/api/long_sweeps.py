@@ -17,7 +17,7 @@ from vdmec.pipeline.options import Options, read_request
 from vdmec.pipeline.request import Request
 from vdmec.pipeline.stages import ALLOCATE, Compilation
 from vdmec.readers.sweeps import split_sweep, sweep_values
-from vdmec.report.command import files_read
+from vdmec.report.command_line import files_read
 
 #: What is to become of a sweep. Each has limits of its own.
 Purpose: TypeAlias = Literal["count", "verify", "compile", "save"]

@@ -12,12 +12,12 @@ from vdmec.pipeline.choose_plan import plans_for
 from vdmec.pipeline.options import Options
 from vdmec.pipeline.show_passes import print_passes
 from vdmec.readers.sweeps import SweepLike, split_sweep
-from vdmec.report import assembling
-from vdmec.report.axes import axes_of
-from vdmec.report.command import command_line, file_of, files_read
-from vdmec.report.destinations import check_destinations, picture_format
-from vdmec.report.resources import Resources
-from vdmec.report.saving import save
+from vdmec.report import build_report as assembling
+from vdmec.report.command_line import command_line, file_of, files_read
+from vdmec.report.render.destinations import check_destinations, picture_format
+from vdmec.report.render.report_files import save
+from vdmec.report.render.resources import Resources
+from vdmec.report.sweep_axes import axes_of
 from vdmec.report.sweep_option import is_axis, read_sweep, request_for
 
 

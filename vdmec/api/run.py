@@ -8,15 +8,15 @@ from typing import Any, Literal, Unpack, get_args
 
 from vdmec.api.compile import compile
 from vdmec.api.sources import check_types, find_bundle, plain_options
-from vdmec.bundle.bundle import Bundle, estimate_bundle
 from vdmec.bundle.counts import Counts, write_counts
-from vdmec.bundle.estimates import Estimates
+from vdmec.compiled.bundle import Bundle, estimate_bundle
 from vdmec.errors import InputError, suggest
+from vdmec.estimation.estimates import Estimates
 from vdmec.files import PathLike
-from vdmec.mitigation.noise import DRIFT
+from vdmec.forecast.gate_noise import DRIFT
 from vdmec.pipeline.options import Options, read_seed
-from vdmec.report.command import files_read
-from vdmec.report.estimate_files import EstimateFiles
+from vdmec.report.command_line import files_read
+from vdmec.report.render.estimate_files import EstimateFiles
 from vdmec.simulator.noise import Noise, check_drift, listed_noise
 from vdmec.simulator.sampler import Progress, Sampler
 from vdmec.targets.lookup import find_target

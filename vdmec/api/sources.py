@@ -5,8 +5,8 @@ from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import Any, cast
 
-from vdmec.bundle.bundle import Bundle, as_bundle
 from vdmec.bundle.contents import MANIFEST
+from vdmec.compiled.bundle import Bundle, as_bundle
 from vdmec.errors import InputError
 from vdmec.pipeline.options import Options, check_known
 from vdmec.readers.program_options import NAMED, named_values

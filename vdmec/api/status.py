@@ -4,7 +4,7 @@ from vdmec.backends.braket.arguments import folder_of
 from vdmec.backends.braket.device import compiled_device
 from vdmec.backends.braket.journal import Ledger
 from vdmec.backends.braket.summaries import Status, summarise
-from vdmec.bundle.bundle import Bundle, as_bundle
+from vdmec.compiled.bundle import Bundle, as_bundle
 from vdmec.files import PathLike
 
 

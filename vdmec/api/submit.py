@@ -10,10 +10,10 @@ from vdmec.backends.braket.device import compiled_device
 from vdmec.backends.braket.outstanding import Again
 from vdmec.backends.braket.s3_folders import bucket_warning, read_s3_folder
 from vdmec.backends.braket.summaries import Quote
-from vdmec.bundle.bundle import Bundle, as_bundle, noted_manifest
-from vdmec.bundle.summary import compile_doubts, device_doubts
+from vdmec.compiled.bundle import Bundle, as_bundle, noted_manifest
 from vdmec.errors import VdmecWarning
 from vdmec.files import PathLike
+from vdmec.forecast.job_warnings import compile_doubts, device_doubts
 
 
 def submit(

@@ -7,11 +7,11 @@ from typing import Any, Unpack
 
 from vdmec.api.long_sweeps import try_sweep
 from vdmec.api.sources import find_bundle, plain_options
-from vdmec.bundle.bundle import Bundle
-from vdmec.bundle.curves import at_point
-from vdmec.bundle.draw_error import draw_allowance
 from vdmec.bundle.draws import drawn_settings
+from vdmec.bundle.manifest import at_point
+from vdmec.compiled.bundle import Bundle
 from vdmec.errors import InputError
+from vdmec.estimation.draw_error import draw_allowance
 from vdmec.ir.program import Program
 from vdmec.passes.analysis.costs import COPIES
 from vdmec.passes.analysis.weights import size, trace

@@ -1,1 +1,1 @@
-"""The bundle on disk, and counts to estimates."""
+"""A bundle's files: the manifest, the counts, and the folder that holds them."""

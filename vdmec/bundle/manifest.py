@@ -1,9 +1,11 @@
 """The manifest: a bundle's circuits, their shots, and the weights that combine their counts."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
 from vdmec.documents import STRICT
+from vdmec.ir.formulas import Formula, quotient, scaled_log
 from vdmec.targets.target import Language
 
 # Later releases and users' own scripts may add fields without changing the format.
@@ -200,6 +202,7 @@ class Manifest:
         sweep: The sweep, if there is one.
         sources: In format 2, the circuits of the signed sum.
         cautions: What a report on the same job warns of, where the other fields do not show it.
+        is_upper_bound: Whether `accuracy` is only an upper bound on the error to expect.
         budget: The most that the job was to cost, if that was given.
     """
 
@@ -228,6 +231,7 @@ class Manifest:
     sweep: SweepEntry | None = None
     sources: tuple[Source, ...] = ()
     cautions: tuple[str, ...] = ()
+    is_upper_bound: bool = False
     budget: float | None = None
     __pydantic_config__ = _OPEN
 
@@ -235,6 +239,23 @@ class Manifest:
     def format(self) -> int:
         """Its format, which is 1 unless a reader of that would misread it."""
         return 2 if self.sources else 1
+
+    @property
+    def formulas(self) -> dict[str, Formula]:
+        """Its ratios and logarithms, by name. Only the file tells the two apart."""
+        ratios = (quotient(n, r.top, r.bottom, r.floor, r.error) for n, r in self.ratios.items())
+        logs = (scaled_log(n, g.of, g.scale, None, g.error) for n, g in self.logarithms.items())
+        return {formula.name: formula for formula in (*ratios, *logs)}
+
+
+def at_point(name: str, point: int) -> str:
+    """Return what a result is called at a point of a sweep."""
+    return f"{name}@{point}"
+
+
+def curve_names(results: Iterable[str]) -> list[str]:
+    """Return the curves that a sweep's results lie on."""
+    return list(dict.fromkeys(name.rpartition("@")[0] for name in results))
 
 
 #: The fields of a circuit that only format 2 has. The manifest's own is `sources`.

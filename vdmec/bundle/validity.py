@@ -4,9 +4,8 @@ import re
 from collections.abc import Iterator
 from typing import TypeAlias
 
-from vdmec.bundle.curves import at_point, curve_names
 from vdmec.bundle.lanes import sources_of
-from vdmec.bundle.manifest import CircuitEntry, Manifest, Source
+from vdmec.bundle.manifest import CircuitEntry, Manifest, Source, at_point, curve_names
 from vdmec.errors import InputError
 
 #: The largest count of shots, draws or gates.

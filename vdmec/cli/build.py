@@ -38,7 +38,7 @@ def _application(name: str, example: str, summary: str, *options: Callable[[Any]
         program.save(output)
         comparisons: dict[str, Comparison] = {}
         if compare:
-            from vdmec.report.route_choice import compare_routes
+            from vdmec.report.route_costs import compare_routes
 
             option = "--filter" if "filter" in flags else "--route"
             if choice := compare_routes(as_opaque(program), option):

@@ -11,6 +11,7 @@ from typing import Literal, TypeAlias, cast, get_args
 
 from vdmec.documents import STRICT
 from vdmec.errors import InputError, VdmecWarning
+from vdmec.ir.formulas import Formula, quotient, scaled_log
 
 Operator: TypeAlias = Literal["X", "Y", "Z", "P0", "P1"]
 Factors: TypeAlias = tuple[tuple[int, Operator], ...]
@@ -90,6 +91,11 @@ class Ratio:
     error: float = 0.0
     __pydantic_config__ = STRICT
 
+    @property
+    def formula(self) -> Formula:
+        """The same as a formula."""
+        return quotient(self.name, self.top, self.bottom, self.floor, self.error)
+
 
 @dataclass(frozen=True, slots=True)
 class Logarithm:
@@ -105,6 +111,11 @@ class Logarithm:
     floor: float | None = None
     error: float = 0.0
     __pydantic_config__ = STRICT
+
+    @property
+    def formula(self) -> Formula:
+        """The same as a formula."""
+        return scaled_log(self.name, self.of, self.scale, self.floor, self.error)
 
 
 @dataclass(frozen=True, slots=True)

@@ -15,6 +15,7 @@ from vdmec.errors import InputError, suggest
 from vdmec.files import PathLike, write_atomically
 from vdmec.ir.applications import OWN_REGISTERS, Application, as_parts
 from vdmec.ir.binding import bind_states, find_state, open_states
+from vdmec.ir.formulas import Formula
 from vdmec.ir.nodes import Body, Node, Qubits, map_nodes
 from vdmec.ir.observables import Logarithm, Mean, Observable, Ratio, Readout, Term, parse_observable
 from vdmec.ir.open_inputs import DefaultSweep
@@ -160,9 +161,14 @@ def rests_on_promises(program: Program) -> bool:
     return any(each.error or getattr(each, "floor", None) for each in claims if each)
 
 
-def results_of(program: Program) -> tuple[Mean | Ratio | Logarithm, ...]:
-    """Return a program's means, and the results that are derived from them."""
-    return (*program.means, *program.ratios, *program.logarithms)
+def formulas_of(program: Program) -> tuple[Formula, ...]:
+    """Return a program's ratios and logarithms. Only its file tells the two apart."""
+    return tuple(each.formula for each in program.ratios + program.logarithms)
+
+
+def results_of(program: Program) -> tuple[Mean | Formula, ...]:
+    """Return a program's means, and the results that are worked out from them."""
+    return (*program.means, *formulas_of(program))
 
 
 def ceiling_of(program: Program, ratio: Ratio) -> float | None:

@@ -23,7 +23,7 @@ from vdmec.ir.nodes import (
     walk,
 )
 from vdmec.ir.observables import Observable
-from vdmec.ir.program import Program, results_of
+from vdmec.ir.program import Program, formulas_of, results_of
 from vdmec.ir.states import (
     State,
     check_mixture,
@@ -261,20 +261,15 @@ def _check_results(program: Program) -> None:
     for index, mean in enumerate(program.means):
         _check_observable(mean.observable, program.labels, f"means[{index}].observable")
     observables = {mean.name for mean in program.means}
-    for index, ratio in enumerate(program.ratios):
-        for part in {ratio.top, ratio.bottom} - observables:
-            raise InputError(f"Field 'ratios[{index}]': no observable is named '{part}'.")
-    for index, logarithm in enumerate(program.logarithms):
-        if logarithm.of not in observables:
-            raise InputError(
-                f"Field 'logarithms[{index}]': no observable is named '{logarithm.of}'."
-            )
+    for formula in formulas_of(program):
+        for part in set(formula.parts) - observables:
+            raise InputError(f"The result '{formula.name}': no observable is named '{part}'.")
     readouts = (program.readout,) if program.readout else ()
     for readout in readouts:
         _check_observable(readout.factor, program.labels, "readout.factor")
     if any(each.error < 0 for each in results_of(program) + readouts):
         raise InputError("Field 'error' of a result or of the readout is negative.")
-    floors = (each.floor for each in program.ratios + program.logarithms + readouts)
+    floors = (each.floor for each in formulas_of(program) + readouts)
     if any(floor is not None and floor <= 0 for floor in floors):
         raise InputError("Field 'floor' of a ratio or of the readout is not positive.")
 

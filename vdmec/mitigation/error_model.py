@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from vdmec.forecast.gate_noise import DRIFT, LEAN
 from vdmec.ir.gates import Reals
 from vdmec.mitigation.extrapolation import LIKELIHOOD, RATES, residuals
 from vdmec.mitigation.levels import Correction
-from vdmec.mitigation.noise import DRIFT, LEAN
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array

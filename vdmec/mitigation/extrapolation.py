@@ -8,8 +8,8 @@ import itertools
 
 import numpy as np
 
+from vdmec.forecast.gate_noise import DRIFT
 from vdmec.ir.gates import Reals
-from vdmec.mitigation.noise import DRIFT
 
 FOLDS = (1, 3, 5, 7)
 #: The rates g that are allowed for, as multiples of a circuit's μ.

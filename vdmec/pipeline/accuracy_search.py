@@ -14,9 +14,9 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from vdmec.errors import BudgetError, InputError
+from vdmec.forecast.gate_noise import has_error_rates
 from vdmec.methods.table import METHODS
 from vdmec.mitigation.design import Design, merit
-from vdmec.mitigation.noise import has_error_rates
 from vdmec.passes.sampling.settings import measure
 from vdmec.passes.sampling.shot_plan import result_norms
 from vdmec.pipeline.forecast import forecast

@@ -4,7 +4,6 @@ from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import replace
 
-from vdmec.bundle.bundle import Bundle
 from vdmec.bundle.lanes import moved
 from vdmec.bundle.manifest import (
     BitTerm,
@@ -17,6 +16,7 @@ from vdmec.bundle.manifest import (
     Source,
 )
 from vdmec.bundle.terms import Terms
+from vdmec.compiled.bundle import Bundle
 from vdmec.documents import to_plain
 from vdmec.errors import InputError
 from vdmec.ir.program import ceiling_of

@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from vdmec.forecast.gate_noise import has_error_rates
 from vdmec.ir.gates import Reals
 from vdmec.mitigation.error_model import NoiseError, Profile, fixed_variance, noise_error
 from vdmec.mitigation.extrapolation import unfolded
 from vdmec.mitigation.levels import NONE, UNCORRECTED, Correction, level_reached
-from vdmec.mitigation.noise import has_error_rates
 from vdmec.passes.sampling.shot_plan import Sampling
 from vdmec.passes.sampling.wired import Wired
 from vdmec.pipeline.job import Job

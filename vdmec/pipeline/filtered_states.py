@@ -12,11 +12,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from vdmec.apps.promises import is_known
+from vdmec.forecast.gate_noise import typical_noise
 from vdmec.ir.nodes import Prepare
 from vdmec.ir.program import Program, applications_of
 from vdmec.ir.states import State, has_drawn_noise, square_root
 from vdmec.mitigation import levels
-from vdmec.mitigation.noise import typical_noise
 from vdmec.passes.analysis.costs import ONE_QUBIT_GATES, TWO_QUBIT_GATES
 from vdmec.passes.analysis.counter import Counter
 from vdmec.targets.native import Emitter

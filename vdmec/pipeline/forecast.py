@@ -7,8 +7,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from vdmec.errors import VdmecError
+from vdmec.forecast.gate_noise import DRIFT, LEAN, has_error_rates, typical_noise
 from vdmec.ir.gates import Reals
-from vdmec.mitigation.noise import DRIFT, LEAN, has_error_rates, typical_noise
 from vdmec.passes.analysis.costs import DEPTH, ONE_QUBIT_GATES, RESETS, TWO_QUBIT_GATES
 from vdmec.passes.analysis.counter import Range
 from vdmec.passes.sampling.paths import Paths

@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from vdmec.forecast.gate_noise import misread
 from vdmec.ir.gates import Reals
 from vdmec.mitigation.design import Tariff
 from vdmec.mitigation.error_model import Profile
 from vdmec.mitigation.extrapolation import FOLDS
-from vdmec.mitigation.noise import misread
 from vdmec.passes.analysis.weights import size
 from vdmec.passes.sampling.shot_plan import LEAST_SHOTS, result_norms
 from vdmec.passes.sampling.wired import Wired

@@ -7,9 +7,9 @@ from dataclasses import replace
 import numpy as np
 
 from vdmec.bundle.manifest import Lane
+from vdmec.forecast.gate_noise import has_error_rates
 from vdmec.mitigation.design import Design, design
 from vdmec.mitigation.extrapolation import FOLDS
-from vdmec.mitigation.noise import has_error_rates
 from vdmec.mitigation.packing import Layout, Need, pack
 from vdmec.mitigation.slots import slots
 from vdmec.passes.sampling.shot_plan import LEAST_SHOTS

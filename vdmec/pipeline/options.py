@@ -15,11 +15,11 @@ from vdmec import choices
 from vdmec.display import some
 from vdmec.errors import InputError, VdmecWarning, suggest
 from vdmec.files import PathLike
+from vdmec.forecast.gate_noise import has_error_rates
 from vdmec.ir.program import Program
 from vdmec.ir.states import State
 from vdmec.methods.table import METHODS
 from vdmec.mitigation import levels
-from vdmec.mitigation.noise import has_error_rates
 from vdmec.pipeline.filtered_states import level_for
 from vdmec.pipeline.objectives import OBJECTIVES
 from vdmec.pipeline.request import AUTO, Request

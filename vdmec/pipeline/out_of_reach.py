@@ -71,7 +71,7 @@ def _best_within_reach(request: Request, search: Search) -> tuple[float, Compila
 
 def _route_within_reach(request: Request) -> str | None:
     """Say how to build an application so that it reaches the accuracy."""
-    from vdmec.apps.shortening import route_that_reaches
+    from vdmec.search.route_advice import route_that_reaches
 
     if request.sweep or (accuracy := request.accuracy) is None:
         return None

@@ -111,7 +111,7 @@ class Plans:
 
     def _route_that_fits(self) -> str | None:
         """Say how to build an application so that it fits."""
-        from vdmec.apps.shortening import route_that_fits
+        from vdmec.search.route_advice import route_that_fits
 
         def fits(program: Program) -> bool:
             return Plans(replace(self.request, program=program)).best().fit.misfit is None

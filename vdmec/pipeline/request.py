@@ -2,8 +2,7 @@
 
 from dataclasses import dataclass, replace
 
-from vdmec.bundle.curves import at_point
-from vdmec.bundle.manifest import SweepEntry
+from vdmec.bundle.manifest import SweepEntry, at_point
 from vdmec.ir.program import Program
 from vdmec.methods.table import METHODS, Method
 from vdmec.mitigation.allocation import Goal

@@ -7,7 +7,7 @@ import sys
 from collections.abc import Iterable, Iterator
 from typing import Any, TextIO
 
-from vdmec.bundle.bundle import Bundle
+from vdmec.compiled.bundle import Bundle
 from vdmec.display import printable
 from vdmec.errors import VdmecError
 from vdmec.mitigation.extrapolation import FOLDS

@@ -19,7 +19,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any, Generic, TypeVar, cast
 
-from vdmec.bundle.bundle import Bundle
+from vdmec.compiled.bundle import Bundle
 from vdmec.errors import BudgetError
 from vdmec.ir.nodes import DME, Body, Repeat, walk
 from vdmec.ir.program import Program

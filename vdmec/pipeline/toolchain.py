@@ -2,12 +2,12 @@
 
 import copy
 
+from vdmec.forecast.gate_noise import noise_meter
 from vdmec.ir.nodes import Body
 from vdmec.ir.program import Program
 from vdmec.mitigation.folding import Folder
 from vdmec.mitigation.joining import Joiner
 from vdmec.mitigation.mirroring import Mirror
-from vdmec.mitigation.noise import noise_meter
 from vdmec.passes.analysis.counter import Counter, Tally
 from vdmec.passes.analysis.logical import LogicalCounter
 from vdmec.passes.lower import lower

@@ -8,21 +8,21 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from vdmec.apps.rebuilding import origin
+from vdmec.forecast.gate_noise import DRIFT, has_error_rates, typical_noise
 from vdmec.ir.nodes import Prepare
 from vdmec.ir.observables import Mean, Observable
 from vdmec.ir.program import NORMALISER, Program
 from vdmec.ir.states import is_bound
 from vdmec.mitigation import levels
-from vdmec.mitigation.noise import DRIFT, has_error_rates, typical_noise
 from vdmec.passes.analysis.costs import COPIES, ONE_QUBIT_GATES, TWO_QUBIT_GATES
 from vdmec.pipeline.filtered_states import FilteredState, filtered_states
 from vdmec.pipeline.forecast import forecast
 from vdmec.pipeline.plan_search import Plans
 from vdmec.pipeline.request import Request
 from vdmec.pipeline.stages import Compilation
-from vdmec.report.accounting import costs_of
-from vdmec.report.comparing import unmitigated
 from vdmec.report.figures import Costs, Filtering
+from vdmec.report.method_costs import unmitigated
+from vdmec.report.plan_costs import costs_of
 from vdmec.report.wording import amount
 
 #: The size that a result is taken to have, as a part of its observable's norm.

@@ -4,15 +4,19 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from vdmec.bundle.noise_bounds import pointer_message, swamped_message
-from vdmec.bundle.summary import draw_floor_message, unspent_message
 from vdmec.display import some
+from vdmec.forecast.bias import swamped
+from vdmec.forecast.job_warnings import (
+    draw_floor_message,
+    pointer_message,
+    swamped_message,
+    unspent_message,
+)
 from vdmec.ir.states import is_bound
 from vdmec.pipeline.forecast import forecast
 from vdmec.pipeline.plan_search import Plans
 from vdmec.pipeline.stages import Compilation
-from vdmec.report.bias import swamped
-from vdmec.report.devices import least_price
+from vdmec.report.device_costs import least_price
 from vdmec.report.figures import Costs, Filtering
 from vdmec.report.filtering import filtering_messages
 from vdmec.report.wording import price

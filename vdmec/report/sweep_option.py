@@ -11,7 +11,7 @@ from vdmec.errors import InputError, suggest
 from vdmec.pipeline.options import Options, read_request
 from vdmec.pipeline.request import Request
 from vdmec.readers.sweeps import Asked
-from vdmec.report.axes import APP, WHOLE_ERROR, Axis
+from vdmec.report.sweep_axes import APP, WHOLE_ERROR, Axis
 
 _MOST_VALUES = 200
 _HINT = "Give a name, alone or with values: --sweep epsilon=1e-2,1e-4 or --sweep overhead=2:5:4."

@@ -5,11 +5,11 @@ from collections import defaultdict
 
 import numpy as np
 
-from vdmec.bundle.bundle import Bundle
 from vdmec.bundle.lanes import lanes_of, moved, sources_of
 from vdmec.bundle.manifest import BitTerm, Lane, Manifest
-from vdmec.bundle.readout import Readout
 from vdmec.bundle.terms import norm
+from vdmec.compiled.bundle import Bundle
+from vdmec.estimation.readout import Readout
 from vdmec.ir.gates import Reals
 from vdmec.simulator.rounding import rounding_error
 from vdmec.simulator.sampler import Progress, Sampler

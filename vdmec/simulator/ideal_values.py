@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from vdmec.bundle.bundle import Bundle
-from vdmec.bundle.curves import at_point
+from vdmec.bundle.manifest import at_point
+from vdmec.compiled.bundle import Bundle
 from vdmec.errors import InputError
 from vdmec.ir.nodes import Body, Choice, Repeat, bodies, walk
 from vdmec.ir.program import Program

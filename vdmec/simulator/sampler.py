@@ -5,8 +5,8 @@ from typing import TypeAlias
 
 import numpy as np
 
-from vdmec.bundle.bundle import Bundle
 from vdmec.bundle.counts import Counts
+from vdmec.compiled.bundle import Bundle
 from vdmec.errors import InputError
 from vdmec.ir.gates import Reals
 from vdmec.simulator.island_outcomes import ExactBackend

@@ -5,13 +5,12 @@ from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass
 from typing import Any
 
-from vdmec.bundle.curves import at_point
-from vdmec.bundle.estimates import ByName
-from vdmec.bundle.estimator import ratio_bias
-from vdmec.bundle.logarithms import logarithm_shift
-from vdmec.bundle.manifest import SweepEntry
+from vdmec.bundle.manifest import SweepEntry, at_point
 from vdmec.display import Table
 from vdmec.documents import to_plain
+from vdmec.estimation.error_bars import ratio_bias
+from vdmec.estimation.estimates import ByName
+from vdmec.estimation.logarithms import logarithm_shift
 from vdmec.ir.program import Program
 
 

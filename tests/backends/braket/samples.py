@@ -6,7 +6,7 @@ import math
 from tests.backends.braket.standin import PROGRAM as ACTION
 from tests.backends.braket.standin import SET
 from tests.bundle.samples import PROGRAM, entry, manifest, term
-from vdmec.bundle.bundle import Bundle
+from vdmec.compiled.bundle import Bundle
 from vdmec.documents import to_plain
 from vdmec.targets.lookup import find_target
 

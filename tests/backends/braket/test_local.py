@@ -8,9 +8,9 @@ from qiskit.quantum_info import Statevector
 from tests.backends.braket.samples import expected
 from tests.bundle.samples import OUTCOMES, PROGRAM, entry, manifest, sample_bundle, term, values
 from vdmec.backends.braket import local
-from vdmec.bundle.bundle import Bundle
-from vdmec.bundle.estimator import estimate_counts
+from vdmec.compiled.bundle import Bundle
 from vdmec.errors import InputError
+from vdmec.estimation.error_bars import estimate_counts
 from vdmec.targets.formats.spelling import DEFINITIONS
 
 

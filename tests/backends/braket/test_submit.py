@@ -10,7 +10,7 @@ import vdmec
 from tests.backends.braket import samples
 from tests.backends.braket.samples import ARNS, SET
 from tests.backends.braket.standin import Refusal
-from vdmec.bundle.bundle import Bundle
+from vdmec.compiled.bundle import Bundle
 from vdmec.errors import BudgetError, InputError, TaskError, VdmecWarning
 
 

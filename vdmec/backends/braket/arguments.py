@@ -5,7 +5,7 @@ import numbers
 from collections.abc import Mapping
 from pathlib import Path
 
-from vdmec.bundle.bundle import Bundle
+from vdmec.compiled.bundle import Bundle
 from vdmec.errors import InputError
 
 #: AWS allows 50 tags, and vdmec sets two.

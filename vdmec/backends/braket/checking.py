@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterator
 
 from vdmec.backends.braket.device import Device
 from vdmec.backends.braket.padding import Padding, pad
-from vdmec.bundle.bundle import Bundle
+from vdmec.compiled.bundle import Bundle
 from vdmec.errors import InputError
 from vdmec.ir.nodes import Gate
 from vdmec.targets.formats.braket_actions import MAX_ACTION_BYTES, size_of

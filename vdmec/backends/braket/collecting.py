@@ -10,13 +10,13 @@ from vdmec.backends.braket.journal import LOCK_SECONDS, Ledger, locked
 from vdmec.backends.braket.outstanding import Again, unbooked_shots
 from vdmec.backends.braket.s3_folders import results_directory
 from vdmec.backends.braket.summaries import unknown_warning
-from vdmec.bundle.bundle import Bundle, estimate_bundle
 from vdmec.bundle.contents import COUNTS
 from vdmec.bundle.counts import read_counts, write_counts
-from vdmec.bundle.estimates import Estimates
-from vdmec.bundle.estimator import missing_counts
+from vdmec.compiled.bundle import Bundle, estimate_bundle
 from vdmec.display import printable, some
 from vdmec.errors import InputError, TaskError, VdmecError, VdmecWarning
+from vdmec.estimation.error_bars import missing_counts
+from vdmec.estimation.estimates import Estimates
 
 #: The first and the longest pause, in seconds, between looks at tasks that have not ended.
 FIRST_PAUSE, LONGEST_PAUSE = 0.5, 30.0

@@ -4,7 +4,7 @@ import os
 from dataclasses import dataclass, replace
 
 from vdmec.backends.braket.padding import Padding
-from vdmec.bundle.bundle import Bundle
+from vdmec.compiled.bundle import Bundle
 from vdmec.documents import from_plain, parse_json
 from vdmec.errors import InputError, TaskError
 from vdmec.targets.target import Target

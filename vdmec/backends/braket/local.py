@@ -8,8 +8,8 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from vdmec.bundle.bundle import Bundle
 from vdmec.bundle.counts import Counts
+from vdmec.compiled.bundle import Bundle
 from vdmec.errors import InputError
 from vdmec.ir.nodes import Reset
 from vdmec.limits import MAX_VECTOR_QUBITS

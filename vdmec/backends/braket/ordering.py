@@ -14,10 +14,10 @@ from vdmec.backends.braket.journal import Ledger, locked
 from vdmec.backends.braket.outstanding import Again, Outstanding, outstanding, unbooked_shots
 from vdmec.backends.braket.records import Journal, Request, Task
 from vdmec.backends.braket.summaries import Quote, total_cost, unknown_warning
-from vdmec.bundle.bundle import Bundle, noted_manifest
 from vdmec.bundle.contents import COUNTS
-from vdmec.bundle.noise_bounds import largest_noise_bound
+from vdmec.compiled.bundle import Bundle, noted_manifest
 from vdmec.errors import InputError, TaskError, VdmecWarning
+from vdmec.forecast.bundle_noise import largest_noise_bound
 
 if TYPE_CHECKING:
     from vdmec.backends.braket.service import Service

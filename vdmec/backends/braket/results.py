@@ -14,7 +14,7 @@ import numpy as np
 from vdmec.backends.braket.records import FORGOTTEN, Run, Task
 from vdmec.backends.braket.s3_folders import split
 from vdmec.bundle.manifest import CircuitEntry
-from vdmec.bundle.sdk_results import braket_tally
+from vdmec.compiled.sdk_results import braket_tally
 from vdmec.errors import TaskError
 
 #: Returns the JSON at a bucket and key, or None if there is no such object.

@@ -1,0 +1,1 @@
+"""Which plan to take: by method, accuracy, budget or sweep, and advice when none will do."""
