@@ -11,7 +11,7 @@ from benchmarks.accuracy import EXAMPLES, two_qubit_state
 from benchmarks.printing import print_table
 from vdmec import Circuit, State, apps
 from vdmec.pipeline.options import read_request
-from vdmec.pipeline.plan_search import Plans
+from vdmec.search.methods import Plans
 from vdmec.targets.prices import money
 
 ACCURACY = 0.05

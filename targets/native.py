@@ -20,6 +20,9 @@ from vdmec.targets.target import Language, Target
 if TYPE_CHECKING:
     from vdmec.targets.routing.lattice import Lattice
 
+#: The width that is packed into, on a target that has no limit.
+_ANY_WIDTH = 32
+
 
 class Size(NamedTuple):
     """What one shot of a native circuit takes."""
@@ -42,6 +45,7 @@ class Emitter:
         target: The target.
         gate_set: Its gates in this format.
         reuse: Whether the circuits may reset qubits.
+        packed_width: The qubits that circuits side by side may take together.
     """
 
     def __init__(self, target: Target, language: Language) -> None:
@@ -50,6 +54,10 @@ class Emitter:
         self.target = target
         self.gate_set = target.gates_in(language)
         self.reuse = target.reset and language != "braket"
+        self.packed_width = target.qubits or _ANY_WIDTH
+        if language == "braket" and target.max_register_bits:
+            # Braket reads only one register.
+            self.packed_width = min(self.packed_width, target.max_register_bits)
         self._dialect = Dialect.of(target, language)
         self._block = functools.cache(self._synthesise)
         self._in_native_gates = Rewrite(self._native_step)

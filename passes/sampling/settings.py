@@ -49,6 +49,11 @@ class Setting:
     norms: dict[str, float]
 
     @property
+    def most_bits(self) -> int:
+        """The most bits that one term reads."""
+        return max((len(p.bits + p.zero) for each in self.terms.values() for p in each), default=0)
+
+    @property
     def gates(self) -> tuple[Gate, ...]:
         """The gates that come before the measurements."""
         pairs = zip(self.qubits, self.basis, strict=True)

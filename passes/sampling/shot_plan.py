@@ -1,4 +1,4 @@
-"""How many circuits to list and to draw, and how many shots to run, for a precision."""
+"""How many circuits to list and how many to draw, for a precision."""
 
 from __future__ import annotations
 
@@ -9,9 +9,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from vdmec.errors import BudgetError
+from vdmec.ir.formulas import Formula
 from vdmec.ir.gates import Reals
 from vdmec.ir.observables import Observable
-from vdmec.ir.program import Program
+from vdmec.ir.program import Program, formulas_of
 from vdmec.passes.sampling.paths import Paths
 from vdmec.passes.sampling.settings import Setting
 
@@ -26,7 +27,7 @@ _MOST_REPEATS = 50
 
 
 @dataclass(frozen=True)
-class Wishes:
+class SamplingLimits:
     """What the user and the target ask of the sampling.
 
     Attributes:
@@ -38,7 +39,7 @@ class Wishes:
         paid: Whether each circuit pays a fee. Even a short list then ends at a negligible weight.
     """
 
-    precision: float
+    precision: float | None
     shots: int | None
     circuits: int
     list_all: int
@@ -55,8 +56,6 @@ class Sampling:
         draws: The most circuits that it draws among the others, and so its fewest draws.
         wanted: How often it would need to for the precision. It draws on while circuits repeat.
         cut: The weight of the others, if they are cut instead.
-        shots: The shots of each setting.
-        precision: The standard error that those are meant to reach.
         floor: A bound on the standard error from drawing, which shots do not shrink.
         largest: The largest size of what one draw takes the unlisted circuits' weight to be.
         rms: A bound on the root mean square of that.
@@ -67,8 +66,6 @@ class Sampling:
     draws: int
     wanted: int
     cut: float
-    shots: tuple[int, ...]
-    precision: float
     floor: float
     largest: float
     rms: float
@@ -76,42 +73,31 @@ class Sampling:
 
 
 def plan_sampling(
-    program: Program, settings: Sequence[Setting], paths: Paths, wishes: Wishes
+    program: Program, settings: Sequence[Setting], paths: Paths, limits: SamplingLimits
 ) -> Sampling:
-    """Choose the fewest circuits, and the shots, that reach the precision for every result."""
+    """Choose the fewest circuits that reach the precision for every result."""
     norms = _norms(program, settings)
     # These shots give each result a variance of at most 1, since its own best share is no more.
     unit = paths.overhead**2 * (norms * norms.sum(axis=1, keepdims=True)).max(axis=0)
     unit = unit if unit.any() else np.ones(len(settings))
     if not math.isfinite(total := float(unit.sum())):
         raise BudgetError("The weights are too large to estimate anything.", "Scale them down.")
-    precision = math.sqrt(total / wishes.shots) if wishes.shots else wishes.precision
-    most = wishes.circuits
-    if wishes.shots:
-        most = min(most, wishes.shots // (LEAST_SHOTS * len(settings)))
+    precision = limits.precision or math.sqrt(total / (limits.shots or 1))
+    most = limits.circuits
+    if limits.shots:
+        most = min(most, limits.shots // (LEAST_SHOTS * len(settings)))
     # For each length of the list, the root mean square of what a draw adds to a mean of norm 1.
     rest = np.minimum(paths.tails * paths.largest, np.sqrt(paths.tails) * paths.overhead)
     reach = float(np.sqrt((norms**2).sum(axis=1)).max())
     aim = _DRAW_SHARE * precision / reach if reach else math.inf
-    listed, draws = _split(rest, aim, most, wishes)
+    listed, draws = _split(rest, aim, most, limits)
     wanted = max(draws, math.ceil(min(rest[listed] / aim, math.sqrt(_MOST_REPEATS * draws)) ** 2))
     floor = reach * float(rest[listed]) / math.sqrt(draws) if draws else 0.0
-    if wishes.shots:
-        shots = apportion(wishes.shots, unit, LEAST_SHOTS * (listed + draws))
-    else:
-        # Shots make up for a floor under the precision, but it is not worth more than twice them.
-        left = max(1 - (floor / precision) ** 2, 0.5) if floor < precision else 1.0
-        needed = (each / precision / precision / left if reach else 0 for each in unit.tolist())
-        shots = [
-            max(math.ceil(min(each, 1e300)), LEAST_SHOTS * (listed + draws)) for each in needed
-        ]
     return Sampling(
         listed=listed,
         draws=draws,
         wanted=wanted if draws else 0,
         cut=0.0 if draws else float(rest[listed]),
-        shots=tuple(shots),
-        precision=precision,
         floor=floor,
         largest=float(paths.tails[listed]) * paths.largest,
         rms=float(rest[listed]),
@@ -131,27 +117,28 @@ def result_norms(program: Program, settings: Sequence[Setting]) -> dict[str, Rea
     observables = {mean.name: mean.observable for mean in program.means}
     table = np.array([[s.norms.get(name, 0.0) for s in settings] for name in observables])
     rows = dict(zip(observables, table, strict=True))
-    for ratio in program.ratios:
-        if ratio.floor is not None:
-            shift = _multiple(observables[ratio.bottom], observables[ratio.top])
-            bottom = rows[ratio.bottom]
-            top = np.maximum(rows[ratio.top] - abs(shift) * bottom, 0)
-            # The ratio is at most about top/bottom in norm, and the two errors add in quadrature.
-            size = top.sum() / (bottom.sum() or 1)
-            rows[ratio.name] = np.hypot(top, size * bottom) / ratio.floor
-    for logarithm in program.logarithms:
-        if logarithm.floor is not None:
-            rows[logarithm.name] = rows[logarithm.of] * abs(logarithm.scale) / logarithm.floor
-    return rows
+    for formula in (each for each in formulas_of(program) if each.floor):
+        parts, guard = {name: rows[name] for name in formula.parts}, formula.guard
+        for name in parts.keys() - {guard} if formula.is_scale_free else ():
+            shift = _multiple(observables[guard], observables[name])
+            parts[name] = np.maximum(parts[name] - abs(shift) * parts[guard], 0)
+        steepest = formula.steepest_means({name: row.sum() for name, row in parts.items()})
+        slopes = formula.carry(steepest).slopes
+        # The errors of its parts add in quadrature.
+        rows[formula.name] = np.hypot.reduce([slopes[name] * row for name, row in parts.items()])
+    return {name: np.abs(row) for name, row in rows.items()}
+
+
+def promised_ratios(program: Program) -> list[Formula]:
+    """Return an application's ratios, whose tops and bottoms are there only to give them."""
+    return [each for each in formulas_of(program) if each.floor and each.is_scale_free]
 
 
 def _norms(program: Program, settings: Sequence[Setting]) -> Reals:
     """Return those as rows, where a ratio stands in for its top."""
     rows = result_norms(program, settings)
-    for ratio in program.ratios:
-        if ratio.floor is not None:
-            rows[ratio.top] = rows.pop(ratio.name)
-    return np.array([np.zeros(len(settings)), *rows.values()])
+    tops = {name for each in promised_ratios(program) for name in each.parts if name != each.guard}
+    return np.array([np.zeros(len(settings)), *(rows[name] for name in rows if name not in tops)])
 
 
 def _multiple(part: Observable, whole: Observable) -> float:
@@ -161,13 +148,13 @@ def _multiple(part: Observable, whole: Observable) -> float:
     return found.pop() if len(found) == 1 else 0.0
 
 
-def _split(rest: Reals, aim: float, most: int, wishes: Wishes) -> tuple[int, int]:
+def _split(rest: Reals, aim: float, most: int, limits: SamplingLimits) -> tuple[int, int]:
     """Return how many circuits to list and how many to draw."""
     lengths = np.arange(min(len(rest), most + 1))
     rest = rest[: len(lengths)]
-    light = (rest <= wishes.negligible) & (lengths > 0)
-    ended = (rest == 0) | (light & wishes.paid)
-    if ended.any() and (every := int(np.argmax(ended))) <= wishes.list_all:
+    light = (rest <= limits.negligible) & (lengths > 0)
+    ended = (rest == 0) | (light & limits.paid)
+    if ended.any() and (every := int(np.argmax(ended))) <= limits.list_all:
         return every, 0
     with np.errstate(over="ignore", divide="ignore", invalid="ignore"):
         draws = np.maximum(np.ceil((rest / aim) ** 2), LEAST_DRAWS)
@@ -176,7 +163,7 @@ def _split(rest: Reals, aim: float, most: int, wishes: Wishes) -> tuple[int, int
         listed = int(np.argmin(lengths + draws))
         return listed, int(draws[listed])
     if most < LEAST_DRAWS:
-        option = "--circuits" if most == wishes.circuits else "--shots"
+        option = "--circuits" if most == limits.circuits else "--shots"
         raise BudgetError(
             f"{option} allows too few circuits for each measurement setting ({most}) to "
             f"list this program's, and an honest error bar needs {LEAST_DRAWS} drawn ones.",
@@ -185,18 +172,3 @@ def _split(rest: Reals, aim: float, most: int, wishes: Wishes) -> tuple[int, int
     lengths = lengths[: most - LEAST_DRAWS + 1]
     listed = int(np.argmin(rest[lengths] ** 2 / (most - lengths)))
     return listed, most - listed
-
-
-def apportion(total: int, sizes: Reals, least: int) -> list[int]:
-    """Share out a total in proportion to sizes, giving each at least `least`."""
-    sizes = sizes / sizes.max() if sizes.any() else np.ones(len(sizes))
-    # The smallest are raised to the least, one by one, until the others can all stay above it.
-    order = np.sort(sizes)
-    scales = (total - least * np.arange(len(order), dtype=float)) / np.cumsum(order[::-1])[::-1]
-    exact = np.maximum(sizes * scales.min(), least)
-    shares = [int(each) for each in exact.tolist()]
-    spare = total - sum(shares)
-    for index in np.argsort(np.floor(exact) - exact, kind="stable")[: max(spare, 0)].tolist():
-        shares[index] += 1
-    shares[int(np.argmax(sizes))] += total - sum(shares)
-    return shares

@@ -9,8 +9,9 @@ from tests.simulator.oracle import random_state
 from vdmec.ir.nodes import DME, Branch, Choice, Gate, Reflect, Repeat
 from vdmec.passes.gather_times import with_weights_of
 from vdmec.pipeline.options import read_request
-from vdmec.pipeline.plan_search import Plans
+from vdmec.pipeline.request import Candidate
 from vdmec.pipeline.stages import GADGETS
+from vdmec.search.methods import Plans
 
 TURN = Gate("ry", (0,), (0.7,))
 #: Each with the longest time to try.
@@ -54,13 +55,13 @@ def test_shared_weights_match_expm_at_every_point_on_an_entangled_input(kind, se
         return entangled(np.random.default_rng(seed), 2, body(float(t)), states)
 
     options = {"sweep": {"t": times}, "epsilon": epsilon, "minimize": ("work", "copies")[seed]}
-    plan = Plans(read_request(program, options)).best()
-    assert plan.request.shares
+    plan = Plans(Candidate.first(read_request(program, options))).best()
+    assert plan.candidate.shares
     lowered = plan.after(GADGETS)
-    assert lowered.error <= epsilon
+    assert lowered.counts.error <= epsilon
     for point, time in enumerate(times):
         own = with_weights_of(lowered.program, point)
-        assert distance(program(time), own) <= lowered.error + 1e-10
+        assert distance(program(time), own) <= lowered.counts.error + 1e-10
 
 
 def test_the_ends_of_a_pure_states_whole_turn_are_both_the_identity():

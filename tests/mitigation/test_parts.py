@@ -12,13 +12,14 @@ from scipy.sparse import csr_array
 from tests.targets.circuits import one_block, random_gates, unrolled
 from tests.targets.test_synthesis import assert_allowed, assert_equal_up_to_phase
 from vdmec.forecast.gate_noise import noise_meter
+from vdmec.forecast.job_profile import FOLDS
+from vdmec.forecast.shot_sharing import Demand, Goal
 from vdmec.ir.nodes import Gate
-from vdmec.mitigation.allocation import Demand, Goal
-from vdmec.mitigation.extrapolation import FOLDS, Fitter
+from vdmec.mitigation.extrapolation import Fitter
 from vdmec.mitigation.folding import Folder
+from vdmec.mitigation.folds_by_file import slots
 from vdmec.mitigation.mirroring import Mirror
 from vdmec.mitigation.packing import Need, pack
-from vdmec.mitigation.slots import slots
 from vdmec.targets.gate_sets import GATE_SETS
 from vdmec.targets.lookup import find_target
 from vdmec.targets.synthesis.blocks import synthesise

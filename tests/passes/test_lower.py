@@ -18,9 +18,9 @@ from vdmec.methods.table import METHODS, owner, solve
 from vdmec.passes.fuse import Approximation
 from vdmec.passes.gadgets import gadgets
 from vdmec.passes.lower import lower, scheme_of
-from vdmec.pipeline.choose_plan import best_plan
 from vdmec.pipeline.options import read_request
 from vdmec.pipeline.stages import GADGETS, STAGES
+from vdmec.search.choose_plan import best_plan
 
 seeds = st.integers(0, 2**32)
 FORMS = [form for method in METHODS.values() for form in method.forms if "curve" not in form]

@@ -7,12 +7,12 @@ from matplotlib.figure import Figure
 import vdmec
 from tests.report.programs import EVOLVE, RHO, node
 from vdmec import Circuit, State
-from vdmec.pipeline.choose_plan import best_plan
 from vdmec.pipeline.options import read_request
 from vdmec.pipeline.stages import TUNE
 from vdmec.report.figures import Spread
 from vdmec.report.render.circuit_diagram import draw_circuit
 from vdmec.report.render.plots import spread_svg, to_picture
+from vdmec.search.choose_plan import best_plan
 
 
 @pytest.fixture(scope="module")

@@ -9,12 +9,11 @@ from vdmec.bundle.storage import check_destination
 from vdmec.compiled.bundle import Bundle
 from vdmec.files import PathLike
 from vdmec.ir.validity import check_bound
-from vdmec.pipeline.choose_plan import best_plan
 from vdmec.pipeline.options import Options, read_request
 from vdmec.pipeline.show_passes import print_passes
 from vdmec.pipeline.stages import TEXT
-from vdmec.report.filtering import filtering_of
-from vdmec.report.messages import cautions
+from vdmec.search.choose_plan import best_plan
+from vdmec.search.filter_advice import cautions, filtering_of
 
 
 def compile(

@@ -12,12 +12,13 @@ from vdmec.errors import BudgetError, InputError
 from vdmec.ir.applications import BrokenPromiseError
 from vdmec.ir.validity import check_bound
 from vdmec.limits import MAX_MANIFEST_TERMS
-from vdmec.pipeline.choose_plan import best_plan, plans_for
+from vdmec.pipeline.compilation import Compilation
 from vdmec.pipeline.options import Options, read_request
 from vdmec.pipeline.request import Request
-from vdmec.pipeline.stages import ALLOCATE, Compilation
+from vdmec.pipeline.stages import ALLOCATE
 from vdmec.readers.sweeps import split_sweep, sweep_values
 from vdmec.report.command_line import files_read
+from vdmec.search.choose_plan import best_plan, choose_plan
 
 #: What is to become of a sweep. Each has limits of its own.
 Purpose: TypeAlias = Literal["count", "verify", "compile", "save"]
@@ -60,9 +61,9 @@ def _try_plan(
         return
     if plan := _fitting_plan(request):
         if purpose != "verify":
-            _check_terms(plan.sketch if purpose == "count" else plan, points, purpose == "save")
+            _check_terms(plan.sample if purpose == "count" else plan, points, purpose == "save")
     # A report shows what does not fit, and the hint for a price depends on every point.
-    elif purpose != "count" and not (request.accuracy or request.budget):
+    elif purpose != "count" and not request.goal.counts_noise:
         fit = bisect.bisect(range(points), False, key=lambda k: not _fitting_plan(read([0, k])))
         # With the last value that fits among the points, the refusal says how far the sweep does.
         best_plan(read(sorted({0, max(fit - 1, 0), points - 1})))
@@ -70,19 +71,19 @@ def _try_plan(
 
 def _fitting_plan(request: Request) -> Compilation | None:
     try:
-        plan = plans_for(request).best()
+        plan = choose_plan(request).plan
     except BudgetError:
         return None
     return None if plan.fit.misfit else plan
 
 
 def _check_terms(plan: Compilation, points: int, saved: bool) -> None:
-    request = plan.request
+    goal = plan.request.goal
     # Points that share nothing are limited only in a file, and they divide any budget or shots.
-    if request.apart and (not saved or request.budget or request.shots):
+    if plan.candidate.apart and (not saved or goal.budget or goal.shots):
         return
     job = plan.after(ALLOCATE)
-    sizes = [sum(map(len, setting.terms.values())) for setting in job.settings]
+    sizes = [sum(map(len, each.setting.terms.values())) for each in job.settings]
     each = sum(len(term.weights) * sizes[term.setting] for term in job.circuits) / _TRIED
     if each * points > _MARGIN * MAX_MANIFEST_TERMS:
         most = max(int(MAX_MANIFEST_TERMS / each / _MARGIN**2), 1)

@@ -1,4 +1,4 @@
-"""`resources`: what a program costs, counted in closed form with no circuit written."""
+"""`resources`: what a program costs, with no file written."""
 
 from __future__ import annotations
 
@@ -8,17 +8,17 @@ from typing import Any, TextIO, Unpack
 from vdmec.api.long_sweeps import try_sweep
 from vdmec.api.sources import check_types, plain_options
 from vdmec.files import PathLike
-from vdmec.pipeline.choose_plan import plans_for
 from vdmec.pipeline.options import Options
 from vdmec.pipeline.show_passes import print_passes
 from vdmec.readers.sweeps import SweepLike, split_sweep
-from vdmec.report import build_report as assembling
+from vdmec.report.build_report import for_the_page, report_of, with_curves, with_sweep
 from vdmec.report.command_line import command_line, file_of, files_read
 from vdmec.report.render.destinations import check_destinations, picture_format
 from vdmec.report.render.report_files import save
 from vdmec.report.render.resources import Resources
 from vdmec.report.sweep_axes import axes_of
 from vdmec.report.sweep_option import is_axis, read_sweep, request_for
+from vdmec.search.choose_plan import choose_plan
 
 
 def resources(  # type: ignore[misc]
@@ -60,15 +60,14 @@ def resources(  # type: ignore[misc]
     swept = read_sweep(asked, axes_of(request)) if asked and not request.sweep else None
     shown = (request.sweep.name, request.sweep.values) if request.sweep else swept
 
-    plans = plans_for(request)
-    print_passes(plans.best(), show_passes)
-    command = command_line(program, given, shown)
-    report = assembling.report_of(request, plans, file_of(program), command)
+    chosen = choose_plan(request)
+    print_passes(chosen.plan, show_passes)
+    report = report_of(request, chosen, file_of(program), command_line(program, given, shown))
     if swept:
-        report = assembling.with_sweep(report, request, *swept)
+        report = with_sweep(report, request, *swept)
     if html:
-        report = assembling.for_the_page(report, request, plans)
+        report = for_the_page(report, request, chosen)
     elif plot and not swept:
-        report = assembling.with_curves(report, plans)
-    save(report, plans.best(), files, picture)
+        report = with_curves(report, chosen.plan.candidate)
+    save(report, chosen.plan, files, picture)
     return replace(report, shows_logical=logical)

@@ -13,7 +13,7 @@ from vdmec.compiled.bundle import Bundle, estimate_bundle
 from vdmec.errors import InputError, suggest
 from vdmec.estimation.estimates import Estimates
 from vdmec.files import PathLike
-from vdmec.forecast.gate_noise import DRIFT
+from vdmec.forecast.noise import DRIFT
 from vdmec.pipeline.options import Options, read_seed
 from vdmec.report.command_line import files_read
 from vdmec.report.render.estimate_files import EstimateFiles

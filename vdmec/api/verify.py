@@ -15,11 +15,11 @@ from vdmec.estimation.draw_error import draw_allowance
 from vdmec.ir.program import Program
 from vdmec.passes.analysis.costs import COPIES
 from vdmec.passes.analysis.weights import size, trace
-from vdmec.passes.fuse import Approximation
 from vdmec.passes.gather_times import with_weights_of
-from vdmec.pipeline.choose_plan import best_plan
+from vdmec.pipeline.draw_circuits import Planned
 from vdmec.pipeline.options import Options, read_request
 from vdmec.pipeline.stages import GADGETS
+from vdmec.search.choose_plan import best_plan
 from vdmec.simulator.bundle_means import circuit_means, files_rounding
 from vdmec.simulator.foresight import check_foreseeable
 from vdmec.simulator.program_means import evaluate
@@ -44,26 +44,25 @@ def verify(
     try_sweep(source, options, "verify")
     request = read_request(source, options)
     plan = best_plan(request)
-    check_foreseeable(request.program, plan.tally[COPIES].max)
-    if plan.request.apart:
-        lowered = [point.after(GADGETS) for point in plan.points]
-    else:
+    check_foreseeable(plan.candidate.program, plan.tally[COPIES].max)
+    if plan.candidate.shares:
         whole = plan.after(GADGETS)
-        points = range(len(request.programs)) if request.sweep else ()
-        lowered = [replace(whole, program=with_weights_of(whole.program, k)) for k in points] or [
-            whole
-        ]
+        points = range(len(request.programs))
+        lowered = [replace(whole, program=with_weights_of(whole.program, k)) for k in points]
+    else:
+        lowered = [each.after(GADGETS) for each in (plan.points if request.sweep else [plan])]
     verdicts = list(map(_verify_lowered, request.programs, lowered))
     return along(request.sweep_entry, verdicts)
 
 
-def _verify_lowered(program: Program, lowered: Approximation) -> Verdict:
+def _verify_lowered(program: Program, lowered: Planned) -> Verdict:
     own_trace, own_weight = trace(program.body), size(program.body)
     rounding = program_rounding(program, own_weight) + program_rounding(lowered.program, own_weight)
     ideal = evaluate(program, trace=own_trace)
     values = evaluate(lowered.program, trace=own_trace)
     bounds = {
-        mean.name: (lowered.error + rounding) * mean.observable.norm + math.ulp(ideal[mean.name])
+        mean.name: (lowered.counts.error + rounding) * mean.observable.norm
+        + math.ulp(ideal[mean.name])
         for mean in program.means
     }
     return judge(ideal, values, bounds, program)

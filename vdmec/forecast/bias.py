@@ -3,10 +3,8 @@
 import math
 from typing import NamedTuple
 
-from vdmec.estimation.error_bars import ratio_bias
-from vdmec.estimation.logarithms import logarithm_shift
-from vdmec.ir.observables import Logarithm, Ratio
-from vdmec.ir.program import Program, results_of
+from vdmec.ir.formulas import Formula
+from vdmec.ir.program import Program, formulas_of
 
 
 class Bias(NamedTuple):
@@ -19,48 +17,45 @@ class Bias(NamedTuple):
 def bias_bounds(program: Program, error: float) -> dict[str, float | None]:
     """Return each result's bias bound, given the lowering's error.
 
-    A ratio or a logarithm has one before the run only if the size of its bottom is promised.
+    A formula has one before the run only if an application has promised it a floor.
     """
     means, norms = {mean.name: mean.bias_bound(error) for mean in program.means}, _norms(program)
 
-    def of_ratio(ratio: Ratio) -> float | None:
-        if ratio.floor is None or (largest := _largest(norms, ratio)) is None:
+    def of(formula: Formula) -> float | None:
+        bounds = {p: error * norms[p] if formula.covers_parts else means[p] for p in formula.parts}
+        if formula.covers_parts and not any(bounds.values()):
+            return formula.error
+        if formula.floor is None or not norms[formula.guard]:
             return None
-        bias = ratio_bias(largest, ratio.floor, means[ratio.top], means[ratio.bottom])
-        return bias + ratio.error if math.isfinite(bias) else None
+        # The formula's own value may pass that of its observable by the application's error.
+        larger = {part: norms[part] + formula.error * norms[formula.guard] for part in bounds}
+        at = formula.steepest_means(larger | {formula.guard: norms[formula.guard]})
+        shift = formula.carry(at, bounds).shift
+        return shift + formula.error if math.isfinite(shift) else None
 
-    def of_logarithm(result: Logarithm) -> float | None:
-        shift = error * norms[result.of]
-        bias = shift and logarithm_shift(result.scale, result.floor or 0, shift)
-        return bias + result.error if math.isfinite(bias) else None
-
-    ratios = {ratio.name: of_ratio(ratio) for ratio in program.ratios}
-    return {**means, **ratios, **{each.name: of_logarithm(each) for each in program.logarithms}}
+    return {**means, **{formula.name: of(formula) for formula in formulas_of(program)}}
 
 
 def whole_bias(program: Program, error: float) -> Bias:
     """Return the largest bound among an application's results, or else the lowering's error."""
-    approximate = [r for r in results_of(program) if r.error or isinstance(r, Logarithm)]
-    if not approximate:
-        return Bias(error, 0.0)
-    bounds = bias_bounds(program, error)
-    bounds |= _swamped(program, bounds)
-    return max([Bias(error, 0.0), *(Bias(bounds[r.name] or r.error, r.error) for r in approximate)])
+    own = {mean.name: mean.error for mean in program.means if mean.error}
+    own |= {f.name: f.error for f in formulas_of(program) if f.error or f.covers_parts}
+    bounds = bias_bounds(program, error) | unbounded(program, error) if own else {}
+    return max([Bias(error, 0.0), *(Bias(bounds[name] or e, e) for name, e in own.items())])
 
 
-def swamped(program: Program, error: float) -> dict[str, float]:
-    """Return the whole range of each result whose promised bottom may be lost in its own bias."""
-    return _swamped(program, bias_bounds(program, error))
+def unbounded(program: Program, error: float) -> dict[str, float]:
+    """Return the whole range of each result whose promised floor may be lost in its own bias."""
+    promised = [formula for formula in formulas_of(program) if formula.floor]
+    bounds, norms = bias_bounds(program, error) if promised else {}, _norms(program)
 
+    def span(formula: Formula) -> float:
+        if not formula.is_scale_free:
+            # It is an entropy, which is at most ln 2 for each qubit.
+            return len(program.labels) * math.log(2)
+        return 2 * (abs(formula.carry(formula.steepest_means(norms)).value) + formula.error)
 
-def _swamped(program: Program, bounds: dict[str, float | None]) -> dict[str, float]:
-    if None not in bounds.values():
-        return {}
-    norms = _norms(program)
-    ranges = {r.name: 2 * (_largest(norms, r) or 0) for r in program.ratios if r.floor}
-    # A logarithm is an entropy, which is at most ln 2 for each qubit.
-    ranges |= {g.name: len(program.labels) * math.log(2) for g in program.logarithms if g.floor}
-    return {name: span for name, span in ranges.items() if bounds[name] is None}
+    return {each.name: span(each) for each in promised if bounds[each.name] is None}
 
 
 def epsilon_for(program: Program, bound: float) -> float:
@@ -77,8 +72,3 @@ def epsilon_for(program: Program, bound: float) -> float:
 
 def _norms(program: Program) -> dict[str, float]:
     return {mean.name: mean.observable.norm for mean in program.means}
-
-
-def _largest(norms: dict[str, float], ratio: Ratio) -> float | None:
-    """A promised ratio is the mean of an observable, whose norm is the top's over the bottom's."""
-    return norms[ratio.top] / norms[ratio.bottom] + ratio.error if norms[ratio.bottom] else None

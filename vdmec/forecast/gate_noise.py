@@ -8,13 +8,12 @@ import functools
 from collections.abc import Iterable
 
 from vdmec.ir.nodes import Gate, Reset
+from vdmec.passes.analysis.costs import ONE_QUBIT_GATES, TWO_QUBIT_GATES
+from vdmec.passes.analysis.counter import Tally
 from vdmec.passes.sampling.wired import Block, Call, Sum
+from vdmec.targets.native import Emitter
 from vdmec.targets.target import Target
 
-#: A noise bound holds for a device whose errors are up to this many times those that it lists.
-DRIFT = 1.5
-#: How far a readout is taken to lean: (e₁ − e₀)/(e₁ + e₀), for the chances to misread a 1 and a 0.
-LEAN = 0.5
 #: What a gate on so many qubits adds to μ, for each unit of its average infidelity.
 RATE = {1: 2.0, 2: 4 / 3}
 
@@ -28,6 +27,11 @@ def typical_noise(target: Target, pulses: float, two_qubit: float) -> float:
     """Return μ for so many gates, each with the target's typical error."""
     one, two = target.one_qubit_error or 0.0, target.two_qubit_error or 0.0
     return RATE[1] * one * pulses + RATE[2] * two * two_qubit
+
+
+def mean_gates(tally: Tally, emitter: Emitter) -> tuple[float, float]:
+    """Return the pulses and the two-qubit gates of an average shot."""
+    return tally[ONE_QUBIT_GATES].mean * emitter.gate_set.usual.pulses, tally[TWO_QUBIT_GATES].mean
 
 
 def noise_meter(target: Target, *, of_states: bool = False) -> Sum:

@@ -101,5 +101,6 @@ def pointer_message(noise: float | None, stderr: float, mitigate: str) -> str | 
         return None
     return (
         f"The device's noise may move a result by about {noise:.2g}, beside an error bar of "
-        f"{stderr:.2g}. --accuracy corrects for it, at the least price."
+        f"{stderr:.2g}. --accuracy corrects for it, at the least price: 'vdmec resources' with "
+        f"--accuracy {2 * stderr:.2g}, in place of any --shots or --precision, gives that price."
     )

@@ -1,38 +1,56 @@
-"""Extrapolation to zero noise, with weights that are fitted to each circuit's own noise.
+"""Extrapolation to zero noise: which folds each circuit runs at, and with what weights.
 
-A term exp(−g) of a circuit's mean becomes exp(−gλ) when the circuit is folded λ times. Weights w_λ
-that add up to 1 are exact without noise, and leave the residual r(g) = Σ w_λ·exp(−gλ) − 1.
+The weights are fitted to each circuit's own noise, to make its residual small for few shots.
 """
 
 import itertools
+import math
+from collections.abc import Iterator
 
 import numpy as np
 
-from vdmec.forecast.gate_noise import DRIFT
+from vdmec.forecast.design import Design, design_of
+from vdmec.forecast.job_profile import FOLDS, Profile
+from vdmec.forecast.noise import LIKELIHOOD, losses, unfolded
+from vdmec.forecast.shot_sharing import Goal
+from vdmec.forecast.tariff import Tariff
 from vdmec.ir.gates import Reals
+from vdmec.mitigation.levels import Level
 
-FOLDS = (1, 3, 5, 7)
-#: The rates g that are allowed for, as multiples of a circuit's μ.
-RATES: Reals = np.linspace(0, DRIFT, 19)
-#: How likely each is taken to be. A device lies near its listing, and few errors reach a result in
-#: full, so the ends of the range count for less than its middle.
-LIKELIHOOD: Reals = RATES * (1.05 * DRIFT - RATES) / (RATES @ (1.05 * DRIFT - RATES))
-
+#: The balances of bias against shots that are tried, as multiples of the error aimed at.
+_TRADES = (3, 1.5, 0.8, 0.5, 0.3, 0.18, 0.1, 0.05, 0.02, 0.007)
 #: The circuit as it is, with up to two of its folds.
 _SUPPORTS = [
     (0, *more) for size in (1, 2) for more in itertools.combinations(range(1, len(FOLDS)), size)
 ]
 
 
-def residuals(noise: Reals, weights: Reals) -> Reals:
-    """Return r at each of `RATES`, for circuits with a row each of their folds' μ and weights."""
-    r: Reals = np.einsum("cf,cfg->cg", weights, _losses(noise))
-    return r
+def best_design(profile: Profile, tariff: Tariff, level: Level, goal: Goal) -> Design:
+    """Return the best way to mitigate a job, among those that a level allows."""
+    designs = (
+        design_of(profile, tariff, weights, correction, goal)
+        for weights in _weights(profile, tariff, level, goal)
+        for correction in level.corrections
+    )
+    return min(designs, key=lambda each: each.rank)
 
 
-def unfolded(circuits: int) -> Reals:
-    """Return the weights that run each circuit as it is."""
-    return np.tile(np.eye(len(FOLDS))[0], (circuits, 1))
+def _weights(profile: Profile, tariff: Tariff, level: Level, goal: Goal) -> Iterator[Reals]:
+    """Yield the weights worth trying, from no folding to the most."""
+    yield (last := unfolded(len(profile.count)))
+    if not (level.folds and profile.noise.any()):
+        return
+    aim = goal.accuracy or goal.precision
+    if aim is None:
+        # The standard error that the money, or the shots, would give with no mitigation.
+        each = tariff.prices if goal.budget else tariff.space
+        spread = (profile.reach @ np.sqrt(each[:, 0])).max()
+        aim = 3 * spread / math.sqrt(goal.budget or goal.shots or 1)
+    fitter, scale = Fitter(profile.noise, tariff.prices), profile.size.max() or 1.0
+    for trade in _TRADES:
+        weights = fitter.weights(max(trade * aim / scale, 1e-7))
+        if not np.allclose(weights, last, atol=0.01):
+            yield (last := weights)
 
 
 class Fitter:
@@ -44,8 +62,8 @@ class Fitter:
     """
 
     def __init__(self, noise: Reals, prices: Reals) -> None:
-        losses = _losses(noise)
-        self._gram = np.einsum("cfg,g,chg->cfh", losses, LIKELIHOOD, losses)
+        lost = losses(noise)
+        self._gram = np.einsum("cfg,g,chg->cfh", lost, LIKELIHOOD, lost)
         self._allowed = np.isfinite(prices)
         self._roots = np.sqrt(np.where(self._allowed, prices / prices[:, :1], 1.0))
 
@@ -73,8 +91,3 @@ class Fitter:
             best[np.ix_(better, support)] = w[better]
             least = np.where(better, value, least)
         return best
-
-
-def _losses(noise: Reals) -> Reals:
-    losses: Reals = np.expm1(-noise[:, :, None] * RATES)
-    return losses

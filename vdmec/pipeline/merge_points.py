@@ -3,18 +3,19 @@
 from collections.abc import Hashable, Sequence
 from dataclasses import replace
 
+from vdmec.bundle.job import Job, JobSetting, Weighted
 from vdmec.passes.sampling.wired import Loop, Step, Wired
-from vdmec.pipeline.job import Job, Weighted
+from vdmec.pipeline.request import AUTO
 
 
 def merge_points(jobs: Sequence[Job[Wired]]) -> Job[Wired]:
     """Return one job for all the points. A drawn circuit stays its own point's sample."""
     shapes = _Shapes()
     circuits: dict[Hashable, Weighted[Wired]] = {}
-    points: list[range] = []
+    settings: list[JobSetting] = []
     for point, job in enumerate(jobs):
         for term in job.circuits:
-            setting = job.settings[term.setting]
+            setting = job.settings[term.setting].setting
             key: Hashable = len(circuits)
             if not term.draws:
                 reading = setting.basis, tuple(setting.terms.items())
@@ -26,20 +27,25 @@ def merge_points(jobs: Sequence[Job[Wired]]) -> Job[Wired]:
                 )
             first = circuits.get(key)
             if first is None:
-                own = len(points) + term.setting
+                own = len(settings) + term.setting
                 circuits[key] = replace(term, setting=own, weights={point: term.weight})
             else:
                 weights = {**first.weights, point: first.weights.get(point, 0.0) + term.weight}
                 circuits[key] = replace(first, weights=weights, odds=max(first.odds, term.odds))
-        points += [range(point, point + 1)] * len(job.settings)
+        settings += (replace(each, points=range(point, point + 1)) for each in job.settings)
     return Job(
-        circuits=tuple(circuits.values()),
-        settings=tuple(setting for job in jobs for setting in job.settings),
-        draws=tuple(entry for job in jobs for entry in job.draws),
-        points=tuple(points),
-        sampling=max((job.sampling for job in jobs), key=lambda sampling: sampling.floor),
+        programs=tuple(job.programs[0] for job in jobs),
         errors=tuple(job.errors[0] for job in jobs),
+        settings=tuple(settings),
+        circuits=tuple(circuits.values()),
+        method=common_method([job.method for job in jobs if any(c.copies for c in job.circuits)]),
+        overhead=max(job.overhead for job in jobs),
     )
+
+
+def common_method(methods: Sequence[str]) -> str:
+    """Return the one method of some points, or `auto`."""
+    return methods[0] if len({*methods}) == 1 else AUTO
 
 
 class _Shapes:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import contextlib
 import functools
-import math
 import numbers
 import secrets
 import warnings
@@ -16,11 +15,12 @@ from vdmec.display import some
 from vdmec.errors import InputError, VdmecWarning, suggest
 from vdmec.files import PathLike
 from vdmec.forecast.gate_noise import has_error_rates
-from vdmec.ir.program import Program
+from vdmec.forecast.noise import UNCORRECTED
+from vdmec.forecast.shot_sharing import Goal
+from vdmec.ir.program import Program, formulas_of
 from vdmec.ir.states import State
 from vdmec.methods.table import METHODS
 from vdmec.mitigation import levels
-from vdmec.pipeline.filtered_states import level_for
 from vdmec.pipeline.objectives import OBJECTIVES
 from vdmec.pipeline.request import AUTO, Request
 from vdmec.readers.program_options import read_programs
@@ -93,33 +93,35 @@ def read_request(source: Any, options: Options) -> Request:
         raise InputError(f"'pack' is True or False, not {given['pack']!r}.")
     target = find_target(given.get("target"), given.get("device"))
     gadget = _one_of(given, "gadget", choices.GADGETS)
+    goal = Goal(
+        accuracy=_positive(given, "accuracy"),
+        budget=_positive(given, "budget"),
+        shots=_whole(given, "shots", 1, _MOST_SHOTS),
+        precision=_real(given, "precision", "at least 1e-30", 1e-30)
+        if goals
+        else choices.PRECISION,
+    )
     request = functools.partial(
         Request,
         target=target,
         language=cast("Language", _one_of(given, "format", choices.FORMATS) or target.language),
-        epsilon=_real(given, "epsilon", choices.EPSILON, "at least 0 and under 2", 0, 2),
-        overhead=_real(given, "overhead", choices.OVERHEAD, "at least 1 and under 1e100", 1, 1e100),
+        goal=goal,
+        seed=read_seed(options),
+        epsilon=_real(given, "epsilon", "at least 0 and under 2", 0, 2),
+        overhead=_real(given, "overhead", "at least 1 and under 1e100", 1, 1e100),
         method=_one_of(given, "method", (AUTO, *METHODS)) or AUTO,
         # The parity gadget takes fewer gates and fewer qubits for every node.
         gadget="parity" if gadget in (None, "auto") else str(gadget),
         minimize=OBJECTIVES.get(_one_of(given, "minimize", OBJECTIVES) or ""),
-        shots=_whole(given, "shots", 1, _MOST_SHOTS),
-        precision=_real(given, "precision", choices.PRECISION, "at least 1e-30", 1e-30, math.inf),
         circuits=_whole(given, "circuits", 1, _MOST_CIRCUITS),
-        seed=read_seed(options),
-        accuracy=_positive(given, "accuracy"),
-        budget=_positive(given, "budget"),
-        pack=given.get("pack", False),
-        searched=frozenset({"epsilon", "overhead", "pack"} - given.keys()),
+        pack=given.get("pack"),
+        mitigate=(level := _level(given, target, goal)),
     )
-    level = _level(given, target)
     with _noting_warnings() as noted:
         program, sweep = read_programs(source, given)
-        for doubt in _doubts(program, target, _is_searched(given), level):
+        for doubt in _doubts(program, target, goal.counts_noise, level):
             warnings.warn(doubt, VdmecWarning, stacklevel=3)
-    level = level_for(level, sweep.programs if sweep else [program], target)
-    whole = request(program=program, mitigate=level, warnings=tuple(dict.fromkeys(noted)))
-    return whole.swept(sweep) if sweep else whole
+    return request(program=program, sweep=sweep, warnings=tuple(dict.fromkeys(noted)))
 
 
 def _doubts(
@@ -132,33 +134,30 @@ def _doubts(
         return
     if target.currency and not has_error_rates(target):
         yield f"'{target.name}' has no calibration, so the accuracy leaves out its noise."
-    over = {ratio.name: ratio.bottom for ratio in program.ratios if ratio.floor is None}
-    over |= {each.name: each.of for each in program.logarithms if each.floor is None}
+    unpromised = [formula for formula in formulas_of(program) if formula.floor is None]
+    over = {formula.name: formula.guard for formula in unpromised}
     if over:
         yield (
             f"The accuracy does not hold for {some([*map(repr, over)])}. That error is about the "
             f"accuracy divided by the size of {some([*map(repr, dict.fromkeys(over.values()))])}, "
             "which is not known before the run. Ask for an accuracy that is smaller by the size "
-            "that you expect." + " Or build the entropy with --kappa." * bool(program.logarithms)
+            "that you expect."
+            + " Or build the entropy with --kappa."
+            * any(f.covers_parts for f in unpromised)
         )
 
 
-def _is_searched(given: Mapping[str, Any]) -> bool:
-    """Whether options leave it to vdmec to search for the least price."""
-    return "accuracy" in given or "budget" in given
-
-
-def _level(given: Mapping[str, Any], target: Target) -> levels.Level:
+def _level(given: Mapping[str, Any], target: Target, goal: Goal) -> levels.Level:
     if "budget" in given and target.currency is None:
         raise InputError(
             f"'{target.name}' has no price before the run, so --budget cannot be kept to.",
             "Give --accuracy, or a --target that has one: 'vdmec targets' lists them.",
         )
-    default = levels.AUTO if _is_searched(given) else levels.NONE
+    default = levels.AUTO if goal.counts_noise else levels.NONE
     level = levels.LEVELS[_one_of(given, "mitigate", levels.LEVELS) or default.name]
     if has_error_rates(target):
         return level
-    if levels.UNCORRECTED not in level.corrections:
+    if UNCORRECTED not in level.corrections:
         raise InputError(
             f"'{target.name}' lists no error rates, and --mitigate {level.name} is fitted to them.",
             "Choose a device as --target, or give a --device document that has a calibration.",
@@ -167,11 +166,9 @@ def _level(given: Mapping[str, Any], target: Target) -> levels.Level:
 
 
 def _positive(given: Mapping[str, Any], name: str) -> float | None:
-    if name not in given:
-        return None
-    if isinstance(given[name], bool):
+    if isinstance(given.get(name), bool):
         raise InputError(f"--{name} must be a number, not {given[name]!r}.")
-    return _real(given, name, 0.0, "at least 1e-9 and under 1e15", 1e-9, 1e15)
+    return _real(given, name, "at least 1e-9 and under 1e15", 1e-9, 1e15)
 
 
 @contextlib.contextmanager
@@ -211,10 +208,11 @@ def _one_of(given: Mapping[str, Any], name: str, allowed: Collection[str]) -> st
 
 
 def _real(
-    given: Mapping[str, Any], name: str, default: float, wanted: str, least: float, under: float
-) -> float:
-    value = given.get(name, default)
-    if not isinstance(value, numbers.Real) or not least <= cast(float, value) < min(under, 1e300):
+    given: Mapping[str, Any], name: str, wanted: str, least: float, under: float = 1e300
+) -> float | None:
+    if (value := given.get(name)) is None:
+        return None
+    if not isinstance(value, numbers.Real) or not least <= cast(float, value) < under:
         raise InputError(f"--{name} must be a number that is {wanted}, not {value!r}.")
     return float(value)
 

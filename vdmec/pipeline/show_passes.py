@@ -7,15 +7,19 @@ import sys
 from collections.abc import Iterable, Iterator
 from typing import Any, TextIO
 
+from vdmec.bundle.job import File, Job
 from vdmec.compiled.bundle import Bundle
 from vdmec.display import printable
 from vdmec.errors import VdmecError
-from vdmec.mitigation.extrapolation import FOLDS
+from vdmec.forecast.design import Design
+from vdmec.forecast.job_profile import FOLDS
 from vdmec.passes.fuse import Approximation
 from vdmec.passes.sampling.settings import Setting
 from vdmec.passes.sampling.wired import Wired
-from vdmec.pipeline.job import File, Job
-from vdmec.pipeline.stages import NATIVE, STAGES, Compilation, Stage
+from vdmec.pipeline.compilation import Compilation
+from vdmec.pipeline.draw_circuits import Planned
+from vdmec.pipeline.stages import MITIGATE, NATIVE, STAGES, Designed, Stage
+from vdmec.targets.native import Emitter
 
 #: Of a job's circuits, the first this many are shown.
 _SHOWN = 12
@@ -34,7 +38,7 @@ def print_passes(compilation: Compilation, where: bool | TextIO) -> None:
 
 
 def _texts(compilation: Compilation) -> Iterator[tuple[str, str]]:
-    yield "read", str(compilation.request.program)
+    yield "read", str(compilation.candidate.program)
     for stage in STAGES:
         try:
             yield stage.name, "\n".join(_lines(stage, compilation))
@@ -45,21 +49,21 @@ def _texts(compilation: Compilation) -> Iterator[tuple[str, str]]:
 
 def _lines(stage: Stage[Any], compilation: Compilation) -> Iterator[str]:
     match result := compilation.after(stage):
-        case Approximation():
+        case Planned(settings=(_, *_)):
+            labels = result.program.labels
+            yield from (_setting(index, each, labels) for index, each in enumerate(result.settings))
+        case Approximation() | Planned():
             yield str(result.program)
-        case Job(files=()):
-            is_native = STAGES.index(stage) >= STAGES.index(NATIVE)
-            facts = (_facts(result, k, compilation, is_native) for k in range(len(result.circuits)))
-            yield from _first("circuit", facts, len(result.circuits))
-            if result.design:
-                yield f"readout correction: {result.design.correction.name}"
-        case Job():
-            yield from _first("file", map(_file_facts, result.files), len(result.files))
         case Bundle():
             yield f"{len(result.circuits):,} files in the format {result.manifest.language}"
+        case Designed(job=Job(files=(_, *_) as files)):
+            yield from _first("file", map(_file_facts, files), len(files))
         case _:
-            labels = compilation.lowering.skeleton.program.labels
-            yield from (_setting(index, each, labels) for index, each in enumerate(result))
+            job, design = result if isinstance(result, Designed) else (result, None)
+            emitter = compilation.tools.emitter if stage in (NATIVE, MITIGATE) else None
+            facts = (_facts(job, k, design, emitter) for k in range(len(job.circuits)))
+            yield from _first("circuit", facts, len(job.circuits))
+            yield from [f"readout correction: {design.correction.name}"] if design else ()
 
 
 def _setting(index: int, setting: Setting, labels: tuple[str, ...]) -> str:
@@ -86,18 +90,20 @@ def _file_facts(file: File) -> Iterator[str]:
         yield f"shots {file.shots:,}"
 
 
-def _facts(job: Job[Any], index: int, compilation: Compilation, is_native: bool) -> Iterator[str]:
+def _facts(
+    job: Job[Any], index: int, design: Design | None, emitter: Emitter | None
+) -> Iterator[str]:
     term = job.circuits[index]
     yield f"setting {term.setting}"
     yield f"weight {term.weight:.6g}"
     yield f"draws {term.draws}" if term.draws else "listed"
     yield f"copies {term.copies:,}"
-    if is_native:
-        qubits, counts, _ = compilation.emitter.size(term.circuit)
+    if emitter:
+        qubits, counts, _ = emitter.size(term.circuit)
         yield f"qubits {qubits}, gates {counts.one_qubit:,} + {counts.two_qubit:,} on two qubits"
     elif isinstance(term.circuit, Wired):
         yield f"wires {term.circuit.width}"
-    if job.profile:
-        yield f"noise {job.profile.noise[index, 0]:.3g}"
-    for fold, weight in zip(FOLDS, job.design.weights[index], strict=True) if job.design else ():
-        yield from [f"{weight:.3g} × fold {fold}"] if weight else ()
+    if design:
+        yield f"noise {design.profile.noise[index, 0]:.3g}"
+        folds = zip(FOLDS, design.weights[index], strict=True)
+        yield from (f"{weight:.3g} × fold {fold}" for fold, weight in folds if weight)

@@ -1,4 +1,4 @@
-"""The compiler: its stages in order, and one request on its way through them.
+"""The compiler's stages, in order.
 
     program → purify, fuse, plan                    a program whose nodes each have a method
             → lower, tune, gadgets                  a program with choices, at the level of gates
@@ -7,45 +7,41 @@
             → mitigate, pack                        their folds, side by side in files
             → shots, text                           a bundle
 
-Each stage takes what the one before it gave. A `Compilation` runs them only as far as it is asked,
-so that plans can be compared, and counted, without a circuit being made.
+Each stage takes what the one before it gave, and a `Context`.
 """
 
 from __future__ import annotations
 
-import copy
 import functools
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any, Generic, TypeVar, cast
+from typing import Any, Generic, NamedTuple, TypeVar
 
+from vdmec.bundle.job import Job
 from vdmec.compiled.bundle import Bundle
-from vdmec.errors import BudgetError
+from vdmec.forecast.design import Design
+from vdmec.forecast.job_profile import profile_of
+from vdmec.forecast.plan_counts import PlanCounts
+from vdmec.forecast.tariff import tariff_of
 from vdmec.ir.nodes import DME, Body, Repeat, walk
 from vdmec.ir.program import Program
-from vdmec.methods.table import owner
-from vdmec.passes.analysis.amounts import used_qubits
-from vdmec.passes.analysis.counter import Tally
+from vdmec.mitigation.extrapolation import best_design
 from vdmec.passes.fuse import Approximation, fuse
 from vdmec.passes.gadgets import gadgets
 from vdmec.passes.lower import lower
 from vdmec.passes.plan_methods import Preference, plan
 from vdmec.passes.purify import purify
 from vdmec.passes.sampling.allocate import Allocator
-from vdmec.passes.sampling.settings import Setting, measure
+from vdmec.passes.sampling.settings import measure
 from vdmec.passes.sampling.wired import Wired
 from vdmec.passes.tune import tune
-from vdmec.pipeline.bundling import write_bundle
-from vdmec.pipeline.closed_form import Lowering
-from vdmec.pipeline.device_limits import Fit, check_fit
-from vdmec.pipeline.draw_circuits import draw_circuits
-from vdmec.pipeline.job import Job
+from vdmec.pipeline.draw_circuits import Planned, draw_circuits
 from vdmec.pipeline.make_native import make_native
-from vdmec.pipeline.merge_points import merge_points
-from vdmec.pipeline.mitigate import mitigate, pack_files
-from vdmec.pipeline.request import AUTO, Request
-from vdmec.pipeline.share_shots import share_shots
+from vdmec.pipeline.pack_files import pack_files
+from vdmec.pipeline.request import Candidate
+from vdmec.pipeline.share_shots import check_shots, share_shots
 from vdmec.pipeline.toolchain import Toolchain
+from vdmec.pipeline.write_bundle import write_bundle
 
 T = TypeVar("T")
 
@@ -57,88 +53,125 @@ class OverBudgetError(Exception):
     """No plan by the methods asked for stays inside the error and the overhead."""
 
 
+class Context(NamedTuple):
+    """What is being compiled, the tools for it, and whether to draw only a sample of circuits."""
+
+    candidate: Candidate
+    tools: Toolchain
+    is_sample: bool = False
+
+
+class Designed(NamedTuple):
+    """A native job, and how it is to be run."""
+
+    job: Job[Wired]
+    design: Design
+
+
 @dataclass(frozen=True, eq=False)
 class Stage(Generic[T]):
-    """One step of the compiler, from the last step's result and the compilation to its own."""
+    """One step of the compiler, from the last step's result and a context to its own."""
 
     name: str
-    run: Callable[[Any, Compilation], T]
+    run: Callable[[Any, Context], T]
 
 
-def _purify(program: Program, c: Compilation) -> Approximation:
-    return Approximation(purify(program) if c.request.purify else program, 0.0)
+def _purify(program: Program, context: Context) -> Approximation:
+    return Approximation(purify(program) if context.candidate.purify else program, 0.0)
 
 
-def _fuse(purified: Approximation, _: Compilation) -> Approximation:
+def _fuse(purified: Approximation, _: Context) -> Approximation:
     return fuse(purified.program)
 
 
-def _plan(fused: Approximation, c: Compilation) -> Approximation:
-    request, objective = c.request, c.request.objective
-    pure = all(fused.program.states[node.state].pure for node in c.nodes)
+def _plan(fused: Approximation, context: Context) -> Planned:
+    candidate, tools, _ = context
+    objective, states = candidate.objective, fused.program.states
+    pure = all(states[n.state].pure for n in walk(fused.program.body) if isinstance(n, DME))
     # With `auto`, one exact method is enough, and an inexact one would not meet so small an error.
-    exact = pure and any(method.exact for method in request.methods)
-    epsilon = max(request.epsilon, _EXACT) if exact else request.epsilon
+    exact = pure and any(method.exact for method in candidate.methods)
+    epsilon = max(candidate.epsilon, _EXACT) if exact else candidate.epsilon
 
     def rank(body: Body, part: float) -> tuple[float, ...]:
-        return objective.rank(c.tools.shot(body, c.tools.counter.count(body)), part)
+        return objective.rank(tools.shot(body, tools.counter.count(body)), part)
 
-    preference = Preference(request.methods, rank, objective.spare_copies, request.shorter)
+    preference = Preference(candidate.methods, rank, objective.spare_copies, candidate.shorter)
     left = epsilon - fused.error
-    planned = left >= 0 and plan(fused.program, left, request.overhead, preference)
+    planned = left >= 0 and plan(fused.program, left, candidate.overhead, preference)
     if not planned:
         raise OverBudgetError
     error = min(planned.error + fused.error, epsilon)
-    return Approximation(planned.program, 0.0 if exact and error <= _EXACT else error)
+
+    @functools.cache
+    def in_gates() -> Program:
+        return _gadgets(_tune(_lower(result, context), context), context).program
+
+    counts = PlanCounts(
+        *tools.counted(planned.program),
+        error=0.0 if exact and error <= _EXACT else error,
+        emitter=tools.emitter,
+        gadget=candidate.gadget,
+        epsilon=candidate.epsilon,
+        goal=candidate.drawn_for,
+        circuits=candidate.circuits,
+        in_gates=in_gates,
+    )
+    return (result := Planned.of(planned.program, counts, candidate, tools))
 
 
-def _lower(planned: Approximation, _: Compilation) -> Approximation:
+def _lower(planned: Planned, _: Context) -> Planned:
     return replace(planned, program=lower(planned.program))
 
 
-def _tune(lowered: Approximation, c: Compilation) -> Approximation:
-    return replace(lowered, program=tune(lowered.program, c.tools.counter.count))
+def _tune(lowered: Planned, context: Context) -> Planned:
+    return replace(lowered, program=tune(lowered.program, context.tools.counter.count))
 
 
-def _gadgets(tuned: Approximation, c: Compilation) -> Approximation:
-    apart = c.request.mitigate.keeps_states
-    return replace(tuned, program=gadgets(tuned.program, c.request.gadget, apart))
+def _gadgets(tuned: Planned, context: Context) -> Planned:
+    gadget, marks_states = context.candidate.gadget, context.candidate.request.states.is_kept
+    return replace(tuned, program=gadgets(tuned.program, gadget, marks_states))
 
 
-def _measure(gates: Approximation, _: Compilation) -> tuple[Setting, ...]:
-    return measure(gates.program)
+def _measure(gates: Planned, _: Context) -> Planned:
+    return replace(gates, settings=measure(gates.program))
 
 
-def _draw(settings: tuple[Setting, ...], c: Compilation) -> Job[Repeat]:
-    return draw_circuits(c.lowering, c.fit, settings, c.is_sketch)
+def _draw(measured: Planned, context: Context) -> Job[Repeat]:
+    return draw_circuits(measured, context.candidate, context.is_sample)
 
 
-def _allocate(job: Job[Repeat], c: Compilation) -> Job[Wired]:
-    if c.request.apart:
-        return merge_points([point.after(ALLOCATE) for point in c.points])
-    qubits = used_qubits(c.after(GADGETS).program, c.lowering.measured)
-    allocator = Allocator(c.tools.blocks, qubits, c.emitter.reuse)
-    return job.map(lambda each: allocator.allocate(each.circuit, job.settings[each.setting]))
+def _allocate(job: Job[Repeat], context: Context) -> Job[Wired]:
+    allocator = Allocator(context.tools.blocks, job.qubits, context.tools.emitter.reuse)
+    return job.map(lambda c: allocator.allocate(c.circuit, job.settings[c.setting].setting))
 
 
-def _native(job: Job[Wired], c: Compilation) -> Job[Wired]:
-    return make_native(job, c.emitter, c.request.pack)
+def _native(job: Job[Wired], context: Context) -> Job[Wired]:
+    return make_native(job, context.tools.emitter, context.candidate.pack)
 
 
-def _mitigate(job: Job[Wired], c: Compilation) -> Job[Wired]:
-    return mitigate(job, c.request, c.tools)
+def _mitigate(job: Job[Wired], context: Context) -> Designed:
+    candidate, tools, _ = context
+    request, goal = candidate.request, candidate.request.goal
+    thrice = functools.partial(tools.folder.fold, fold=3) if request.mitigate.folds else None
+    sizes = tools.measurer.sizes(job, thrice, request.states)
+    profile = profile_of(job, sizes, request.target, request.states, goal)
+    is_billed = bool(request.target.currency or goal.accuracy or candidate.objective.billed)
+    tariff = tariff_of(job, sizes, tools.emitter, is_billed=is_billed, is_packed=candidate.pack)
+    design = best_design(profile, tariff, request.mitigate, goal)
+    check_shots(design.total, goal)
+    return Designed(job, design)
 
 
-def _pack(job: Job[Wired], c: Compilation) -> Job[Wired]:
-    return pack_files(job, c.request, c.tools)
+def _pack(designed: Designed, context: Context) -> Designed:
+    return designed._replace(job=pack_files(*designed, context.candidate, context.tools))
 
 
-def _shots(job: Job[Wired], c: Compilation) -> Job[Wired]:
-    return share_shots(job, c.request, c.emitter)
+def _shots(packed: Designed, context: Context) -> Designed:
+    return packed._replace(job=share_shots(*packed, context.tools.emitter))
 
 
-def _text(job: Job[Wired], c: Compilation) -> Bundle:
-    return write_bundle(job, c.request, c.emitter, c.method, c.tally.overhead)
+def _text(shared: Designed, context: Context) -> Bundle:
+    return write_bundle(*shared, context.candidate, context.tools.emitter)
 
 
 STAGES: tuple[Stage[Any], ...] = (
@@ -157,95 +190,3 @@ STAGES: tuple[Stage[Any], ...] = (
     SHOTS := Stage("shots", _shots),
     TEXT := Stage("text", _text),
 )
-
-
-class Compilation:
-    """One request on its way through the stages.
-
-    Attributes:
-        request: What was asked for.
-        tools: What it shares with the other plans for its program and target.
-        emitter: The target's emitter.
-        is_sketch: Whether it draws only a few circuits, to judge a plan by.
-    """
-
-    def __init__(self, request: Request, tools: Toolchain | None = None) -> None:
-        self.request = request
-        self.tools = tools or Toolchain(request)
-        self.emitter = self.tools.emitter
-        self.is_sketch = False
-        self._results: list[Any] = [request.program]
-
-    @property
-    def points(self) -> list[Compilation]:
-        """For a sweep whose points are apart, the compilation of each."""
-        return [point.sketch if self.is_sketch else point for point in self._points]
-
-    @functools.cached_property
-    def _points(self) -> list[Compilation]:
-        requests = map(self.request.point, range(len(self.request.programs)))
-        points = [Compilation(each, self.tools.for_program(each)) for each in requests]
-        try:
-            for point in points:
-                point.after(PLAN)
-        except OverBudgetError:
-            raise BudgetError("A point of the sweep is over budget.", "Raise --epsilon.") from None
-        return points
-
-    @functools.cached_property
-    def sketch(self) -> Compilation:
-        """The same compilation, going on from `draw` with only a few of its circuits."""
-        self.after(MEASURE)
-        sketch = copy.copy(self)
-        sketch.is_sketch, sketch._results = True, self._results[: STAGES.index(DRAW) + 1]
-        return sketch
-
-    def varied(self, request: Request) -> Compilation:
-        """Start again from `plan`, with a request that differs in nothing that came before."""
-        self.after(FUSE)
-        is_alike = request.gadget == self.request.gadget
-        other = Compilation(request, self.tools if is_alike else self.tools.for_gadget(request))
-        other._results = self._results[: STAGES.index(PLAN) + 1]
-        return other
-
-    def after(self, stage: Stage[T]) -> T:
-        """Return what a stage gives, and run those up to it that have not run yet."""
-        place = STAGES.index(stage) + 1
-        for each in STAGES[len(self._results) - 1 : place]:
-            self._results.append(each.run(self._results[-1], self))
-        return cast(T, self._results[place])
-
-    @functools.cached_property
-    def nodes(self) -> list[DME]:
-        """The nodes that there are to lower."""
-        return [node for node in walk(self.after(FUSE).program.body) if isinstance(node, DME)]
-
-    @functools.cached_property
-    def method(self) -> str:
-        """The method asked for or, if every node fell back on another, that one."""
-        if self.request.points:
-            names = {point.method for point in self.points if point.nodes}
-            return names.pop() if len(names) == 1 else AUTO if names else self.request.method
-        plans = (node.plan for node in walk(self.after(PLAN).program.body) if isinstance(node, DME))
-        used = {owner(form).name for form in {plan.form for plan in plans if plan}}
-        is_as_asked = self.request.method in (*used, AUTO) or len(used) != 1
-        return self.request.method if is_as_asked else used.pop()
-
-    @property
-    def tally(self) -> Tally:
-        """What one shot takes."""
-        return self.lowering.tally
-
-    @functools.cached_property
-    def lowering(self) -> Lowering:
-        """What is known of the lowered program in closed form."""
-        planned = self.after(PLAN)
-        counted = self.tools.counted(planned.program)
-        return Lowering(
-            self.request, *counted, planned.error, self.emitter, lambda: self.after(GADGETS).program
-        )
-
-    @functools.cached_property
-    def fit(self) -> Fit:
-        """Whether the target holds the circuits."""
-        return check_fit(self.lowering, self.tools.blocks)

@@ -2,7 +2,8 @@
 
 import copy
 
-from vdmec.forecast.gate_noise import noise_meter
+from vdmec.forecast.job_profile import CircuitMeasurer
+from vdmec.forecast.plan_counts import Skeleton
 from vdmec.ir.nodes import Body
 from vdmec.ir.program import Program
 from vdmec.mitigation.folding import Folder
@@ -15,52 +16,49 @@ from vdmec.passes.purify import purify
 from vdmec.passes.sampling.allocate import Blocks
 from vdmec.passes.tune import tune
 from vdmec.pipeline.objectives import Shot
-from vdmec.pipeline.request import Request
-from vdmec.pipeline.skeleton import Skeleton
+from vdmec.pipeline.request import Candidate
 from vdmec.targets.native import Emitter
 
 
 class Toolchain:
-    """The tools for a request's program, target, format and gadget.
+    """The tools for a candidate's program, target, format and gadget.
 
     Attributes:
         emitter: Makes, measures and writes native circuits.
         counter: Counts lowered bodies in the target's gates.
         blocks: The runs of gates that the emitter has seen.
-        noise: Adds up the noise along native circuits.
-        state_noise: The same for the states that mitigation leaves as they are.
+        measurer: Works out the noise and the size of native circuits.
         folder: Folds them.
         mirror: Mirrors them.
         joiner: Puts them together in files.
     """
 
-    def __init__(self, request: Request) -> None:
-        self.emitter = Emitter(request.target, request.language)
+    def __init__(self, candidate: Candidate) -> None:
+        self.emitter = Emitter(candidate.request.target, candidate.request.language)
         self._skeletons: dict[Body, Skeleton] = {}
-        self._count(request)
+        self._count(candidate)
         self.blocks = Blocks()
-        self.noise = noise_meter(request.target)
-        self.state_noise = noise_meter(request.target, of_states=True)
+        self.measurer = CircuitMeasurer(self.emitter)
         self.folder = Folder(self.emitter.gate_set)
         self.mirror = Mirror(self.emitter.gate_set)
         self.joiner = Joiner(self.emitter)
 
-    def _count(self, request: Request) -> None:
-        program = purify(request.program) if request.purify else request.program
-        self.counter = Counter(program, request.gadget, self.emitter.estimate_gates)
+    def _count(self, candidate: Candidate) -> None:
+        program = purify(candidate.program) if candidate.purify else candidate.program
+        self.counter = Counter(program, candidate.gadget, self.emitter.estimate_gates)
         self._counted: dict[Skeleton, tuple[Skeleton, Tally]] = {}
-        self._logical = LogicalCounter(program, request.gadget)
+        self._logical = LogicalCounter(program, candidate.gadget)
 
-    def for_program(self, request: Request) -> "Toolchain":
+    def for_program(self, candidate: Candidate) -> "Toolchain":
         """Return the tools for another program on the same target, whose circuits may be joined."""
-        tools = self.for_gadget(request)
+        tools = self.for_gadget(candidate)
         tools._skeletons = {}
         return tools
 
-    def for_gadget(self, request: Request) -> "Toolchain":
+    def for_gadget(self, candidate: Candidate) -> "Toolchain":
         """Return the tools for the same program and target, with another gadget."""
         tools = copy.copy(self)
-        tools._count(request)
+        tools._count(candidate)
         return tools
 
     def counted(self, planned: Program) -> tuple[Skeleton, Tally]:

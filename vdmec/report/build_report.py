@@ -1,43 +1,76 @@
-"""Putting a report together from a request's plans."""
+"""Putting a report together, from the plan that was chosen and its rivals."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from vdmec.forecast.bias import bias_bounds
-from vdmec.pipeline.plan_search import Plans
-from vdmec.pipeline.request import Request
-from vdmec.report.costing import spread_of
+from vdmec.forecast.job_warnings import (
+    draw_floor_message,
+    pointer_message,
+    swamped_message,
+    unspent_message,
+)
+from vdmec.ir.states import is_bound
+from vdmec.mitigation.levels import NONE
+from vdmec.pipeline.request import Candidate, Request
 from vdmec.report.device_costs import by_target, prices
-from vdmec.report.filtering import filtering_of
-from vdmec.report.messages import cautions, messages
-from vdmec.report.method_costs import Methods, unmitigated, with_auto_if_it_differs
+from vdmec.report.figures import Costs
+from vdmec.report.method_costs import MethodCosts, with_auto_if_it_differs
 from vdmec.report.node_costs import costliest_nodes
+from vdmec.report.plan_costs import spread_of
 from vdmec.report.render.resources import Resources
 from vdmec.report.sweep_axes import WHOLE_ERROR, axes_of
 from vdmec.report.sweep_costs import points_alone, sweep_over
+from vdmec.search.advice import way_to_fit
+from vdmec.search.filter_advice import cautions, filtering_of
+from vdmec.search.methods import Chosen
+from vdmec.targets.prices import least_shots_message
 
 
-def report_of(request: Request, plans: Plans, program: str | None, command: str) -> Resources:
-    """Return the best plan's cost, beside each method's. The `request` is before any search."""
-    plan, methods = plans.best(), Methods(plans)
-    cost = methods.of(plan)
-    filtering = filtering_of(plan, cost)
-    goals = {"accuracy": request.accuracy, "budget": request.budget}
+def report_of(request: Request, chosen: Chosen, program: str | None, command: str) -> Resources:
+    """Return the chosen plan's cost, beside each method's."""
+    plan, methods = chosen.plan, MethodCosts(chosen)
+    cost, filtering = methods.chosen(), filtering_of(plan)
+    goals = {"accuracy": request.goal.accuracy, "budget": request.goal.budget}
     return Resources(
         **vars(cost),
         program=program,
         command=command,
         format=request.language,
-        results=bias_bounds(request.program, cost.lowering_error),
+        results=bias_bounds(plan.candidate.program, cost.lowering_error),
         methods=with_auto_if_it_differs([methods.all()])[0],
         nodes=costliest_nodes(plan),
-        messages=(*messages(plans, cost), *cautions(plan, filtering)),
+        messages=(*_messages(request, chosen, cost), *cautions(plan, filtering)),
         goal={name: value for name, value in goals.items() if value},
         filtering=filtering,
         sweep=points_alone(request, cost) if request.sweep else None,
     )
+
+
+def _messages(request: Request, chosen: Chosen, cost: Costs) -> Iterator[str]:
+    """Yield what stands in the way of a plan, or makes its figures less than they seem."""
+    plan = chosen.plan
+    if cost.misfit:
+        yield f"{cost.misfit} {way_to_fit(chosen.rivals.candidate)}"
+    if message := draw_floor_message(cost):
+        yield message
+    if not cost.misfit:
+        expected = plan.forecast(closely=True)
+        noise = None if request.goal.counts_noise else cost.expected_error.noise
+        pointer = pointer_message(noise, cost.precision, cost.mitigation.level)
+        if message := swamped_message(cost.signal) or pointer:
+            yield message
+        asked = expected.errors.asked_shots or cost.shots
+        if message := least_shots_message(request.target, asked, expected.shots):
+            yield message
+    if caveat := plan.tools.emitter.gate_set.caveat:
+        yield caveat
+    if message := unspent_message(request.goal.budget, cost.price, cost.precision, cost.accuracy):
+        yield message
+    if opaque := [name for name, state in request.program.states.items() if not is_bound(state)]:
+        yield f"The gates that prepare an opaque state are not counted: {', '.join(opaque)}."
 
 
 def with_sweep(
@@ -47,24 +80,24 @@ def with_sweep(
     return replace(report, sweep=sweep_over(request, axes_of(request, report)[name], values))
 
 
-def with_curves(report: Resources, plans: Plans, *more: str) -> Resources:
-    """Add the cost against the error, and against `more`. An application's error is its whole."""
-    if plans.request.sweep:
+def with_curves(report: Resources, chosen: Candidate, *more: str) -> Resources:
+    """Add the cost against the error, and against `more`, for the circuits as they are drawn."""
+    if chosen.request.sweep:
         return report
-    request = unmitigated(plans.request)
+    held = {name: getattr(chosen, name) for name in ("epsilon", "overhead", "circuits")}
+    request = replace(chosen.request, goal=chosen.drawn_for, mitigate=NONE, pack=False, **held)
     axes = axes_of(request, report)
     names = (WHOLE_ERROR if WHOLE_ERROR in axes else "epsilon", *more)
     missing = (axes[name] for name in names if not report.sweep or name != report.sweep.parameter)
     return replace(report, curves=tuple(sweep_over(request, axis) for axis in missing))
 
 
-def for_the_page(report: Resources, request: Request, plans: Plans) -> Resources:
+def for_the_page(report: Resources, request: Request, chosen: Chosen) -> Resources:
     """Add all that only the page shows."""
     devices = by_target(request, report.own_costs)
-    is_mitigated = request != unmitigated(request)
     return replace(
-        with_curves(report, plans, "overhead"),
+        with_curves(report, chosen.plan.candidate, "overhead"),
         devices=devices,
-        prices=prices(request, report, devices) if is_mitigated else None,
-        spread=spread_of(plans.best()),
+        prices=prices(request, report, devices) if request.is_mitigated else None,
+        spread=spread_of(chosen.plan),
     )

@@ -7,14 +7,13 @@ from dataclasses import replace
 
 from vdmec.errors import VdmecError
 from vdmec.forecast.gate_noise import has_error_rates
+from vdmec.forecast.shot_sharing import Goal
 from vdmec.mitigation import levels
-from vdmec.pipeline.choose_plan import plans_for
-from vdmec.pipeline.filtered_states import level_for
-from vdmec.pipeline.forecast import forecast
 from vdmec.pipeline.request import Request
-from vdmec.report.figures import Comparison, Costs, Offer, OverBudget, Prices
+from vdmec.report.figures import Costs, CostTable, Offer, OverBudget, Prices
 from vdmec.report.method_costs import reason
 from vdmec.report.plan_costs import costs_of
+from vdmec.search.choose_plan import choose_plan
 from vdmec.targets.table import TARGETS
 from vdmec.targets.target import Target
 
@@ -22,21 +21,21 @@ from vdmec.targets.target import Target
 _MULTIPLES = (4, 2, 1, 0.5)
 
 
-def by_target(request: Request, chosen: Costs) -> Comparison:
+def by_target(request: Request, chosen: Costs) -> CostTable:
     """Return the cost on every listed target, each in its own format, and on the one chosen."""
-    if request.accuracy or request.budget:
+    if request.goal.counts_noise:
         request = for_an_accuracy(request, accuracy_aimed_at(request, chosen))
 
     def on(target: Target) -> Costs | OverBudget:
         try:
-            return costs_of(plans_for(_moved(request, target)).best(), closely=True)
+            return costs_of(choose_plan(_moved(request, target)).plan, closely=True)
         except VdmecError as error:
             return OverBudget(reason(error))
 
     return {t.name: chosen if t.name == chosen.target else on(t) for t in _targets(request)}
 
 
-def prices(request: Request, chosen: Costs, devices: Comparison) -> dict[str, Prices]:
+def prices(request: Request, chosen: Costs, devices: CostTable) -> dict[str, Prices]:
     """Return the least price of a few accuracies, on each target that lists prices and errors."""
     aim = accuracy_aimed_at(request, chosen)
     searched = for_an_accuracy(request, aim)
@@ -44,10 +43,12 @@ def prices(request: Request, chosen: Costs, devices: Comparison) -> dict[str, Pr
     def offers(target: Target) -> Iterator[Offer]:
         is_within_reach = True
         for accuracy in (float(f"{aim * multiple:.6g}") for multiple in _MULTIPLES):
-            if accuracy == aim and (request.accuracy or request.budget):
+            if accuracy == aim and request.goal.counts_noise:
                 price = getattr(devices[target.name], "price", None)
             else:
-                price = least_price(_moved(searched, target), accuracy) if is_within_reach else None
+                price = (
+                    _least_price(_moved(searched, target), accuracy) if is_within_reach else None
+                )
             is_within_reach = price is not None
             yield Offer(accuracy, price)
 
@@ -58,26 +59,25 @@ def prices(request: Request, chosen: Costs, devices: Comparison) -> dict[str, Pr
     }
 
 
-def least_price(request: Request, accuracy: float) -> float | None:
+def _least_price(request: Request, accuracy: float) -> float | None:
     """Return what `--accuracy` would cost, if that is within reach."""
     try:
-        return forecast(plans_for(for_an_accuracy(request, accuracy)).best(), closely=True).price
+        return choose_plan(for_an_accuracy(request, accuracy)).plan.forecast(closely=True).price
     except VdmecError:
         return None
 
 
 def accuracy_aimed_at(request: Request, chosen: Costs) -> float:
     """Return the accuracy to compare at. A budget has no meaning in another currency."""
-    return request.accuracy or float(f"{chosen.accuracy or chosen.precision:.2g}")
+    return request.goal.accuracy or float(f"{chosen.accuracy or chosen.precision:.2g}")
 
 
 def for_an_accuracy(request: Request, accuracy: float) -> Request:
     """Return the request that `--accuracy` would give, in place of any other goal."""
-    level, is_searched = request.mitigate, request.accuracy or request.budget
+    level, is_searched = request.mitigate, request.goal.counts_noise
     if level == levels.NONE and not is_searched and has_error_rates(request.target):
         level = levels.AUTO
-    level = level_for(level, request.programs, request.target)
-    return replace(request, accuracy=accuracy, budget=None, shots=None, mitigate=level)
+    return replace(request, goal=Goal(accuracy), mitigate=level)
 
 
 def _targets(request: Request) -> list[Target]:
@@ -91,7 +91,7 @@ def _moved(request: Request, target: Target) -> Request:
     moved = replace(request, target=target, language=target.language)
     if not has_error_rates(target):
         return replace(moved, mitigate=levels.NONE)
-    if request.accuracy and not has_error_rates(request.target):
+    if request.goal.accuracy and not has_error_rates(request.target):
         # There was no noise to mitigate, so the user has held nothing fixed.
-        return for_an_accuracy(replace(moved, mitigate=levels.AUTO), request.accuracy)
-    return replace(moved, mitigate=level_for(request.mitigate, request.programs, target))
+        return for_an_accuracy(replace(moved, mitigate=levels.AUTO), request.goal.accuracy)
+    return moved

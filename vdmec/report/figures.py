@@ -5,9 +5,10 @@ from __future__ import annotations
 from dataclasses import dataclass, field, fields
 from typing import TypeAlias
 
+from vdmec.forecast.expected_error import ExpectedError
+from vdmec.forecast.job_forecast import Mitigation
 from vdmec.passes.analysis.counter import Range
-from vdmec.pipeline.expectation import ExpectedError
-from vdmec.pipeline.forecast import Mitigation
+from vdmec.search.filter_advice import Filtering
 
 #: The row for `vdme` with the `two-ancilla` gadget, which is the paper's construction.
 PUBLISHED = "published"
@@ -16,7 +17,7 @@ INPUT = "input."
 
 
 @dataclass(frozen=True)
-class Figures:
+class Costs:
     """What a program costs by one method on one target. A `Range` is for one shot.
 
     Attributes:
@@ -24,7 +25,8 @@ class Figures:
         method: The method, or `auto` where nodes differ.
         gadget: The circuit for a partial swap.
         overhead: The factor that outcomes are multiplied by, the program's own weights included.
-        bias_bound: The lowering's error. `Costs` adds the application's.
+        bias_bound: The whole bound: for an application, the largest among its results, and
+            otherwise for an observable of norm 1.
         work: overhead² × mean two-qubit gates.
         qubits: The most qubits that a circuit takes, before routing.
         copies: Copies of states.
@@ -48,6 +50,11 @@ class Figures:
         signal: The least part of a result that is left at those errors.
         expected_error: Where the accuracy comes from.
         mitigation: What is done about noise.
+        lowering_error: The lowering's error, for an observable of norm 1. A ratio magnifies it.
+        application_error: The part of the bound that is the application's own.
+        application: The call that made the program, if an application did.
+        budgets: The `epsilon` and the `overhead` that the plan had to stay within.
+        logical: The counts for a fault-tolerant machine.
     """
 
     target: str
@@ -79,6 +86,11 @@ class Figures:
     signal: float | None
     expected_error: ExpectedError
     mitigation: Mitigation
+    lowering_error: float
+    application_error: float
+    application: str | None
+    budgets: dict[str, float]
+    logical: Logical
 
 
 @dataclass(frozen=True)
@@ -117,27 +129,6 @@ class Logical:
 
 
 @dataclass(frozen=True)
-class Costs(Figures):
-    """A plan's `Figures`, with what it was made for, its whole bias and its logical counts.
-
-    Attributes:
-        bias_bound: The whole bound: for an application, the largest among its results, and
-            otherwise for an observable of norm 1.
-        lowering_error: The lowering's error, for an observable of norm 1. A ratio magnifies it.
-        application_error: The part of the bound that is the application's own.
-        application: The call that made the program, if an application did.
-        budgets: The `epsilon` and the `overhead` that the plan had to stay within.
-        logical: The counts for a fault-tolerant machine.
-    """
-
-    lowering_error: float
-    application_error: float
-    application: str | None
-    budgets: dict[str, float]
-    logical: Logical
-
-
-@dataclass(frozen=True)
 class OverBudget:
     """Stands where `Costs` would, and says which budget cannot be met."""
 
@@ -145,7 +136,7 @@ class OverBudget:
 
 
 #: Costs side by side, by the name of each method, route or target.
-Comparison: TypeAlias = dict[str, Costs | OverBudget]
+CostTable: TypeAlias = dict[str, Costs | OverBudget]
 
 
 @dataclass(frozen=True)
@@ -182,14 +173,14 @@ class Point:
     """
 
     value: float
-    methods: Comparison = field(default_factory=dict)
+    methods: CostTable = field(default_factory=dict)
     chosen: Costs | OverBudget | None = None
-    routes: Comparison = field(default_factory=dict)
+    routes: CostTable = field(default_factory=dict)
     gap: str | None = None
 
 
 @dataclass(frozen=True)
-class Sweep:
+class CostSweep:
     """The costs as one thing varies.
 
     Attributes:
@@ -217,7 +208,7 @@ class Sweep:
 
 
 @dataclass(frozen=True)
-class Spread:
+class CopySpread:
     """How often a shot takes each number of copies. Where there are many, neighbours are merged."""
 
     copies: tuple[float, ...]
@@ -238,25 +229,6 @@ class Prices:
 
     currency: str
     offers: tuple[Offer, ...]
-
-
-@dataclass(frozen=True)
-class Filtering:
-    """Whether a principal-component filter pays on a device.
-
-    Attributes:
-        unfiltered_error: The error to expect of measuring one copy, to the same standard error.
-        unfiltered_price: What that would cost.
-        filtered_error: The error to expect of the program, whose filter cleans its copies.
-        noise_bound: The η that the program was built for.
-        suggested_noise_bound: The η that holds if the state's gates err 1.5 times as listed.
-    """
-
-    unfiltered_error: float
-    unfiltered_price: float | None
-    filtered_error: float
-    noise_bound: float
-    suggested_noise_bound: float
 
 
 @dataclass(frozen=True, repr=False)
@@ -284,16 +256,16 @@ class Report(Costs):
     command: str
     format: str
     results: dict[str, float | None]
-    methods: Comparison
+    methods: CostTable
     nodes: tuple[NodeCost, ...]
     messages: tuple[str, ...]
     goal: dict[str, float]
     filtering: Filtering | None
-    sweep: Sweep | None = None
-    curves: tuple[Sweep, ...] = ()
-    devices: Comparison | None = None
+    sweep: CostSweep | None = None
+    curves: tuple[CostSweep, ...] = ()
+    devices: CostTable | None = None
     prices: dict[str, Prices] | None = None
-    spread: Spread | None = None
+    spread: CopySpread | None = None
 
     @property
     def own_costs(self) -> Costs:
@@ -301,6 +273,6 @@ class Report(Costs):
         return Costs(**{each.name: getattr(self, each.name) for each in fields(Costs)})
 
     @property
-    def sweeps(self) -> tuple[Sweep, ...]:
+    def sweeps(self) -> tuple[CostSweep, ...]:
         """Every sweep that it holds, from the one that was asked for."""
         return (self.sweep, *self.curves) if self.sweep else self.curves

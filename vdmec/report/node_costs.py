@@ -20,7 +20,8 @@ from vdmec.passes.analysis.weights import draw_odds, power
 from vdmec.passes.expansions.scratch import Scratch
 from vdmec.passes.lower import Lowerer
 from vdmec.passes.tune import tune
-from vdmec.pipeline.stages import PLAN, Compilation
+from vdmec.pipeline.compilation import Compilation
+from vdmec.pipeline.stages import PLAN
 from vdmec.report.figures import NodeCost
 
 _SHOWN = 5

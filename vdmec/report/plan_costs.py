@@ -1,19 +1,19 @@
 """All that a report says of one plan: its figures, its whole bias and its logical counts."""
 
 import math
-from dataclasses import replace
 
 from vdmec.apps.rebuilding import origin
 from vdmec.forecast.bias import whole_bias
 from vdmec.ir.printing import format_application
 from vdmec.ir.program import Program, rests_on_promises
 from vdmec.methods.fault_tolerant import T_PER_TOFFOLI, t_per_rotation
-from vdmec.passes.analysis.amounts import used_qubits
+from vdmec.passes.analysis.amounts import own_copies, used_qubits
+from vdmec.passes.analysis.costs import DEPTH, RESETS
 from vdmec.passes.analysis.counter import Range
 from vdmec.passes.analysis.logical import LogicalCounter
-from vdmec.pipeline.stages import Compilation
-from vdmec.report.costing import figures_of
-from vdmec.report.figures import Costs, Logical
+from vdmec.passes.analysis.spread import histogram
+from vdmec.pipeline.compilation import Compilation
+from vdmec.report.figures import CopySpread, Costs, Logical
 
 #: Making rotations out of T gates may add this part of ε to the error.
 _SYNTHESIS_SHARE = 0.1
@@ -22,17 +22,53 @@ _NEARLY_EXACT = 1e-12
 
 
 def costs_of(plan: Compilation, *, closely: bool = False) -> Costs:
-    """Return what a plan costs."""
-    request, figures = plan.request, figures_of(plan, closely=closely)
-    bias = whole_bias(request.program, figures.bias_bound)
-    return Costs(
-        **vars(replace(figures, bias_bound=bias.bound)),
-        lowering_error=figures.bias_bound,
-        application_error=bias.application_error,
-        application=_made_by(request.program),
-        budgets={"epsilon": request.epsilon, "overhead": request.overhead},
-        logical=_logical(plan, figures.bias_bound),
+    """Return what a plan costs, in closed form or more `closely` from a few native circuits."""
+    candidate, tally, target = plan.candidate, plan.tally, plan.request.target
+    expected, misfit, widest = (
+        plan.forecast(closely=closely),
+        plan.fit.misfit,
+        plan.counts.qubits.max,
     )
+    errors, bias = expected.errors, whole_bias(candidate.program, expected.bias)
+    ranges = dict(tally.ranges) | {DEPTH.name: expected.depth}
+    ranges |= {} if plan.tools.emitter.reuse else {RESETS.name: Range(0.0, 0, 0)}
+    named = {name: ranges.pop(name) for name in list(ranges) if name in Costs.__annotations__}
+    return Costs(
+        target=target.name,
+        method=plan.method,
+        gadget=candidate.gadget,
+        overhead=tally.overhead,
+        bias_bound=bias.bound,
+        work=tally.work,
+        qubits=widest if misfit else min(widest, target.qubits or widest),
+        **named,
+        other_costs=ranges,
+        shots=sum(expected.shots),
+        circuits=len(expected.shots),
+        precision=errors.stderr,
+        draw_floor=errors.floor,
+        enough_circuits=expected.sampling.enough,
+        price=None if misfit else expected.price,
+        currency=target.currency,
+        fidelity=None if misfit else expected.fidelity,
+        misfit=misfit,
+        accuracy=None if misfit else errors.worst.accuracy,
+        noise_bound=None if misfit else max(errors.noise_bounds.values(), default=None),
+        signal=None if misfit else errors.signal,
+        expected_error=errors.worst,
+        mitigation=expected.mitigation,
+        lowering_error=expected.bias,
+        application_error=bias.application_error,
+        application=_made_by(candidate.program),
+        budgets={"epsilon": candidate.epsilon, "overhead": candidate.overhead},
+        logical=_logical(plan, expected.bias),
+    )
+
+
+def spread_of(plan: Compilation) -> CopySpread:
+    """Return how often a shot takes each number of copies."""
+    spread = histogram(plan.counts.skeleton.untied, own_copies)
+    return CopySpread(tuple(spread.amounts.tolist()), tuple(spread.weights.tolist()))
 
 
 def _made_by(program: Program) -> str | None:
@@ -42,14 +78,13 @@ def _made_by(program: Program) -> str | None:
 
 
 def _logical(plan: Compilation, lowering_error: float) -> Logical:
-    request, lowering = plan.request, plan.lowering
-    skeleton = lowering.skeleton
-    counter, body = LogicalCounter(skeleton.program, request.gadget), skeleton.untied
+    candidate, skeleton = plan.candidate, plan.counts.skeleton
+    counter, body = LogicalCounter(skeleton.program, candidate.gadget), skeleton.untied
     toffolis, rotations, bare, inside = counter.ranges(
         body, lambda n: (n.toffolis, n.rotations, n.bare_t_gates, n.measurements)
     )
     # A circuit is off by the sum of its rotations' errors, and its outcome is then multiplied.
-    error = _SYNTHESIS_SHARE * (request.epsilon or _NEARLY_EXACT) if rotations.max else 0.0
+    error = _SYNTHESIS_SHARE * (candidate.epsilon or _NEARLY_EXACT) if rotations.max else 0.0
     each = t_per_rotation(error / (plan.tally.overhead * rotations.max)) if error else 0
 
     least, most = counter.extremes(
@@ -58,10 +93,9 @@ def _logical(plan: Compilation, lowering_error: float) -> Logical:
     mean = T_PER_TOFFOLI * toffolis.mean + each * rotations.mean + bare.mean
 
     # Points that share no circuits each cost at most about what the longest does.
-    bundles = len(request.programs) if request.apart and not request.shots else 1
-    shots = [bundles * each for each in lowering.sampling(lowering.odds, plan.fit.cut).shots]
-    read = [len(setting.qubits) for setting in lowering.settings]
-    mean_read = sum(share * bits for share, bits in zip(shots, read, strict=True)) / sum(shots)
+    bundles = len(plan.request.programs) if candidate.apart and not plan.request.goal.shots else 1
+    shots = bundles * (plan.counted.errors.asked_shots or sum(plan.counted.shots))
+    read, mean_read = [len(each.qubits) for each in plan.counts.settings], plan.counted.measured
     counts = {
         "toffolis": toffolis,
         "rotations": rotations,
@@ -71,7 +105,7 @@ def _logical(plan: Compilation, lowering_error: float) -> Logical:
         ),
     }
     parts = skeleton.parts
-    qubits = len(used_qubits(parts, lowering.measured)) + counter.ancillas(parts.body)
+    qubits = len(used_qubits(parts, plan.counts.measured)) + counter.ancillas(parts.body)
     # The QDK makes Toffolis and rotations by itself. At worst, no two rotations run at once.
     by_key = {
         "tCount": bare,
@@ -87,9 +121,9 @@ def _logical(plan: Compilation, lowering_error: float) -> Logical:
         bare_t_gates=bare,
         t_per_rotation=each,
         synthesis_error=error,
-        bias_bound=whole_bias(request.program, lowering_error + error).bound,
-        shots=sum(shots),
-        job={name: count.mean * sum(shots) for name, count in counts.items()},
+        bias_bound=whole_bias(candidate.program, lowering_error + error).bound,
+        shots=shots,
+        job={name: count.mean * shots for name, count in counts.items()},
         qdk={"numQubits": qubits} | {key: count.max for key, count in by_key.items()},
         qdk_mean={"numQubits": qubits} | {key: math.ceil(c.mean) for key, c in by_key.items()},
     )

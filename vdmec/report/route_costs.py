@@ -7,9 +7,10 @@ from vdmec.apps.rebuilding import rebuild, route_of, routes
 from vdmec.display import Table, Tabular
 from vdmec.errors import VdmecError
 from vdmec.ir.program import Program
+from vdmec.passes.analysis.costs import COPIES
 from vdmec.pipeline.options import read_request
-from vdmec.pipeline.plan_search import Plans
-from vdmec.report.costing import figures_of
+from vdmec.pipeline.request import Candidate
+from vdmec.search.methods import Plans
 
 
 @dataclass(frozen=True, slots=True)
@@ -87,10 +88,11 @@ def compare_routes(program: Program, option: str) -> RouteChoice | None:
     def cost(route: str) -> RouteCost | str:
         try:
             request = read_request(program if route == built else rebuild(program, route=route), {})
-            figures = figures_of(Plans(request).best())
+            plan = Plans(Candidate.first(request)).best()
+            copies, shots = plan.tally[COPIES], sum(plan.forecast().shots)
         except VdmecError as error:
             return error.cause
-        return RouteCost(figures.copies.mean, int(figures.copies.max), figures.shots)
+        return RouteCost(copies.mean, int(copies.max), shots)
 
     costs = {route: cost(route) for route in routes(program)}
     return RouteChoice(option, built, costs) if built and costs else None

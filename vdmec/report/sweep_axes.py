@@ -14,7 +14,7 @@ from vdmec.ir.nodes import DME, Reflect, walk
 from vdmec.ir.program import Program
 from vdmec.limits import MAX_QUBITS
 from vdmec.pipeline.options import Options, read_request
-from vdmec.pipeline.request import Request
+from vdmec.pipeline.request import Candidate, Request
 from vdmec.report.figures import Costs
 from vdmec.report.resized_program import opaque_sizes, resized
 from vdmec.report.wording import amount
@@ -80,12 +80,11 @@ def axes_of(request: Request, cost: Costs | None = None) -> dict[str, Axis]:
 def _budget(
     request: Request, name: str, usual: tuple[float, ...], scope: str | None = None
 ) -> Axis:
-    held = request.searched - {name}
     return Axis(
         name,
-        lambda value: replace(request, searched=held, **cast(Any, {name: value})),
+        lambda value: replace(request, **cast(Any, {name: value})),
         usual,
-        None if request.accuracy or request.budget else getattr(request, name),
+        None if request.goal.counts_noise else getattr(Candidate.first(request), name),
         scope,
         lambda value: read_request(request.program, cast(Options, {name: value})),
         is_curve=True,
@@ -111,8 +110,9 @@ def _only_epsilon(program: Program) -> str | None:
 def _argument(request: Request, name: str) -> Axis:
     call = origin(request.program)
     own = call.arguments.get(name) if call else None
-    stays = f"The application is built again at each value, and ε stays {amount(request.epsilon)}."
-    if request.accuracy or request.budget:
+    epsilon = amount(Candidate.first(request).epsilon)
+    stays = f"The application is built again at each value, and ε stays {epsilon}."
+    if request.goal.counts_noise:
         stays = "The application is built again at each value, and the search is run again."
 
     def at(value: float) -> Request:
@@ -149,8 +149,7 @@ def within(request: Request, route: str | None, bound: float) -> Request:
     if not _has_nodes(program):
         whole = rebuild(request.program, route=route, error=bound / norm)
         program = program if _has_nodes(whole) else whole
-    epsilon, held = epsilon_for(program, bound), request.searched - {"epsilon"}
-    return replace(request, program=program, epsilon=epsilon, searched=held)
+    return replace(request, program=program, epsilon=epsilon_for(program, bound))
 
 
 def _has_nodes(program: Program) -> bool:

@@ -10,12 +10,13 @@ import numpy as np
 from vdmec.apps.arguments import DIRECT
 from vdmec.apps.rebuilding import route_of, routes
 from vdmec.errors import BudgetError, InputError
-from vdmec.pipeline.choose_plan import plans_for
+from vdmec.forecast.shot_sharing import Goal
 from vdmec.pipeline.request import Request
 from vdmec.report.device_costs import accuracy_aimed_at, for_an_accuracy
-from vdmec.report.figures import INPUT, Costs, OverBudget, Point, Sweep
-from vdmec.report.method_costs import Methods, reason, with_auto_if_it_differs
+from vdmec.report.figures import INPUT, Costs, CostSweep, OverBudget, Point
+from vdmec.report.method_costs import MethodCosts, reason, with_auto_if_it_differs
 from vdmec.report.sweep_axes import WHOLE_ERROR, Axis, within
+from vdmec.search.choose_plan import choose_plan
 
 #: The direct route's fit takes up to a minute for an error under this.
 _QUICK_FIT = 1e-4
@@ -26,7 +27,7 @@ _TOO_SLOW = (
 _ALONE, _ALONE_SEARCHED = 25, 4
 
 
-def sweep_over(request: Request, axis: Axis, given: Sequence[float] | None = None) -> Sweep:
+def sweep_over(request: Request, axis: Axis, given: Sequence[float] | None = None) -> CostSweep:
     """Return each method's cost at some values, or at the usual ones.
 
     Against the whole error, each point also has the cost by each route.
@@ -43,7 +44,9 @@ def sweep_over(request: Request, axis: Axis, given: Sequence[float] | None = Non
         if is_slow(route, point.value):
             return OverBudget(_TOO_SLOW)
         try:
-            return Methods(plans_for(within(request, route, point.value)), curve=True).chosen()
+            return MethodCosts(
+                choose_plan(within(request, route, point.value)), curve=True
+            ).chosen()
         except (InputError, BudgetError) as error:
             return OverBudget(reason(error))
 
@@ -57,26 +60,26 @@ def sweep_over(request: Request, axis: Axis, given: Sequence[float] | None = Non
         replace(point, methods=table, routes={route: by(route, point) for route in others})
         for point, table in zip(points, tables, strict=True)
     )
-    return Sweep(axis.name, tuple(finished), axis.name, values, axis.own, axis.scope)
+    return CostSweep(axis.name, tuple(finished), axis.name, values, axis.own, axis.scope)
 
 
 def _point(axis: Axis, value: float) -> Point:
     try:
-        methods = Methods(plans_for(axis.at(value)), curve=axis.is_curve)
+        methods = MethodCosts(choose_plan(axis.at(value)), curve=axis.is_curve)
         return Point(value, methods.all(), methods.chosen())
     except (InputError, BudgetError) as error:
         return Point(value, gap=reason(error))
 
 
-def points_alone(request: Request, bundle: Costs) -> Sweep:
+def points_alone(request: Request, bundle: Costs) -> CostSweep:
     """Return what the points of an input's curve would cost, each in a bundle of its own."""
     assert request.sweep
     name, values = request.sweep.name, request.sweep.values
     # What a budget or so many shots buy for the whole curve is what each point must reach.
-    if is_searched := bool(request.accuracy or request.budget):
+    if is_searched := request.goal.counts_noise:
         request = for_an_accuracy(request, accuracy_aimed_at(request, bundle))
-    elif request.shots:
-        request = replace(request, shots=None, precision=bundle.precision)
+    elif request.goal.shots:
+        request = replace(request, goal=Goal(precision=bundle.precision))
     distinct, most = sorted(set(values)), _ALONE_SEARCHED if is_searched else _ALONE
     places = np.linspace(0, len(distinct) - 1, min(most, len(distinct))).round().astype(int)
     costed = [distinct[place] for place in places]

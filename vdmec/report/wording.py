@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from vdmec.display import some
-from vdmec.report.figures import Figures
+from vdmec.report.figures import Costs
 
 
 def amount(value: float, in_full_below: float = 1e6) -> str:
@@ -41,7 +41,7 @@ def listed(words: Sequence[str], most: int = 8) -> str:
     return f"{', '.join(words[:-1])} and {words[-1]}"
 
 
-def money(cost: Figures) -> str:
+def money(cost: Costs) -> str:
     """Write a plan's price, or why there is none."""
     return price(cost.price, cost.currency, "too big" if cost.misfit else "–")
 

@@ -30,7 +30,8 @@ def summary_rows(report: Report) -> Iterator[tuple[str, str]]:
             "noise": error.noise,
         }
         sources = ", ".join(f"{name} {part:.2g}" for name, part in parts.items() if part)
-        yield "accuracy", f"about {report.accuracy:.2g} in all: {sources}"
+        about = "an upper bound of about" if error.is_upper_bound else "about"
+        yield "accuracy", f"{about} {report.accuracy:.2g} in all: {sources}"
     if report.noise_bound is not None:
         yield (
             "noise bound",
@@ -58,18 +59,13 @@ def filtering(report: Report) -> Table:
             f"{found.unfiltered_error:.2g}",
             price(found.unfiltered_price, report.currency),
         ),
-        (filtered, f"{found.filtered_error:.2g}", price(report.price, report.currency)),
+        (filtered, f"at most {found.filtered_error:.2g}", price(report.price, report.currency)),
     ]
     bound = (
         f"The state's own gates suggest --noise-bound {found.suggested_noise_bound:g} here, "
         f"and the program has {amount(found.noise_bound)}."
     )
-    notes = [bound]
-    if report.accuracy and found.filtered_error < report.accuracy:
-        notes.append(
-            "The filtered error leaves out noise that its ratio cancels; the accuracy does not."
-        )
-    return Table("Whether the filter pays", ("circuit", "expected error", "price"), rows, notes)
+    return Table("Whether the filter pays", ("circuit", "expected error", "price"), rows, [bound])
 
 
 def prices(report: Report) -> Table:

@@ -16,7 +16,7 @@ from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormat
 
 from vdmec.display import printable
 from vdmec.plot_style import saved, styled
-from vdmec.report.figures import PUBLISHED, Offer, Prices, Spread, Sweep
+from vdmec.report.figures import PUBLISHED, CopySpread, CostSweep, Offer, Prices
 from vdmec.report.render import sweep_series as series
 from vdmec.report.render.resources import Resources
 from vdmec.report.wording import amount, tidy
@@ -64,7 +64,7 @@ def to_picture(report: Resources, kind: str) -> bytes:
         return saved(figure, kind)
 
 
-def curve_svgs(sweep: Sweep, name: str) -> list[str]:
+def curve_svgs(sweep: CostSweep, name: str) -> list[str]:
     """Return the figures of a sweep, each as an element of the page whose ids have that name."""
 
     def draw(panel: series.Panel) -> Callable[[Figure], None]:
@@ -85,12 +85,12 @@ def price_svgs(prices: Mapping[str, Prices]) -> list[str]:
     return [_inline(f"price{each}", 3.5, draw(each)) for each in currencies]
 
 
-def spread_svg(spread: Spread, mean: float) -> str:
+def spread_svg(spread: CopySpread, mean: float) -> str:
     """Return the spread of copies as an element of the page."""
     return _inline("spread", 2.6, lambda figure: _spread(figure.subplots(), spread, mean))
 
 
-def _curves(axes: Axes, sweep: Sweep, panel: series.Panel) -> None:
+def _curves(axes: Axes, sweep: CostSweep, panel: series.Panel) -> None:
     look, names = series.look_of(sweep), series.names_of(sweep)
     points = sorted(sweep.points, key=lambda point: point.value)
     # A logarithmic axis has no place for an error of zero. Any other sweep through zero is linear.
@@ -150,7 +150,7 @@ def _say_empty(axes: Axes, words: str) -> None:
     axes.set(xticks=[], yticks=[])
 
 
-def _limits(curves: Sequence[series.Curve]) -> tuple[float, float]:
+def _limits(curves: Sequence[series.PlottedCurve]) -> tuple[float, float]:
     """Return the range of heights to show, which is empty if no curve has a point."""
     every = [height for curve in curves for height in curve.heights if height > 0]
     others = [h for curve in curves if curve.names != ("lmr",) for h in curve.heights if h > 0]
@@ -175,7 +175,7 @@ def _legend(axes: Axes) -> None:
     axes.legend(loc="lower center", bbox_to_anchor=(0.45, 1), ncols=columns, fontsize=8)
 
 
-def _spread(axes: Axes, spread: Spread, mean: float) -> None:
+def _spread(axes: Axes, spread: CopySpread, mean: float) -> None:
     least, colour = _VISIBLE * max(spread.probabilities), _LOOKS["signed-lmr"]["color"]
     pairs = zip(spread.copies, spread.probabilities, strict=True)
     copies, odds = zip(*(pair for pair in pairs if pair[1] >= least), strict=True)

@@ -4,7 +4,8 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from vdmec.files import write_atomically
-from vdmec.pipeline.stages import TUNE, Compilation
+from vdmec.pipeline.compilation import Compilation
+from vdmec.pipeline.stages import TUNE
 from vdmec.report.render.latex import to_latex
 from vdmec.report.render.resources import Resources
 from vdmec.report.render.spreadsheet import to_csv

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from vdmec.pipeline.request import AUTO
-from vdmec.report.figures import PUBLISHED, Comparison, Costs, OverBudget, Point, Sweep
+from vdmec.report.figures import PUBLISHED, Costs, CostSweep, CostTable, OverBudget, Point
 from vdmec.report.wording import listed, number
 
 
@@ -50,17 +50,17 @@ _LOOKS = {
 }
 
 
-def look_of(sweep: Sweep) -> Look:
+def look_of(sweep: CostSweep) -> Look:
     """Return how a sweep is shown."""
     return _LOOKS.get(sweep.parameter) or Look(sweep.name.removeprefix("app."))
 
 
-def compared(point: Point) -> Comparison:
+def compared(point: Point) -> CostTable:
     """Return what stands side by side at a point: its routes if it has them, or its methods."""
     return point.routes or point.methods
 
 
-def names_of(sweep: Sweep) -> list[str]:
+def names_of(sweep: CostSweep) -> list[str]:
     """Return the routes or the methods that a sweep sets side by side."""
     return list(dict.fromkeys(name for point in sweep.points for name in compared(point)))
 
@@ -78,23 +78,23 @@ def fallback(name: str, cost: Costs | OverBudget | None) -> str | None:
     return None
 
 
-class Curve(NamedTuple):
+class PlottedCurve(NamedTuple):
     """The heights that some routes or methods share. They are NaN where nothing is drawn."""
 
     names: tuple[str, ...]
     heights: list[float]
 
 
-def curves(points: Sequence[Point], names: Iterable[str], panel: Panel) -> list[Curve]:
+def curves(points: Sequence[Point], names: Iterable[str], panel: Panel) -> list[PlottedCurve]:
     """Return a curve for each name, or one for all that coincide."""
-    found: dict[str, Curve] = {}
+    found: dict[str, PlottedCurve] = {}
     for name in names:
         costs = (cost_at(point, name) for point in points)
         heights = [float(panel.figure(c)) if isinstance(c, Costs) else math.nan for c in costs]
         key = " ".join(f"{height:.9g}" for height in heights)
-        found[key] = Curve((*found[key].names, name) if key in found else (name,), heights)
+        found[key] = PlottedCurve((*found[key].names, name) if key in found else (name,), heights)
 
-    def own_part(curve: Curve) -> Curve:
+    def own_part(curve: PlottedCurve) -> PlottedCurve:
         pairs = zip(points, curve.heights, strict=True)
         heights = [math.nan if all(_fell(p, n) for n in curve.names) else h for p, h in pairs]
         return curve._replace(heights=heights)
@@ -106,7 +106,7 @@ def _fell(point: Point, name: str) -> str | None:
     return None if point.routes else fallback(name, point.methods.get(name))
 
 
-def notes(sweep: Sweep) -> Iterator[str]:
+def notes(sweep: CostSweep) -> Iterator[str]:
     """Yield what varies, where a method fell back on another, and why any figure is missing."""
     if sweep.scope:
         yield sweep.scope
@@ -127,13 +127,13 @@ def notes(sweep: Sweep) -> Iterator[str]:
         yield f"No figure{who} {_where(sweep, [v for vs in names.values() for v in vs])}: {why}"
 
 
-def _where(sweep: Sweep, values: Sequence[float]) -> str:
+def _where(sweep: CostSweep, values: Sequence[float]) -> str:
     if len(distinct := list(dict.fromkeys(values))) == len(sweep.points) > 1:
         return "at every value"
     return f"at {listed([number(value) for value in distinct])}"
 
 
-def coincidences(sweep: Sweep) -> Iterator[str]:
+def coincidences(sweep: CostSweep) -> Iterator[str]:
     """Yield a sentence for each set of routes or methods that are drawn as one curve."""
     shared: dict[tuple[str, ...], list[str]] = {}
     for panel in (panels := look_of(sweep).panels):

@@ -7,7 +7,7 @@ from dataclasses import replace
 from pathlib import PurePath
 
 from vdmec.display import Table, some
-from vdmec.report.figures import PUBLISHED, Comparison, Costs, OverBudget, Report, Sweep
+from vdmec.report.figures import PUBLISHED, Costs, CostSweep, CostTable, OverBudget, Report
 from vdmec.report.render import logical_tables, noise_tables
 from vdmec.report.render import sweep_series as series
 from vdmec.report.wording import abridged, amount, counted, factor, listed, money, number, price
@@ -180,7 +180,7 @@ def _misfits(report: Report) -> Iterator[str]:
             yield f"{need}: {listed(allowed)}." if allowed else f"{need}."
 
 
-def _side_by_side(heading: str, costs: Comparison, chosen: str, columns: tuple[str, ...]) -> Table:
+def _side_by_side(heading: str, costs: CostTable, chosen: str, columns: tuple[str, ...]) -> Table:
     rows = []
     over: dict[str, list[str]] = {}
     for name, cost in costs.items():
@@ -197,7 +197,7 @@ def _side_by_side(heading: str, costs: Comparison, chosen: str, columns: tuple[s
     return Table(columns=(heading, *columns), rows=rows, notes=notes)
 
 
-def _any_misfit(costs: Comparison) -> bool:
+def _any_misfit(costs: CostTable) -> bool:
     return any(isinstance(cost, Costs) and cost.misfit for cost in costs.values())
 
 
@@ -236,7 +236,7 @@ def _bias_lines(report: Report) -> list[str]:
     return [*lines[: _RESULT_LINES - 1], "--json lists the other results"]
 
 
-def sweep(swept: Sweep, *, notes_on_each: bool = False) -> list[Table]:
+def sweep(swept: CostSweep, *, notes_on_each: bool = False) -> list[Table]:
     """Return a table for each figure that a sweep shows, with a column for each method or route."""
     look, names, notes = series.look_of(swept), series.names_of(swept), list(series.notes(swept))
 

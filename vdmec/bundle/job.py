@@ -1,4 +1,4 @@
-"""A job: the weighted circuits that pass from `draw` to `text`, and the files that run them."""
+"""A job: the weighted circuits that a bundle is made of, and the files that run them."""
 
 from __future__ import annotations
 
@@ -7,8 +7,8 @@ from dataclasses import dataclass, replace
 from typing import Any, Generic, TypeVar
 
 from vdmec.bundle.manifest import Lane, SettingEntry
-from vdmec.mitigation.design import Design
-from vdmec.mitigation.error_model import Profile
+from vdmec.ir.nodes import Qubits
+from vdmec.ir.program import Program
 from vdmec.passes.sampling.settings import Setting
 from vdmec.passes.sampling.shot_plan import Sampling
 from vdmec.passes.sampling.wired import Wired
@@ -19,7 +19,7 @@ D = TypeVar("D")
 
 @dataclass(frozen=True, slots=True)
 class Weighted(Generic[C]):
-    """One term of the signed sum.
+    """One circuit of the signed sum.
 
     Attributes:
         circuit: The circuit, in the form that the last stage left it in.
@@ -29,8 +29,8 @@ class Weighted(Generic[C]):
         odds: The probability that it stands for.
         draws: How often it was drawn, or 0 if it was listed.
         copies: The copies of states that it prepares.
-        count: How many circuits it stands for, which is 1 unless the job is a sketch.
-        bay: The part of a lattice that it is routed on.
+        count: How many circuits it stands for, which is 1 unless the job is only a sample.
+        region: The part of a lattice that it is routed on.
     """
 
     circuit: C
@@ -38,9 +38,9 @@ class Weighted(Generic[C]):
     weights: Mapping[int, float]
     odds: float
     draws: int
-    copies: int
+    copies: float
     count: float = 1.0
-    bay: int = 0
+    region: int = 0
 
     @property
     def weight(self) -> float:
@@ -49,12 +49,29 @@ class Weighted(Generic[C]):
 
 
 @dataclass(frozen=True, slots=True)
+class JobSetting:
+    """A measurement setting within a job.
+
+    Attributes:
+        setting: What it measures.
+        entry: What the manifest says of its draws.
+        points: The points of the sweep that it serves.
+        sampling: How many circuits were planned for it.
+    """
+
+    setting: Setting
+    entry: SettingEntry
+    points: range
+    sampling: Sampling
+
+
+@dataclass(frozen=True, slots=True)
 class File:
     """What one shot runs.
 
     Attributes:
         circuit: The native circuit.
-        lanes: The terms of the sum that it runs. A calibration circuit has none.
+        lanes: The circuits of the sum that it runs. A calibration circuit has none.
         shots: How often it runs. Until the shots are shared, this is only a first guess.
         flipped: Whether each measured qubit is flipped before it is read.
         prepares: For a calibration circuit, the 0 or 1 on every qubit.
@@ -72,31 +89,34 @@ class Job(Generic[C]):
     """The circuits of every setting, in the order of the settings.
 
     Attributes:
-        circuits: The circuits.
-        settings: The measurement settings.
-        draws: What the manifest says of each setting's draws.
-        points: The points of the sweep that each setting serves.
-        sampling: How many circuits and shots were planned.
+        programs: The program at each point of the sweep or, with none, the one program.
         errors: At each point, a bound on the diamond-norm error, with the circuits that were cut.
-        profile: The job in numbers, from `mitigate` on, unless nothing needs them.
-        design: Its mitigation, from `mitigate` on, unless it runs as it was drawn.
-        files: Its files, from `pack` on.
+        settings: The measurement settings.
+        circuits: The circuits.
+        method: The method that lowered the nodes, or `auto` if they differ.
+        overhead: The largest factor that outcomes are multiplied by.
+        qubits: The qubits of the lowered program that its circuits use.
+        files: Its files, once they are laid out.
     """
 
-    circuits: tuple[Weighted[C], ...]
-    settings: tuple[Setting, ...]
-    draws: tuple[SettingEntry, ...]
-    points: tuple[range, ...]
-    sampling: Sampling
+    programs: tuple[Program, ...]
     errors: tuple[float, ...]
-    profile: Profile | None = None
-    design: Design | None = None
+    settings: tuple[JobSetting, ...]
+    circuits: tuple[Weighted[C], ...]
+    method: str
+    overhead: float
+    qubits: Qubits = ()
     files: tuple[File, ...] = ()
 
     @property
     def is_whole(self) -> bool:
-        """Whether it has every circuit of its bundle, and is no mere sketch."""
+        """Whether it has every circuit of its bundle, and not only a sample of them."""
         return all(each.count == 1 for each in self.circuits)
+
+    @property
+    def sampling(self) -> Sampling:
+        """The sampling of the setting whose draws leave the most error."""
+        return max((each.sampling for each in self.settings), key=lambda each: each.floor)
 
     def map(self, convert: Callable[[Weighted[C]], D]) -> Job[D]:
         """Return the job with each circuit in another form."""

@@ -1,4 +1,4 @@
-"""The files of one layout: which fold each lane runs in each.
+"""Which fold each lane of a layout runs, in each of the layout's files.
 
 A circuit's folds all run on the same qubits. On other qubits its noise would differ, and the
 extrapolation would take that for the effect of folding.
@@ -13,7 +13,7 @@ import numpy as np
 from vdmec.ir.gates import Reals
 
 
-class Slots(NamedTuple):
+class FoldsByFile(NamedTuple):
     """How a layout's shots are shared among its files.
 
     Attributes:
@@ -29,14 +29,18 @@ class Slots(NamedTuple):
     variances: list[float]
 
 
-def slots(weights: Reals, shots: Reals) -> Slots:
+def folds_by_file(weights: Reals, shots: Reals) -> FoldsByFile:
     """Give a layout as many files as a lane has folds, from the folds' weights and shots."""
+    if not weights[:, 1:].any():
+        return FoldsByFile(
+            [1.0], [(0,)] * len(weights), [[1.0]] * len(weights), [1.0] * len(weights)
+        )
     supports = [np.flatnonzero(row).tolist() for row in weights]
     files = max(map(len, supports))
     fullest = [row[each] for row, each in zip(shots, supports, strict=True) if len(each) == files]
     total = np.sum(fullest, axis=0)
     parts: list[float] = (total / total.sum()).tolist()
-    found = Slots(parts, [], [], [])
+    found = FoldsByFile(parts, [], [], [])
     for row, support in zip(weights, supports, strict=True):
         options = (o for o in itertools.product(support, repeat=files) if len({*o}) == len(support))
         variance, folds, shares = min(_shared(row, option, parts) for option in options)

@@ -1,14 +1,15 @@
-"""What is known of a lowered program before any of its circuits is made."""
+"""What is known of a planned program in closed form, before any of its circuits is made."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 from vdmec import choices
+from vdmec.forecast.shot_sharing import Goal
 from vdmec.ir.keys import untie
-from vdmec.ir.nodes import Body
+from vdmec.ir.nodes import Body, Choice, Repeat, distinct
 from vdmec.ir.program import Program
 from vdmec.ir.states import has_drawn_noise
 from vdmec.passes.analysis.amounts import first_wires, used_qubits
@@ -17,9 +18,7 @@ from vdmec.passes.analysis.counter import Range, Tally, one_of_each
 from vdmec.passes.gadgets import gadgets
 from vdmec.passes.sampling.paths import Paths, paths
 from vdmec.passes.sampling.settings import Setting, measure
-from vdmec.passes.sampling.shot_plan import Sampling, Wishes, plan_sampling
-from vdmec.pipeline.request import Request
-from vdmec.pipeline.skeleton import Skeleton
+from vdmec.passes.sampling.shot_plan import Sampling, SamplingLimits, plan_sampling
 from vdmec.targets.native import Emitter
 
 #: Where circuits are free, up to this many for each setting are all listed exactly.
@@ -30,30 +29,60 @@ _LIST_ALL_PAID = 32
 _LONGEST_LIST = 10_000
 
 
+class Skeleton:
+    """A lowered program with the right weights and counts, whose angles mean nothing.
+
+    Nodes of different times then share their steps, so it is quick to make and to count. All the
+    plans that come to the same skeleton share one.
+    """
+
+    def __init__(self, program: Program) -> None:
+        self.program = program
+        self._odds: dict[int, Paths] = {}
+
+    @cached_property
+    def untied(self) -> Body:
+        """Its body with no keyed choice, which is right only for counting."""
+        return untie(self.program.body, keep_order=False)
+
+    @cached_property
+    def parts(self) -> Program:
+        """Its plain nodes in no order, which is enough to see what it touches."""
+        nodes = (n for n in distinct(self.program.body) if not isinstance(n, (Repeat, Choice)))
+        return replace(self.program, body=tuple(nodes))
+
+    def odds(self, most: int) -> Paths:
+        """Return the odds of its circuits, listing at most so many."""
+        if most not in self._odds:
+            self._odds[most] = paths(self.untied, most, odds_only=True)
+        return self._odds[most]
+
+
 @dataclass(frozen=True)
-class Lowering:
-    """A request, lowered.
+class PlanCounts:
+    """A planned program, counted.
 
     Attributes:
-        request: What was asked for.
-        skeleton: The program in copies, partial swaps and swaps, whose angles mean nothing.
+        skeleton: The program in copies, partial swaps and swaps.
         tally: What one shot takes.
         error: A bound on the diamond-norm error of the lowering.
         emitter: The target's emitter.
+        gadget: The circuit for a partial swap.
+        epsilon: The error that is allowed. What the lowering leaves may go on cutting circuits.
+        goal: The shots, or the precision, that its circuits are drawn for.
+        circuits: The most circuits for one setting, if that was given.
         in_gates: Gives the program at the level of gates, which most figures can do without.
     """
 
-    request: Request
     skeleton: Skeleton
     tally: Tally
     error: float
     emitter: Emitter
+    gadget: str
+    epsilon: float
+    goal: Goal
+    circuits: int | None
     in_gates: Callable[[], Program]
-
-    @cached_property
-    def body(self) -> Body:
-        """The gate-level body, with no keyed choice left."""
-        return untie(self.in_gates().body)
 
     @cached_property
     def settings(self) -> tuple[Setting, ...]:
@@ -70,8 +99,7 @@ class Lowering:
         """The width of a circuit, before routing and before anything is cut."""
         program, parts = self.skeleton.program, self.skeleton.parts
         used = used_qubits(parts, self.measured)
-        added = gadgets(one_of_each(parts), self.request.gadget).registers
-        ancillas = added[len(program.registers) :]
+        ancillas = gadgets(one_of_each(parts), self.gadget).registers[len(program.registers) :]
         if self.emitter.reuse:
             width = len(used) + len(ancillas)
             return Range(width, width, width)
@@ -98,22 +126,21 @@ class Lowering:
     @property
     def longest_list(self) -> int:
         """The most circuits that a setting may list with their exact weights."""
-        return min(self.request.circuits or choices.CIRCUITS, _LONGEST_LIST)
+        return min(self.circuits or choices.CIRCUITS, _LONGEST_LIST)
 
     def sampling(self, paths: Paths, cut: float) -> Sampling:
-        """Return the circuits and shots of each setting, given the weight that is `cut`."""
-        request = self.request
-        paid = bool(request.target.task_price)
+        """Return how many circuits each setting lists and draws, given the weight that is `cut`."""
+        paid = bool(self.emitter.target.task_price)
         list_all = _LIST_ALL_PAID if paid else _LIST_ALL
         # An exact lowering stays exact, whatever its circuits cost.
-        not_worth_a_fee = request.epsilon / 1000 if paid and self.error else 0.0
+        not_worth_a_fee = self.epsilon / 1000 if paid and self.error else 0.0
         light = max(self.error / 100, not_worth_a_fee, 1e-15)
-        wishes = Wishes(
-            precision=request.precision,
-            shots=request.shots,
-            circuits=request.circuits or choices.CIRCUITS,
-            list_all=min(request.circuits or list_all, choices.CIRCUITS),
-            negligible=min(request.epsilon - self.error - cut, light),
+        limits = SamplingLimits(
+            precision=self.goal.precision,
+            shots=self.goal.shots,
+            circuits=self.circuits or choices.CIRCUITS,
+            list_all=min(self.circuits or list_all, choices.CIRCUITS),
+            negligible=min(self.epsilon - self.error - cut, light),
             paid=paid,
         )
-        return plan_sampling(self.skeleton.program, self.settings, paths, wishes)
+        return plan_sampling(self.skeleton.program, self.settings, paths, limits)

@@ -7,21 +7,23 @@ for, and only if there is a filter, whose signal then checks the promise in the 
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from vdmec.apps.promises import is_known
-from vdmec.forecast.gate_noise import typical_noise
+from vdmec.forecast.gate_noise import has_error_rates, mean_gates, typical_noise
+from vdmec.ir.gates import Reals
 from vdmec.ir.nodes import Prepare
 from vdmec.ir.program import Program, applications_of
 from vdmec.ir.states import State, has_drawn_noise, square_root
-from vdmec.mitigation import levels
-from vdmec.passes.analysis.costs import ONE_QUBIT_GATES, TWO_QUBIT_GATES
 from vdmec.passes.analysis.counter import Counter
 from vdmec.targets.native import Emitter
 from vdmec.targets.target import Target
 
+#: The part of a filter's errors that falls on the data. Those on the test qubit and on the copies
+#: shrink a ratio's top and bottom alike.
+_ON_THE_DATA = 1 / 3
 #: A filter still removes most of the noise of a state that passes its promise by this factor.
 _NEARLY_KEPT = 1.25
 
@@ -63,21 +65,44 @@ def filtered_states(program: Program, target: Target) -> Iterator[FilteredState]
             yield FilteredState(name, promised, mixed, noise, call.ceiling is not None)
 
 
-def level_for(asked: levels.Level, programs: Sequence[Program], target: Target) -> levels.Level:
-    """Return a level of mitigation, with what it does about the states of these programs."""
-    level = levels.LEVELS[asked.name]
-    if level not in (levels.AUTO, levels.GADGETS):
-        return level
-    keeps = cleans = True
-    for program in programs:
-        filtered = list(filtered_states(program, target))
-        if not filtered or program.states.keys() != {each.name for each in filtered}:
-            return level
-        keeps &= all(each.is_cleaned(_NEARLY_KEPT) for each in filtered)
+@dataclass(frozen=True)
+class StateNoise:
+    """What becomes of the noise of the gates that prepare a program's states.
+
+    Attributes:
+        is_kept: Whether mitigation leaves those gates as they are. Their noise then counts in the
+            noise bound, unless it is filtered, but not in the accuracy.
+        is_filtered: Whether a filter removes it, and the run checks that.
+        of_a_copy: The μ of one copy of the state that is filtered.
+    """
+
+    is_kept: bool = False
+    is_filtered: bool = False
+    of_a_copy: float = 0.0
+
+    def on_the_data(self, noise: Reals, copies: Reals) -> Reals:
+        """Return the part of each circuit's μ that does not cancel in a ratio."""
+        if not self.is_filtered:
+            return noise
+        of_swaps = np.maximum(noise - (not self.is_kept) * self.of_a_copy * copies, 0)
+        part: Reals = _ON_THE_DATA * of_swaps
+        return part
+
+
+def state_noise(programs: Sequence[Program], target: Target, keep: bool | None) -> StateNoise:
+    """Return what becomes of it. With `keep` as None, states are kept if filters clean them."""
+    is_nearly = is_filtered = has_error_rates(target)
+    of_a_copy = 0.0
+    for program in programs if is_nearly else ():
+        states = list(filtered_states(program, target))
+        if not states or program.states.keys() != {each.name for each in states}:
+            return StateNoise(bool(keep))
+        is_nearly &= all(each.is_cleaned(_NEARLY_KEPT) for each in states)
         # A larger circuit may use the state outside the filter too.
         is_alone = all(call.alone for call in program.applications)
-        cleans &= is_alone and all(each.is_cleaned() for each in filtered)
-    return replace(level, keeps_states=level.keeps_states or keeps, cleans_states=cleans)
+        is_filtered &= is_alone and all(each.is_cleaned() for each in states)
+        of_a_copy = states[0].gate_noise
+    return StateNoise(is_nearly if keep is None else keep, is_filtered, of_a_copy)
 
 
 def _mixedness(rho: State) -> float | None:
@@ -90,5 +115,4 @@ def _gate_noise(program: Program, state: str, target: Target) -> float:
     emitter = Emitter(target, target.language)
     copy = Prepare(state, tuple(range(program.states[state].size)))
     tally = Counter(program, "parity", emitter.estimate_gates).count((copy,))
-    pulses = tally[ONE_QUBIT_GATES].mean * emitter.gate_set.usual.pulses
-    return typical_noise(target, pulses, tally[TWO_QUBIT_GATES].mean)
+    return typical_noise(target, *mean_gates(tally, emitter))

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import replace
 
+from vdmec.bundle.job import Job, JobSetting
 from vdmec.bundle.lanes import moved
 from vdmec.bundle.manifest import (
     BitTerm,
@@ -18,31 +19,28 @@ from vdmec.bundle.manifest import (
 from vdmec.bundle.terms import Terms
 from vdmec.compiled.bundle import Bundle
 from vdmec.documents import to_plain
-from vdmec.errors import InputError
+from vdmec.forecast.design import Design
+from vdmec.forecast.expected_error import JobErrors, errors_of
+from vdmec.forecast.noise import Correction
 from vdmec.ir.program import ceiling_of
 from vdmec.limits import MAX_BUNDLE_GATES, MAX_CIRCUIT_GATES
+from vdmec.mitigation.levels import level_reached
 from vdmec.passes.analysis.weights import trace
-from vdmec.passes.sampling.settings import Setting
 from vdmec.passes.sampling.wired import Wired
 from vdmec.pipeline.draw_circuits import check_size
-from vdmec.pipeline.expectation import Outlook, correction_of, outlook_of
-from vdmec.pipeline.job import File, Job
-from vdmec.pipeline.request import Request
+from vdmec.pipeline.request import Candidate, Request
 from vdmec.targets.formats.dialects import SUFFIX
 from vdmec.targets.native import Emitter
 
 
-def write_bundle(
-    job: Job[Wired], request: Request, emitter: Emitter, method: str, overhead: float
-) -> Bundle:
+def write_bundle(job: Job[Wired], design: Design, candidate: Candidate, emitter: Emitter) -> Bundle:
     """Return the bundle. A file's text is written only when it is asked for."""
-    if sum(file.shots for file in job.files) > 10**18:
-        raise InputError("The job needs more than 1e18 shots.", "Ask for a larger error.")
+    request, correction = candidate.request, design.correction
     sources = tuple(
         Source(c.setting, c.draws, c.weight, _terms(job.settings[c.setting], c.weights, request))
         for c in job.circuits
     )
-    entries = [_entry(index, file, job, request, emitter) for index, file in enumerate(job.files)]
+    entries = [_entry(index, job, request, correction, emitter) for index in range(len(job.files))]
     sizes = [each.one_qubit_gates + each.two_qubit_gates + each.resets for each in entries]
     check_size("A circuit", max(sizes), MAX_CIRCUIT_GATES)
     check_size("The bundle", sum(sizes), MAX_BUNDLE_GATES)
@@ -53,38 +51,39 @@ def write_bundle(
         for lane in file.lanes
     )
     # Nor does it know that one draw can serve several points.
-    shares_draws = request.shares and any(circuit.draws for circuit in job.circuits)
-    if not (correction_of(job).corrects or is_drawn_apart or shares_draws):
+    shares_draws = candidate.shares and any(circuit.draws for circuit in job.circuits)
+    if not (correction.corrects or is_drawn_apart or shares_draws):
         entries, sources = [_in_format_1(entry, sources) for entry in entries], ()
-    outlook, device = outlook_of(job, request), to_plain(request.target)
+    errors, device = errors_of(job, design, emitter), to_plain(request.target)
     extras = {"angle_error": device.pop("angle_error")}
-    observables, ratios, logarithms = _results(job, request, outlook)
+    observables, ratios, logarithms = _results(job, request, errors)
     manifest = Manifest(
         id="",
         target=request.target.name,
         language=request.language,
         seed=request.seed,
-        overhead=overhead,
+        overhead=job.overhead,
         observables=observables,
         ratios=ratios,
         logarithms=logarithms,
         circuits=tuple(entries),
         settings=_settings(job, request),
-        method=method,
-        precision=outlook.stderr,
-        draw_floor=outlook.floor,
+        method=job.method,
+        precision=errors.stderr,
+        draw_floor=errors.floor,
         device=device,
         device_extras=extras,
         enough_circuits=job.sampling.enough,
-        asked_shots=request.shots if job.design else sum(job.sampling.shots),
+        asked_shots=errors.asked_shots,
         warnings=request.warnings,
-        mitigate=outlook.mitigate,
-        accuracy=outlook.error.accuracy,
-        noise_error=outlook.error.noise,
-        signal=outlook.signal,
+        mitigate=level_reached(design, request.states.is_kept).name,
+        accuracy=errors.worst.accuracy,
+        is_upper_bound=errors.worst.is_upper_bound,
+        noise_error=errors.worst.noise,
+        signal=errors.signal,
         sweep=request.sweep_entry,
         sources=sources,
-        budget=request.budget,
+        budget=request.goal.budget,
     )
     circuits = [file.circuit for file in job.files]
     return Bundle.build(manifest, request.programs, lambda index: emitter.text(circuits[index]))
@@ -93,15 +92,15 @@ def write_bundle(
 def _settings(job: Job[Wired], request: Request) -> tuple[SettingEntry, ...]:
     """Give a sweep's draws their terms, which no one circuit's weights can be divided out of."""
     return tuple(
-        replace(entry, terms=_terms(setting, dict.fromkeys(points, 1.0), request))
-        if request.sweep and entry.draws
-        else entry
-        for entry, setting, points in zip(job.draws, job.settings, job.points, strict=True)
+        replace(each.entry, terms=_terms(each, dict.fromkeys(each.points, 1.0), request))
+        if request.sweep and each.entry.draws
+        else each.entry
+        for each in job.settings
     )
 
 
 def _results(
-    job: Job[Wired], request: Request, outlook: Outlook
+    job: Job[Wired], request: Request, errors: JobErrors
 ) -> tuple[dict[str, ObservableEntry], dict[str, RatioEntry], dict[str, LogarithmEntry]]:
     observables, ratios, logarithms = {}, {}, {}
     for point, (program, error) in enumerate(zip(request.programs, job.errors, strict=True)):
@@ -111,7 +110,7 @@ def _results(
                 scale * mean.observable.constant,
                 mean.bias_bound(error),
                 mean.error,
-                outlook.noise_bounds.get((mean.name, point)),
+                errors.noise_bounds.get((mean.name, point)),
             )
         for ratio in program.ratios:
             ratios[request.label(ratio.name, point)] = RatioEntry(
@@ -120,27 +119,28 @@ def _results(
                 ratio.floor,
                 ratio.error,
                 ceiling_of(program, ratio),
-                outlook.noise_bounds.get((ratio.name, point)),
+                errors.noise_bounds.get((ratio.name, point)),
             )
         for log in program.logarithms:
-            of, bound = request.label(log.of, point), outlook.noise_bounds.get((log.name, point))
+            of, bound = request.label(log.of, point), errors.noise_bounds.get((log.name, point))
             logarithms[request.label(log.name, point)] = LogarithmEntry(
                 of, log.scale, log.error, bound
             )
     return observables, ratios, logarithms
 
 
-def _terms(setting: Setting, weights: Mapping[int, float], request: Request) -> dict[str, Terms]:
+def _terms(setting: JobSetting, weights: Mapping[int, float], request: Request) -> dict[str, Terms]:
     return {
         request.label(name, point): tuple(BitTerm(weight * p.weight, p.bits, p.zero) for p in each)
         for point, weight in weights.items()
-        for name, each in setting.terms.items()
+        for name, each in setting.setting.terms.items()
     }
 
 
 def _entry(
-    index: int, file: File, job: Job[Wired], request: Request, emitter: Emitter
+    index: int, job: Job[Wired], request: Request, correction: Correction, emitter: Emitter
 ) -> CircuitEntry:
+    file = job.files[index]
     qubits, counts, _ = emitter.size(file.circuit)
     terms, measured = [job.circuits[lane.source] for lane in file.lanes], file.circuit.measured
     rates = map(request.target.measurement_error, measured)
@@ -151,7 +151,7 @@ def _entry(
         draws=0,
         terms={},
         measured=measured,
-        copies=sum(term.copies for term in terms),
+        copies=int(sum(term.copies for term in terms)),
         qubits=qubits,
         one_qubit_gates=counts.one_qubit,
         two_qubit_gates=counts.two_qubit,
@@ -161,7 +161,7 @@ def _entry(
         side_by_side=max(len(terms), 1),
         lanes=file.lanes,
         flipped=file.flipped,
-        misread=tuple(min(rate, 0.45) for rate in rates) if correction_of(job).by_list else (),
+        misread=tuple(min(rate, 0.45) for rate in rates) if correction.by_list else (),
         prepares=file.prepares,
     )
 
