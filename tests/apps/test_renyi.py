@@ -9,11 +9,11 @@ import pytest
 import vdmec
 from tests.apps import algebra as la
 from tests.apps.test_direct import spectrum
+from tests.bundle import samples
 from vdmec import Circuit, InputError, State, apps
 from vdmec.apps.rebuilding import rebuild, routes
-from vdmec.bundle.manifest import LogarithmEntry
-from vdmec.estimation.estimates import Estimate
-from vdmec.estimation.logarithms import estimate_logarithm
+from vdmec.bundle.manifest import LogarithmEntry, ObservableEntry
+from vdmec.estimation.error_bars import estimate_counts
 
 VALUES = [0.7, 0.3]
 RHO = la.with_spectrum(VALUES, 1)
@@ -63,9 +63,18 @@ def test_the_purity_comes_with_the_second_order_and_an_observable_with_both():
 
 @pytest.mark.parametrize("clearance", [3.5, 5, 10, 100])
 def test_the_error_bar_covers_the_truth_however_faint_the_mean(clearance):
-    entry, rng = LogarithmEntry("m", -1), np.random.default_rng(0)
-    means = rng.normal(1, 1 / clearance, 2000).tolist()
-    found = (estimate_logarithm(entry, Estimate(m, 1 / clearance, 0), 0) for m in means)
+    # A million tosses of a fair coin give the mean its standard error, and the constant its value.
+    coin = samples.entry(0, {"m": [samples.term(1000 / clearance)]})
+    counts = {coin.file: {"0": 500_000, "1": 500_000}}
+
+    def logarithm(mean):
+        results = {
+            "observables": {"m": ObservableEntry(mean, 0)},
+            "logarithms": {"s": LogarithmEntry("m", -1)},
+        }
+        return estimate_counts(samples.manifest([coin], **results), counts)["s"]
+
+    found = map(logarithm, np.random.default_rng(0).normal(1, 1 / clearance, 2000).tolist())
     inside = [abs(each.value) <= 1.96 * each.stderr for each in found if each.value is not None]
     assert np.mean(inside) >= 0.935
 

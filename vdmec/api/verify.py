@@ -7,11 +7,7 @@ from typing import Any, Unpack
 
 from vdmec.api.long_sweeps import try_sweep
 from vdmec.api.sources import find_bundle, plain_options
-from vdmec.bundle.draws import drawn_settings
-from vdmec.bundle.manifest import at_point
-from vdmec.compiled.bundle import Bundle
-from vdmec.errors import InputError
-from vdmec.estimation.draw_error import draw_allowance
+from vdmec.api.verify_bundle import verify_bundle
 from vdmec.ir.program import Program
 from vdmec.passes.analysis.costs import COPIES
 from vdmec.passes.analysis.weights import size, trace
@@ -20,10 +16,9 @@ from vdmec.passes.gather_times import with_weights_of
 from vdmec.pipeline.choose_plan import best_plan
 from vdmec.pipeline.options import Options, read_request
 from vdmec.pipeline.stages import GADGETS
-from vdmec.simulator.bundle_means import circuit_means, files_rounding
-from vdmec.simulator.foresight import check_foreseeable
 from vdmec.simulator.program_means import evaluate
 from vdmec.simulator.rounding import program_rounding
+from vdmec.simulator.size_check import check_foreseeable
 from vdmec.simulator.verdicts import Verdict, along, judge
 
 
@@ -39,7 +34,7 @@ def verify(
         **options: For a program, those of `vdmec.compile` that bear on lowering.
     """
     if (bundle := find_bundle(source, options)) is not None:
-        return _verify_bundle(bundle, progress)
+        return verify_bundle(bundle, progress)
     options = plain_options(options)
     try_sweep(source, options, "verify")
     request = read_request(source, options)
@@ -67,60 +62,3 @@ def _verify_lowered(program: Program, lowered: Approximation) -> Verdict:
         for mean in program.means
     }
     return judge(ideal, values, bounds, program)
-
-
-def _verify_bundle(bundle: Bundle, progress: Callable[[int, int], None] | None) -> Verdict:
-    manifest, sweep = bundle.manifest, bundle.manifest.sweep
-
-    def label(name: str, point: int) -> str:
-        return at_point(name, point) if sweep else name
-
-    _check_same_results(bundle, label)
-    check_foreseeable(
-        bundle.program, max((e.copies // e.side_by_side for e in bundle.circuits), default=0)
-    )
-    ideals = [evaluate(program, trace=trace(program.body)) for program in bundle.programs]
-    added, in_files = circuit_means(bundle, progress), files_rounding(manifest)
-    drawn, verdicts = drawn_settings(manifest), []
-    for point, (program, ideal) in enumerate(zip(bundle.programs, ideals, strict=True)):
-        rounding = program_rounding(program, size(program.body))
-        values, bounds = {}, {}
-        for mean in program.means:
-            name, own = mean.name, label(mean.name, point)
-            entry = manifest.observables[own]
-            values[name] = entry.constant + float(added[own].sum())
-            # The application's own error lies between the ideal value and what it is after.
-            bounds[name] = max(0.0, entry.bias_bound - entry.error) + math.ulp(ideal[name])
-            bounds[name] += draw_allowance(drawn, own, added[own])
-            bounds[name] += rounding * mean.observable.norm + in_files[own]
-        verdicts.append(judge(ideal, values, bounds, program, [] if point else _edits(bundle)))
-    return along(sweep, verdicts)
-
-
-def _check_same_results(bundle: Bundle, label: Callable[[str, int], str]) -> None:
-    manifest = bundle.manifest
-    listed = {
-        *((name,) for name in manifest.observables),
-        *((name, ratio.top, ratio.bottom) for name, ratio in manifest.ratios.items()),
-        *((name, log.of, log.scale, log.error) for name, log in manifest.logarithms.items()),
-    }
-    own: set[tuple[object, ...]] = set()
-    for k, program in enumerate(bundle.programs):
-        own.update((label(mean.name, k),) for mean in program.means)
-        own.update((label(r.name, k), label(r.top, k), label(r.bottom, k)) for r in program.ratios)
-        own.update((label(g.name, k), label(g.of, k), g.scale, g.error) for g in program.logarithms)
-    if own != listed:
-        raise InputError(
-            "The results in the manifest are not those of the bundle's program.",
-            "Restore the files, or compile the bundle again.",
-            place=str(bundle.path or ""),
-        )
-
-
-def _edits(bundle: Bundle) -> list[str]:
-    """Report an edit even if it is too small to show beside the allowance for the draw."""
-    try:
-        bundle.check_files()
-    except InputError as error:
-        return [f"{error.cause} {error.hint}"]
-    return []

@@ -1,4 +1,4 @@
-"""What each setting drew, and what the manifest knows of all that it could have drawn."""
+"""The circuits that each measurement setting drew at random, and bounds on a draw's weight."""
 
 import math
 from collections.abc import Sequence
@@ -10,6 +10,7 @@ import numpy as np
 from vdmec.bundle.lanes import sources_of
 from vdmec.bundle.manifest import CircuitEntry, Manifest, Source
 from vdmec.bundle.terms import Terms, norm, scaled
+from vdmec.ir.formulas import Formula
 from vdmec.ir.gates import Reals
 from vdmec.passes.sampling.shot_plan import LEAST_DRAWS
 
@@ -88,17 +89,21 @@ def _drawn(members: _Members) -> tuple[list[int], Reals]:
 
 
 def _floor_excess(manifest: Manifest, seen: Sequence[Draws]) -> float:
-    """Return the draw floor over the most that it would be, had no draw a heavier weight."""
+    """Return the manifest's draw floor over the largest that the weights `seen` can explain.
+
+    Above 1, some circuit that was not drawn must be heavier than any that was.
+    """
 
     def floors(name: str) -> list[float]:
         return [d.total * norm(d.terms.get(name, ())) / math.sqrt(d.least_planned) for d in seen]
 
+    def planned(formula: Formula) -> float:
+        at_floor = dict.fromkeys(formula.parts, 0.0) | {formula.guard: formula.floor or 0}
+        slopes = formula.carry(at_floor).slopes.items()
+        return math.sqrt(2) * sum(abs(slope) * sum(floors(name)) for name, slope in slopes)
+
     means = (math.hypot(*floors(name)) for name in manifest.observables)
-    # Where a ratio's bottom has a promised floor, the plan is for the ratio itself.
-    ratios = (
-        math.sqrt(2) * sum(floors(ratio.top)) / ratio.floor
-        for ratio in manifest.ratios.values()
-        if ratio.floor
-    )
-    explained = max((*means, *ratios)) * (1 + 1e-6)
+    # Where a formula's guard has a promised floor, the plan is for the formula itself.
+    formulas = (planned(formula) for formula in manifest.formulas.values() if formula.floor)
+    explained = max((*means, *formulas)) * (1 + 1e-6)
     return manifest.draw_floor / explained if explained else 0.0

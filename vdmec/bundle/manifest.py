@@ -243,9 +243,16 @@ class Manifest:
     @property
     def formulas(self) -> dict[str, Formula]:
         """Its ratios and logarithms, by name. Only the file tells the two apart."""
-        ratios = (quotient(n, r.top, r.bottom, r.floor, r.error) for n, r in self.ratios.items())
-        logs = (scaled_log(n, g.of, g.scale, None, g.error) for n, g in self.logarithms.items())
-        return {formula.name: formula for formula in (*ratios, *logs)}
+        found = {
+            n: quotient(n, r.top, r.bottom, r.floor, r.error, r.ceiling)
+            for n, r in self.ratios.items()
+        }
+        logs = self.logarithms.items()
+        return found | {n: scaled_log(n, g.of, g.scale, None, g.error) for n, g in logs}
+
+    def result_name(self, name: str, point: int) -> str:
+        """Return what it calls a result of the program at a point, whether or not it sweeps."""
+        return at_point(name, point) if self.sweep else name
 
 
 def at_point(name: str, point: int) -> str:

@@ -13,6 +13,8 @@ MAX_COUNT = 2**63 - 1
 
 _CIRCUIT_FILE = re.compile(r"circuits/\w[\w.-]*", re.ASCII)
 _TALLIES = ("draws", "copies", "qubits", "one_qubit_gates", "two_qubit_gates", "resets", "depth")
+#: The fields that store formulas, each with the fields of its entries that name a mean.
+_FORMULA_FIELDS = {"ratios": ("top", "bottom"), "logarithms": ("of",)}
 
 #: Pairs of a field's name and what is wrong with it.
 _Faults: TypeAlias = Iterator[tuple[str, str]]
@@ -43,33 +45,30 @@ def _result_faults(manifest: Manifest) -> _Faults:
         yield from _negative(
             f"observables.{name}.", observable, "bias_bound", "error", "noise_bound"
         )
-    for name, ratio in manifest.ratios.items():
-        yield from _negative(f"ratios.{name}.", ratio, "floor", "error")
-        if name in manifest.observables:
-            yield f"ratios.{name}", "an observable has the same name"
-        for part, observed in (("top", ratio.top), ("bottom", ratio.bottom)):
-            if observed not in manifest.observables:
-                yield f"ratios.{name}.{part}", f"no observable is named {observed!r}"
-    for name, logarithm in manifest.logarithms.items():
-        yield from _negative(f"logarithms.{name}.", logarithm, "error")
-        if name in manifest.observables or name in manifest.ratios:
-            yield f"logarithms.{name}", "another result has the same name"
-        if logarithm.of not in manifest.observables:
-            yield f"logarithms.{name}.of", f"no observable is named {logarithm.of!r}"
+    taken = dict.fromkeys(manifest.observables, "an observable")
+    for field, parts in _FORMULA_FIELDS.items():
+        for name, entry in getattr(manifest, field).items():
+            yield from _negative(f"{field}.{name}.", entry, "floor", "error")
+            if name in taken:
+                yield f"{field}.{name}", f"{taken[name]} has the same name"
+            taken[name] = "another result"
+            for part in parts:
+                if (mean := getattr(entry, part)) not in manifest.observables:
+                    yield f"{field}.{name}.{part}", f"no observable is named {mean!r}"
 
 
 def _sweep_faults(manifest: Manifest) -> _Faults:
     if manifest.sweep is None:
         return
     points = range(len(manifest.sweep.values))
-    for names in ([*manifest.observables], [*manifest.ratios], [*manifest.logarithms]):
+    for names in (getattr(manifest, field) for field in ("observables", *_FORMULA_FIELDS)):
         if {at_point(name, k) for name in curve_names(names) for k in points} != set(names):
             yield "sweep", "each result must have one name, NAME@K, for each of its values"
 
 
 def _negative(prefix: str, entry: object, *names: str) -> _Faults:
     for name in names:
-        if (getattr(entry, name) or 0) < 0:
+        if (getattr(entry, name, 0) or 0) < 0:
             yield prefix + name, "it cannot be negative"
 
 

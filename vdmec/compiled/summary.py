@@ -103,7 +103,7 @@ def summary_tables(
 ) -> list[Table]:
     """Lay a bundle's figures out for reading."""
     figures = summarise(manifest, target, text)
-    own = max((ratio.error for ratio in manifest.ratios.values()), default=0)
+    own = max((f.error for f in manifest.formulas.values() if not f.covers_parts), default=0)
     besides = f", and up to {own:.2g} in a ratio from the application" if own else ""
     rows = [
         ("target", f"{manifest.target} ({manifest.language})"),

@@ -2,7 +2,8 @@
 
 import math
 import re
-from collections.abc import Iterable, Mapping
+import sys
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -10,7 +11,7 @@ import numpy as np
 
 from vdmec.bundle.manifest import Manifest, SweepEntry, at_point, curve_names
 from vdmec.display import some
-from vdmec.estimation.moments import Sample, covariance
+from vdmec.estimation.variances import Sample, covariance
 from vdmec.ir.gates import Reals
 
 #: In a message: a result in quotes, with its point if it has one, or else a number.
@@ -56,30 +57,25 @@ class Points(NamedTuple):
     figures: dict[str, Reals]
 
 
-def groups_of(manifest: Manifest) -> dict[str, tuple[str, ...]]:
-    """Return each curve's observables: at every point its own, or its tops and then its bottoms."""
+def means_along(manifest: Manifest) -> dict[str, tuple[str, ...]]:
+    """Return for each curve of a sweep the observables that its points are worked out from."""
+    parts: dict[str, tuple[str, ...]] = {name: (name,) for name in manifest.observables}
+    parts |= {name: formula.parts for name, formula in manifest.formulas.items()}
     points = range(len(manifest.sweep.values) if manifest.sweep else 0)
-    groups = {}
-    for name in curve_names([*manifest.observables, *manifest.ratios, *manifest.logarithms]):
-        each = [at_point(name, point) for point in points]
-        if ratios := [manifest.ratios[own] for own in each if own in manifest.ratios]:
-            groups[name] = (*(r.top for r in ratios), *(r.bottom for r in ratios))
-        elif each:
-            logs = manifest.logarithms
-            groups[name] = tuple(logs[own].of if own in logs else own for own in each)
-    return groups
+    return {
+        curve: tuple(dict.fromkeys(mean for k in points for mean in parts[at_point(curve, k)]))
+        for curve in curve_names(parts if points else ())
+    }
 
 
 def correlation(
-    group: tuple[str, ...], points: int, sample: Sample, values: Mapping[str, float]
+    group: tuple[str, ...], slopes: Sequence[Mapping[str, float]], sample: Sample
 ) -> Reals:
-    """Return the correlation between a curve's points, to first order for a ratio."""
-    joint = covariance(group, sample)
-    if len(group) > points:
-        top, bottom = np.array([values[name] for name in group]).reshape(2, points)
-        # A ratio moves as bottom·δtop − top·δbottom, over bottom², whose size drops out.
-        slopes = np.hstack([np.diag(bottom), -np.diag(top)])
-        joint = slopes @ joint @ slopes.T
+    """Return the correlation between a curve's points, given each one's slopes by a `group`."""
+    # A point with no value has no slopes, and must not spoil the others.
+    jacobian = np.nan_to_num([[each.get(name, 0.0) for name in group] for each in slopes])
+    jacobian /= np.abs(jacobian).max(axis=1, keepdims=True, initial=sys.float_info.min)
+    joint = jacobian @ covariance(group, sample) @ jacobian.T
     spread = np.sqrt(np.maximum(np.diag(joint), 0))
     spread[spread == 0] = math.inf
     found: Reals = np.clip(joint / np.outer(spread, spread), -1, 1)
@@ -88,7 +84,7 @@ def correlation(
 
 
 def said_once(messages: Iterable[str], sweep: SweepEntry) -> tuple[str, ...]:
-    """Keep the first of the messages that differ only in point and figures, and place the rest."""
+    """Give a message that recurs along a sweep only once, and add at which points it recurs."""
     alike: dict[str, dict[int, str]] = {}
     for message in messages:
         if points := [int(found[2]) for found in _FIGURE.finditer(message) if found[2]]:

@@ -1,4 +1,4 @@
-"""How far the draw of a bundle's circuits may have moved a sum over them."""
+"""The error that comes from drawing some of a sum's circuits at random, and not running all."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -17,16 +17,23 @@ _MISSED = 4
 FALSE_ALARMS = 1e-5
 
 
-def draw_variance(draws: Draws, means: Reals, noise: Reals) -> float:
-    """Return the variance that a setting's draws show, given every circuit's mean and its noise.
+def draw_covariance(draws: Draws, means: Reals) -> Reals:
+    """Return the covariance that a setting's draws show, given a row of circuits' means per sum.
 
-    One draw of a circuit estimates the sum as mean·total/d, and a draw with no circuit as 0. Their
-    spread holds some shot noise, which is counted elsewhere and so comes off here.
+    Of n draws, each of the d that gave a circuit estimates the sum as its mean·n/d, and each that
+    gave no circuit as 0.
     """
-    means, noise, d, total = means[draws.circuits], noise[draws.circuits], draws.counts, draws.total
-    whole = means.sum()
-    spread = (d @ (means * total / d - whole) ** 2 + (total - d.sum()) * whole**2) / total
-    return float(np.maximum(spread - noise @ (total / d - 1), 0)) / (total - 1)
+    each, d, n = means[:, draws.circuits], draws.counts, draws.total
+    whole = each.sum(axis=1, keepdims=True)
+    apart = each * n / d - whole
+    spread: Reals = (apart * d) @ apart.T + (n - d.sum()) * whole @ whole.T
+    return spread / n / (n - 1)
+
+
+def draw_variance(draws: Draws, means: Reals, noise: Reals) -> float:
+    """Return the same for one sum, less the shot `noise` in it, which is counted elsewhere."""
+    shots = noise[draws.circuits] @ (draws.total / draws.counts - 1) / (draws.total - 1)
+    return float(np.maximum(draw_covariance(draws, means[None])[0, 0] - shots, 0))
 
 
 def unseen_draws(drawn: Sequence[Draws], terms: Sequence[Terms], means: Reals) -> float:

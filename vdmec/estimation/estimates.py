@@ -23,7 +23,9 @@ _CURVES_ACROSS = 3
 
 @dataclass(frozen=True, slots=True)
 class Estimate:
-    """One result. All its numbers are None for a ratio whose bottom may be zero.
+    """One result. All its numbers are None for a formula whose guard may be zero.
+
+    The guard is the mean that a formula divides by, or takes the logarithm of.
 
     Attributes:
         value: The estimate.
@@ -31,7 +33,7 @@ class Estimate:
         bias_bound: How far its mean may lie from the ideal value, on a device with no noise.
         noise_bound: How much further the device's noise may move it, at up to 1.5 times the listed
             errors. It is 0 for a simulation without noise, and None if the rates are unknown.
-        interval: For a ratio with a faint bottom, the two ends of its lopsided 95% interval.
+        interval: For a formula with a faint guard, the two ends of its lopsided 95% interval.
     """
 
     value: float | None

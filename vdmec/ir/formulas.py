@@ -2,7 +2,8 @@
 
 A ratio and a logarithm are the two formulas that a program can hold. Everything that works out a
 value, an error bar, a bound or a number of shots for them does so with `carry`. To add an
-operation, add a row to `OPERATIONS`.
+operation, add a row to `OPERATIONS`. One with a guard also needs its interval and its wording, in
+`estimation/intervals.py` and `estimation/messages.py`.
 """
 
 from __future__ import annotations
@@ -30,7 +31,7 @@ class Rule(NamedTuple):
         value: From the operands to the result. It may raise where there is none.
         slopes: From the operands to the result's derivative by each.
         shift: From the operands, and then how far each may be off, to how far the result may be.
-            That is infinite if the operation may meet a pole.
+            With a `guard`, the last argument is the least size of that operand, above zero.
         guard: The place of the operand that must stay clear of zero, if any must.
     """
 
@@ -49,13 +50,13 @@ OPERATIONS = {
     "/": Rule(
         lambda a, b: a / b,
         lambda a, b: (1 / b, -a / b / b),
-        lambda a, b, da, db: (da + abs(a / b) * db) / (abs(b) - db) if db < abs(b) else math.inf,
+        lambda a, b, da, db, least: (da + abs(a / b) * db) / least,
         guard=1,
     ),
     "log": Rule(
         math.log,
         lambda a: (1 / a,),
-        lambda a, da: -math.log1p(-da / a) if da < a else math.inf,
+        lambda a, da, least: math.log1p(da / min(a, least)),
         guard=0,
     ),
 }
@@ -85,6 +86,7 @@ class Formula:
         floor: The least size that an application promises for the mean named by `guard`.
         error: The application's own error in this result.
         covers_parts: Whether that error already includes the application's errors in the means.
+        ceiling: The most that the guard can be if the promise behind `floor` is broken, if known.
     """
 
     name: str
@@ -92,6 +94,7 @@ class Formula:
     floor: float | None = None
     error: float = 0.0
     covers_parts: bool = False
+    ceiling: float | None = None
 
     @property
     def parts(self) -> tuple[str, ...]:
@@ -101,9 +104,12 @@ class Formula:
     @property
     def guard(self) -> str:
         """The mean that it divides by or takes the logarithm of."""
-        operations = (each for each in _inside(self.expression) if isinstance(each, Operation))
-        places = ((each, OPERATIONS[each.name].guard) for each in operations)
-        return next(str(each.operands[place]) for each, place in places if place is not None)
+        return next(_guards(self.expression))[1]
+
+    @property
+    def guarded_by(self) -> str:
+        """The name of the operation that needs `guard` to stay clear of zero."""
+        return next(_guards(self.expression))[0]
 
     @property
     def is_scale_free(self) -> bool:
@@ -122,9 +128,17 @@ class Formula:
         return replace(self, name=rename(self.name), expression=moved(self.expression))
 
     def carry(
-        self, means: Mapping[str, float], bounds: Mapping[str, float] | None = None
+        self,
+        means: Mapping[str, float],
+        bounds: Mapping[str, float] | None = None,
+        *,
+        trust_floor: bool = False,
     ) -> Carried:
-        """Return its value and slopes at some means, and how far their `bounds` can move it."""
+        """Return its value and slopes at some means, and how far their `bounds` can move it.
+
+        With `trust_floor`, the guard's true size is taken to be at least the promised `floor`.
+        """
+        floors: dict[Expression, float] = {self.guard: self.floor or 0} if trust_floor else {}
 
         def of(each: Expression) -> Carried:
             if isinstance(each, str):
@@ -137,8 +151,12 @@ class Formula:
             for outer, operand in zip(rule.slopes(*values), operands, strict=True):
                 for name, inner in operand.slopes.items():
                     slopes[name] = slopes.get(name, 0.0) + outer * inner
-            shift = math.inf if math.inf in shifts else rule.shift(*values, *shifts)
-            return Carried(rule.value(*values), slopes, shift)
+            value, least = rule.value(*values), []
+            if (k := rule.guard) is not None:
+                least = [max(abs(values[k]) - shifts[k], floors.get(each.operands[k], 0))]
+            is_unbounded = math.inf in shifts or 0 in least
+            shift = math.inf if is_unbounded else rule.shift(*values, *shifts, *least)
+            return Carried(value, slopes, shift)
 
         try:
             return of(self.expression)
@@ -156,15 +174,28 @@ class Formula:
         return {part: scale * norms[part] for part in self.parts} | {self.guard: self.floor}
 
 
-def quotient(name: str, top: str, bottom: str, floor: float | None, error: float) -> Formula:
+def quotient(
+    name: str,
+    top: str,
+    bottom: str,
+    floor: float | None,
+    error: float,
+    ceiling: float | None = None,
+) -> Formula:
     """Return the formula of a ratio."""
-    return Formula(name, Operation("/", (top, bottom)), floor, error)
+    return Formula(name, Operation("/", (top, bottom)), floor, error, ceiling=ceiling)
 
 
 def scaled_log(name: str, of: str, scale: float, floor: float | None, error: float) -> Formula:
     """Return the formula `scale` × ln(`of`), as that of a Rényi entropy is."""
     logarithm = Operation("*", (scale, Operation("log", (of,))))
     return Formula(name, logarithm, floor, error, covers_parts=True)
+
+
+def _guards(expression: Expression) -> Iterator[tuple[str, str]]:
+    for each in _inside(expression):
+        if isinstance(each, Operation) and (place := OPERATIONS[each.name].guard) is not None:
+            yield each.name, str(each.operands[place])
 
 
 def _inside(expression: Expression) -> Iterator[Expression]:

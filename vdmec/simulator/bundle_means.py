@@ -9,7 +9,7 @@ from vdmec.bundle.lanes import lanes_of, moved, sources_of
 from vdmec.bundle.manifest import BitTerm, Lane, Manifest
 from vdmec.bundle.terms import norm
 from vdmec.compiled.bundle import Bundle
-from vdmec.estimation.readout import Readout
+from vdmec.estimation.readout_correction import Readout
 from vdmec.ir.gates import Reals
 from vdmec.simulator.rounding import rounding_error
 from vdmec.simulator.sampler import Progress, Sampler

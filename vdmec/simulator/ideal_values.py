@@ -4,7 +4,6 @@ import math
 
 import numpy as np
 
-from vdmec.bundle.manifest import at_point
 from vdmec.compiled.bundle import Bundle
 from vdmec.errors import InputError
 from vdmec.ir.nodes import Body, Choice, Repeat, bodies, walk
@@ -38,7 +37,7 @@ def ideal_values(bundle: Bundle) -> dict[str, float]:
         order = np.argsort(sweep.values if sweep else [0])
         points = order[np.linspace(0, count - 1, affordable).round().astype(int)].tolist()
         return {
-            at_point(name, point) if sweep else name: value
+            bundle.manifest.result_name(name, point): value
             for point in points
             for name, value in _values(bundle.programs[point]).items()
         }

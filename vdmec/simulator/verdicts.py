@@ -8,15 +8,14 @@ from typing import Any
 from vdmec.bundle.manifest import SweepEntry, at_point
 from vdmec.display import Table
 from vdmec.documents import to_plain
-from vdmec.estimation.error_bars import ratio_bias
 from vdmec.estimation.estimates import ByName
-from vdmec.estimation.logarithms import logarithm_shift
-from vdmec.ir.program import Program
+from vdmec.ir.formulas import Formula
+from vdmec.ir.program import Program, formulas_of
 
 
 @dataclass(frozen=True, slots=True)
 class Comparison:
-    """One result. A ratio whose bottom may be zero has None for what is then undefined.
+    """One result. A formula whose guard may be zero has None for what is then undefined.
 
     Attributes:
         ideal: Its value in the program as read, by exact matrix exponentials.
@@ -87,7 +86,7 @@ def judge(
     program: Program,
     faults: Sequence[str] = (),
 ) -> Verdict:
-    """Compare the means, and the ratios that they give. Any of `faults` fails the check too."""
+    """Compare the means, and the formulas of them. Any of `faults` fails the check too."""
     results = {name: Comparison(ideal[name], lowered[name], bounds[name]) for name in ideal}
     messages = list(faults)
     for mean in program.means:
@@ -96,22 +95,16 @@ def judge(
                 f"The check of '{mean.name}' shows little, as its bound is so wide. A smaller "
                 "--epsilon or more --circuits would narrow it."
             )
-    for ratio in program.ratios:
-        top, bottom = ratio.top, ratio.bottom
-        r, r_lowered = (_quotient(each[top], each[bottom]) for each in (ideal, lowered))
-        bound = math.inf if r is None else ratio_bias(r, ideal[bottom], bounds[top], bounds[bottom])
-        results[ratio.name] = Comparison(r, r_lowered, bound if math.isfinite(bound) else None)
-        if not math.isfinite(bound):
+    for formula in formulas_of(program):
+        value, guard = _value(formula, ideal), formula.guard
+        shift = math.inf if value is None else formula.carry(ideal, bounds).shift
+        bound = shift if math.isfinite(shift) else None
+        results[formula.name] = Comparison(value, _value(formula, lowered), bound)
+        if bound is None and formula.guarded_by == "/":
             messages.append(
-                f"'{ratio.name}' has no bound: its bottom '{bottom}' is {ideal[bottom]:.3g}, "
-                f"within its own bound of zero. Only its top and bottom are checked."
+                f"'{formula.name}' has no bound: its bottom '{guard}' is {ideal[guard]:.3g}, "
+                "within its own bound of zero. Only its top and bottom are checked."
             )
-    for g in program.logarithms:
-        values = (g.scale * math.log(v[g.of]) if v[g.of] > 0 else None for v in (ideal, lowered))
-        bound = logarithm_shift(g.scale, ideal[g.of], bounds[g.of])
-        results[g.name] = Comparison(
-            next(values), next(values), bound if bound < math.inf else None
-        )
     ok = not faults and all(each.ok for each in results.values())
     return Verdict(results, ok, tuple(messages))
 
@@ -125,6 +118,9 @@ def along(sweep: SweepEntry | None, verdicts: Sequence[Verdict]) -> Verdict:
     return Verdict(results, all(verdicts), tuple(messages), sweep)
 
 
-def _quotient(top: float, bottom: float) -> float | None:
-    """Divide, unless the bottom is no more than rounding error."""
-    return top / bottom if abs(bottom) > 1e-14 else None
+def _value(formula: Formula, means: Mapping[str, float]) -> float | None:
+    """Return a formula's value at exact means, if it has one."""
+    value = formula.carry(means).value
+    # A formula that ignores the scale of its means would make a number of mere rounding errors.
+    is_rounding = formula.is_scale_free and abs(means[formula.guard]) <= 1e-14
+    return None if is_rounding or math.isnan(value) else value

@@ -4,7 +4,7 @@ import pytest
 import vdmec
 from tests.simulator.files import bundle_of, random_noise
 from vdmec import Circuit, InputError, State
-from vdmec.simulator import densities, foresight, program_steps
+from vdmec.simulator import densities, program_steps, size_check
 from vdmec.simulator.bundle_means import circuit_means
 from vdmec.simulator.sampler import Sampler
 
@@ -70,7 +70,7 @@ def test_the_rank_is_the_states_own_and_not_that_of_its_environment():
         State.from_circuit(idle, env=6),
         State.from_matrix(matrix @ matrix.T / (matrix**2).sum()),
     ]
-    assert [foresight._rank(state) for state in states] == [2, 5]
+    assert [size_check._rank(state) for state in states] == [2, 5]
     assert vdmec.verify(evolved(states[0]), method="lmr", epsilon=0.5).ok
 
 

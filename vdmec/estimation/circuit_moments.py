@@ -1,6 +1,7 @@
-"""From the counts of every file to the moments of every circuit."""
+"""One pass over the counts, for the mean and variance of what each circuit adds to each result."""
 
 import functools
+import itertools
 from collections.abc import Collection, Sequence
 
 import numpy as np
@@ -9,54 +10,58 @@ from vdmec.bundle.counts import Counts
 from vdmec.bundle.draws import drawn_settings
 from vdmec.bundle.lanes import lanes_of, sources_of
 from vdmec.bundle.manifest import CircuitEntry, Lane, Manifest
-from vdmec.estimation.moments import Moments, Sample
-from vdmec.estimation.readout import Readout
+from vdmec.estimation.readout_correction import readout_correction
 from vdmec.estimation.shot_values import Outcomes, Parities
+from vdmec.estimation.variances import Moments, Sample
 from vdmec.ir.gates import Reals
 
 
-def summarise(
-    manifest: Manifest, counts: Counts, readout: Readout, groups: Collection[tuple[str, ...]] = ()
+def take_moments(
+    manifest: Manifest, counts: Counts, noiseless: bool, groups: Collection[tuple[str, ...]]
 ) -> Sample:
     """Take the moments of every circuit, and the joint ones of some `groups` of observables.
 
     Every file has at least one shot. Lanes lie on qubits of their own, and count as independent.
     """
-    sums = _Sums(manifest, counts, readout, groups)
+    sums = _Sums(manifest, counts, noiseless, groups)
     for index, entry in enumerate(manifest.circuits):
-        z = readout.values(entry)
+        z = sums.readout.values(entry)
         for lane in lanes_of(manifest, index):
             sums.add_lane(entry, lane, z)
     for entry in manifest.circuits:
         if entry.prepares is not None:
             sums.add_calibration(entry, entry.prepares)
-    return sums.sample()
+    return sums.sample
 
 
 class _Sums:
-    """Tables with a row for each observable, and a column for each source and each calibration."""
+    """Fills in a `sample`: a row for each observable, a column for each source and calibration."""
 
     def __init__(
         self,
         manifest: Manifest,
         counts: Counts,
-        readout: Readout,
+        noiseless: bool,
         groups: Collection[tuple[str, ...]],
     ) -> None:
-        self._counts, self._readout = counts, readout
+        self._counts, self.readout = counts, readout_correction(manifest, counts, noiseless)
         self._row = {name: row for row, name in enumerate(manifest.observables)}
         sources = sources_of(manifest)
         self._parities = functools.lru_cache(256)(lambda k: Parities.of(sources[k].terms))
-        self._means, self._noise, self._jumps = np.zeros((3, len(self._row), len(sources) + 2))
-        self._ratios = manifest.ratios
-        self._covariances = {name: np.zeros(len(sources) + 2) for name in manifest.ratios}
-        self._joint = {group: np.zeros((len(group),) * 2) for group in groups}
-        self._drawn = drawn_settings(manifest)
+        tables = np.zeros((3, len(self._row), len(sources) + 2))
+        self._means, self._noise, self._jumps = tables
+        pairs = (itertools.combinations(sorted(f.parts), 2) for f in manifest.formulas.values())
+        self.sample = Sample(
+            {name: Moments(*tables[:, row]) for name, row in self._row.items()},
+            {pair: np.zeros(len(sources) + 2) for pair in itertools.chain(*pairs)},
+            drawn_settings(manifest),
+            {group: np.zeros((len(group),) * 2) for group in groups},
+        )
         # The spread of the draws holds some of their shot noise, which must not count twice.
         self._own_part = np.ones(len(sources) + 2)
-        for draws in self._drawn:
+        for draws in self.sample.drawn:
             self._own_part[draws.circuits] -= (draws.total / draws.counts - 1) / (draws.total - 1)
-        self._column = {qubit: column for column, qubit in enumerate(readout.calibrated)}
+        self._column = {qubit: column for column, qubit in enumerate(self.readout.calibrated)}
         #: How each observable moves with the m₀ and with the m₁ of each calibrated qubit.
         self._slopes = np.zeros((2, len(self._row), len(self._column)))
 
@@ -72,7 +77,7 @@ class _Sums:
             lane.source, circuit.names, values, outcomes, lane.share**2 * circuit.jumps
         )
         for bit, qubit in enumerate(entry.measured[bits] if self._column else ()):
-            (m0, m1), z_bit = self._readout.calibrated[qubit], outcomes.z(bit)
+            (m0, m1), z_bit = self.readout.calibrated[qubit], outcomes.z(bit)
             for value, sign in enumerate((1, -1)):
                 slopes = outcomes.slopes(circuit, bit, -(1 + sign * z_bit) / (m0 - m1))
                 self._slopes[value, rows, self._column[qubit]] += lane.share * slopes
@@ -95,22 +100,10 @@ class _Sums:
         self._noise[rows, column] += (deviations**2).sum(axis=1)
         self._jumps[rows, column] = np.maximum(self._jumps[rows, column], jumps / (n + 2) ** 2)
         of = dict(zip(names, deviations, strict=True))
-        for name, ratio in self._ratios.items():
-            if ratio.top in of and ratio.bottom in of:
-                self._covariances[name][column] += of[ratio.top] @ of[ratio.bottom]
-        for group, joint in self._joint.items():
+        for (a, b), covariances in self.sample.pairs.items():
+            if a in of and b in of:
+                covariances[column] += of[a] @ of[b]
+        for group, joint in self.sample.joint.items():
             if held := [place for place, name in enumerate(group) if name in of]:
                 part = np.array([of[group[place]] for place in held])
                 joint[np.ix_(held, held)] += self._own_part[column] * part @ part.T
-
-    def sample(self) -> Sample:
-        observables = {
-            name: Moments(
-                self._means[row],
-                self._noise[row],
-                self._jumps[row],
-                [draws.terms.get(name, ()) for draws in self._drawn],
-            )
-            for name, row in self._row.items()
-        }
-        return Sample(observables, self._covariances, self._drawn, self._joint)

@@ -31,21 +31,18 @@ class Readout:
     calibrated: dict[int, tuple[float, float]]
     listed: bool
 
-    def means(self, entry: CircuitEntry) -> Reals:
-        """Return a row of m₀ and a row of m₁, for the bits of a file."""
-        if self.calibrated:
-            return np.array([self.calibrated[qubit] for qubit in entry.measured]).T
-        rates = np.array(entry.misread if self.listed and entry.misread else 0.0)
-        return np.outer([1, -1], np.ones(len(entry.measured)) - 2 * rates)
-
     def values(self, entry: CircuitEntry) -> Reals:
         """Return a row of z for each bit of a file read as 0, and a row for each read as 1."""
-        m0, m1 = self.means(entry)
+        if self.calibrated:
+            m0, m1 = np.array([self.calibrated[qubit] for qubit in entry.measured]).T
+        else:
+            rates = np.array(entry.misread if self.listed and entry.misread else 0.0)
+            m0, m1 = np.outer([1, -1], np.ones(len(entry.measured)) - 2 * rates)
         z: Reals = (np.array([[2], [-2]]) - m0 - m1) / (m0 - m1)
         return -z if entry.flipped else z
 
 
-def readout_of(manifest: Manifest, counts: Counts, noiseless: bool) -> Readout:
+def readout_correction(manifest: Manifest, counts: Counts, noiseless: bool) -> Readout:
     """Return the correction. Counts that are known to be `noiseless` need none by listed rates."""
     files = {each.prepares: each for each in manifest.circuits if each.prepares is not None}
     if not files:
