@@ -28,7 +28,7 @@ _EVERY_BIT = (
 
 
 class Identified(Protocol):
-    """What counts need of their bundle."""
+    """The parts of a `Bundle` that counts are checked against."""
 
     @property
     def id(self) -> str:

@@ -7,8 +7,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from vdmec.bundle.lanes import sources_of
-from vdmec.bundle.manifest import CircuitEntry, Manifest, Source
+from vdmec.bundle.manifest import CircuitEntry, Manifest, Source, sources_of
 from vdmec.bundle.terms import Terms, norm, scaled
 from vdmec.ir.formulas import Formula
 from vdmec.ir.gates import Reals

@@ -1,6 +1,10 @@
-"""The manifest: a bundle's circuits, their shots, and the weights that combine their counts."""
+"""The manifest: a bundle's circuits, their shots, and the weights that combine their counts.
 
-from collections.abc import Iterable
+In format 1 each file is one circuit. In format 2 a circuit is a `Source`, which may run folded, in
+several files, and side by side with others. `sources_of` and `lanes_of` read both formats alike.
+"""
+
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -253,6 +257,16 @@ class Manifest:
     def result_name(self, name: str, point: int) -> str:
         """Return what it calls a result of the program at a point, whether or not it sweeps."""
         return at_point(name, point) if self.sweep else name
+
+
+def sources_of(manifest: Manifest) -> Sequence[Source | CircuitEntry]:
+    """Return the circuits of the signed sum, each with its setting, draws, weight and terms."""
+    return manifest.sources or manifest.circuits
+
+
+def lanes_of(manifest: Manifest, index: int) -> Sequence[Lane]:
+    """Return what the file with an index runs."""
+    return manifest.circuits[index].lanes if manifest.sources else (Lane(index, 1.0, 0),)
 
 
 def at_point(name: str, point: int) -> str:

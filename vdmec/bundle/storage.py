@@ -1,4 +1,4 @@
-"""Putting a bundle's folder in place: whole or not at all, and at no loss of anything else."""
+"""Saving a bundle's folder atomically, without losing the user's files or a paid run's counts."""
 
 import contextlib
 import ctypes

@@ -1,4 +1,4 @@
-"""What a circuit's terms come to at one shot, and the most that they can come to."""
+"""Arithmetic on a circuit's terms, and bounds on the value that they give to one shot."""
 
 import math
 from collections import defaultdict
@@ -8,7 +8,7 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from vdmec.bundle.manifest import BitTerm
+from vdmec.bundle.manifest import BitTerm, Lane
 from vdmec.ir.gates import Reals
 
 Terms: TypeAlias = tuple[BitTerm, ...]
@@ -23,19 +23,15 @@ def zero_bits(strings: Sequence[str]) -> NDArray[np.bool_]:
     return np.ascontiguousarray(ord("0") == characters.T)
 
 
-def shot_values(terms: Iterable[BitTerm], is_zero: NDArray[np.bool_]) -> Reals:
-    """Return the sum of the terms at each outcome, given the outcomes' `zero_bits`."""
-    values = np.zeros(is_zero.shape[1])
-    for term in terms:
-        signs = (np.where(is_zero[bit], np.int8(1), np.int8(-1)) for bit in term.bits)
-        factors = [*signs, *(is_zero[bit] for bit in term.zero)]
-        values += math.prod(factors, start=np.full(len(values), float(term.weight)))
-    return values
-
-
 def scaled(terms: Iterable[BitTerm], factor: float) -> Terms:
     """Multiply terms by a number."""
     return tuple(BitTerm(factor * term.weight, term.bits, term.zero) for term in terms)
+
+
+def moved(term: BitTerm, lane: Lane) -> BitTerm:
+    """Return a source's term as a lane has it: with the lane's share, on the bits of its file."""
+    bits, zero = (tuple(lane.first_bit + bit for bit in each) for each in (term.bits, term.zero))
+    return BitTerm(lane.share * term.weight, bits, zero)
 
 
 def squared_jump(terms: Terms) -> float:
@@ -69,6 +65,13 @@ def _every_value(terms: Sequence[BitTerm]) -> Reals | None:
     used = sorted({bit for term in terms for bit in (*term.bits, *term.zero)})
     if len(used) > _MOST_TRIED:
         return None
-    is_zero = np.zeros((max(used, default=0) + 1, 2 ** len(used)), dtype=bool)
-    is_zero[used] = np.arange(2 ** len(used)) >> np.arange(len(used))[:, None] & 1
-    return shot_values(terms, is_zero)
+    outcomes = np.arange(2 ** len(used))
+    is_zero = {bit: outcomes >> place & 1 for place, bit in enumerate(used)}
+    values = np.zeros(len(outcomes))
+    for term in terms:
+        factors = [
+            *(2 * is_zero[bit] - 1 for bit in term.bits),
+            *map(is_zero.__getitem__, term.zero),
+        ]
+        values += math.prod(factors, start=np.full(len(values), float(term.weight)))
+    return values

@@ -4,8 +4,7 @@ import re
 from collections.abc import Iterator
 from typing import TypeAlias
 
-from vdmec.bundle.lanes import sources_of
-from vdmec.bundle.manifest import CircuitEntry, Manifest, Source, at_point, curve_names
+from vdmec.bundle.manifest import CircuitEntry, Manifest, Source, at_point, curve_names, sources_of
 from vdmec.errors import InputError
 
 #: The largest count of shots, draws or gates.

@@ -9,7 +9,7 @@ from typing import Any
 from vdmec.bundle.counts import Counts, Tally, find_entries, parse_counts, read_counts
 from vdmec.compiled.match_results import Matcher, Runnable
 from vdmec.compiled.repeated_counts import ONCE, check_each_once, check_files_differ, copied_file
-from vdmec.compiled.sdk_results import Run, is_plain_dict, is_shots, unordered
+from vdmec.compiled.sdk_results import SdkResult, is_plain_dict, is_shots, unordered
 from vdmec.errors import InputError
 
 
@@ -54,17 +54,14 @@ def gather_counts(results: Any, bundle: Runnable) -> tuple[Counts, list[str]]:
         if len(files) + len(whole_runs) > 1:
             raise InputError(cause, ONCE)
         doubts.append(f"{cause} Both are counted, so the error bars may be too small. {ONCE}")
-    return {file: _added(each) for file, each in tallies.items()}, doubts
+    totals: dict[str, Counter[str]] = {file: Counter() for file in tallies}
+    for file, each in tallies.items():
+        for tally in each:
+            totals[file].update(tally)
+    return dict(totals), doubts
 
 
-def _added(tallies: Sequence[Tally]) -> Tally:
-    total: Counter[str] = Counter()
-    for tally in tallies:
-        total.update(tally)
-    return total
-
-
-def _leaks(runs: Sequence[Run]) -> Iterator[str]:
+def _leaks(runs: Sequence[SdkResult]) -> Iterator[str]:
     if leaked := sum(run.leaked for run in runs):
         yield (
             f"Leakage detection flagged {leaked:,} of {sum(run.shots for run in runs):,} shots, "

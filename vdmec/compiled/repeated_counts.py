@@ -5,7 +5,7 @@ import math
 from collections.abc import Iterable, Mapping, Sequence
 
 from vdmec.bundle.counts import Counts, Tally
-from vdmec.compiled.sdk_results import Run
+from vdmec.compiled.sdk_results import SdkResult
 from vdmec.errors import InputError
 
 #: Tallies that are less likely than this to agree by chance are taken for copies.
@@ -14,7 +14,7 @@ _UNLIKELY = 1e-9
 ONCE = "Give them once. A simulator needs another seed for each run."
 
 
-def check_each_once(placed: Iterable[tuple[str, Run]]) -> None:
+def check_each_once(placed: Iterable[tuple[str, SdkResult]]) -> None:
     """Refuse an SDK's result that is given twice."""
     seen = set()
     for file, run in placed:

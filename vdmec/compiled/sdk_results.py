@@ -27,8 +27,8 @@ BY_FILE = (
 
 
 @dataclass(frozen=True, slots=True)
-class Run:
-    """One circuit's shots.
+class SdkResult:
+    """The shots of one run of one circuit, as an SDK returned them.
 
     Attributes:
         counts: How often each string of bits came up. It is empty if the run failed.
@@ -112,15 +112,15 @@ def unordered() -> InputError:
     return InputError("A plain dict of counts does not say which end is c[0].", COUNTS_FORM)
 
 
-def runs_in(result: Any) -> Iterator[Run]:
+def runs_in(result: Any) -> Iterator[SdkResult]:
     """Yield the runs that a result holds, in order."""
     if result is None or _is(result, "braket", "ProgramSetExecutableFailure"):
-        yield Run({})
+        yield SdkResult({})
     elif _is(result, "braket", "GateModelQuantumTaskResult"):
         yield _task_run(result)
     elif _is(result, "braket", "MeasuredEntry"):
         source = getattr(result.program, "source", result.program)
-        yield Run(result.counts, qubits=result.measured_qubits, source=source, holder=result)
+        yield SdkResult(result.counts, qubits=result.measured_qubits, source=source, holder=result)
     elif _is(result, "braket", "ProgramSetQuantumTaskResult"):
         task = result.task_metadata.id
         yield from (replace(run, task=(task, k)) for k, run in enumerate(runs_in(result.entries)))
@@ -129,9 +129,9 @@ def runs_in(result: Any) -> Iterator[Run]:
     elif _is(result, "qiskit", "Counts"):
         # Counts made from numbers, such as 0x1, have no width unless they were told it.
         is_bare = result.hex_raw is not None and not result.memory_slots
-        yield Run(result, c0_last=True, padded=not is_bare, holder=result)
+        yield SdkResult(result, c0_last=True, padded=not is_bare, holder=result)
     elif _is(result, "qiskit", "BitArray"):
-        yield Run(result.get_counts(), c0_last=True, holder=result)
+        yield SdkResult(result.get_counts(), c0_last=True, holder=result)
     elif _is(result, "qiskit", "PubResult"):
         yield _sampler_run(result.data, result.metadata.get("circuit_metadata"))
     elif _is(result, "qiskit", "DataBin"):
@@ -171,9 +171,9 @@ def is_shots(value: object) -> bool:
     return isinstance(first, numbers.Integral | np.bool_)
 
 
-def _task_run(result: Any) -> Run:
+def _task_run(result: Any) -> SdkResult:
     action = getattr(result.additional_metadata, "action", None)
-    return Run(
+    return SdkResult(
         result.measurement_counts or {},
         qubits=result.measured_qubits,
         source=getattr(action, "source", None),
@@ -182,26 +182,26 @@ def _task_run(result: Any) -> Run:
     )
 
 
-def _experiment_run(result: Any, index: int) -> Run:
+def _experiment_run(result: Any, index: int) -> SdkResult:
     experiment = result.results[index]
     has_counts = experiment.success and "counts" in result.data(index)
     metadata = (experiment.header or {}).get("metadata")
     counts = result.get_counts(index) if has_counts else {}
     task = (result.job_id, index) if result.job_id else None
-    return Run(counts, c0_last=True, metadata=metadata, task=task, holder=experiment)
+    return SdkResult(counts, c0_last=True, metadata=metadata, task=task, holder=experiment)
 
 
-def _sampler_run(data: Any, metadata: Mapping[str, Any] | None) -> Run:
+def _sampler_run(data: Any, metadata: Mapping[str, Any] | None) -> SdkResult:
     if "c" not in data:
         cause = f"A Qiskit result has no register 'c': it holds {', '.join(data) or 'nothing'}."
         raise InputError(cause, "Run the bundle's own circuits on a Sampler.")
     # The first register holds the lowest bits, which Qiskit writes last.
     parts = [data[name] for name in in_order(data)]
     bits = parts[0].concatenate_bits(parts) if parts[1:] else parts[0]
-    return Run(bits.get_counts(), c0_last=True, metadata=metadata, holder=parts[0])
+    return SdkResult(bits.get_counts(), c0_last=True, metadata=metadata, holder=parts[0])
 
 
-def _tket_run(result: Any) -> Run:
+def _tket_run(result: Any) -> SdkResult:
     names = in_order(bit.reg_name for bit in result.c_bits)
     bits = [bit for name in names for bit in sorted(result.c_bits) if bit.reg_name == name]
     if "c" not in names:
@@ -209,4 +209,4 @@ def _tket_run(result: Any) -> Run:
     flags = [bit for bit in result.c_bits if bit.reg_name == _LEAKAGE]
     leaked = sum(n for row, n in result.get_counts(flags).items() if any(row)) if flags else 0
     counts = {"".join(map(str, row)): n for row, n in result.get_counts(bits).items()}
-    return Run(counts, leaked=int(leaked), holder=result)
+    return SdkResult(counts, leaked=int(leaked), holder=result)

@@ -8,10 +8,9 @@ import numpy as np
 
 from vdmec.bundle.counts import Counts
 from vdmec.bundle.draws import drawn_settings
-from vdmec.bundle.lanes import lanes_of, sources_of
-from vdmec.bundle.manifest import CircuitEntry, Lane, Manifest
+from vdmec.bundle.manifest import CircuitEntry, Lane, Manifest, lanes_of, sources_of
 from vdmec.estimation.readout_correction import readout_correction
-from vdmec.estimation.shot_values import Outcomes, Parities
+from vdmec.estimation.shot_values import LaneOutcomes, Parities
 from vdmec.estimation.variances import Moments, Sample
 from vdmec.ir.gates import Reals
 
@@ -68,7 +67,7 @@ class _Sums:
     def add_lane(self, entry: CircuitEntry, lane: Lane, z: Reals) -> None:
         circuit = self._parities(lane.source)
         bits = slice(lane.first_bit, lane.first_bit + circuit.width)
-        outcomes = Outcomes(self._counts[entry.file], bits, z)
+        outcomes = LaneOutcomes(self._counts[entry.file], bits, z)
         rows = [self._row[name] for name in circuit.names]
         # Terms are summed before their spread is taken, as they covary.
         values = lane.share * outcomes.values(circuit)
@@ -85,13 +84,13 @@ class _Sums:
     def add_calibration(self, entry: CircuitEntry, value: int) -> None:
         """Add the error that a calibration circuit's own shots give, to first order."""
         signs = np.outer([1, -1], np.ones(len(entry.measured)))
-        outcomes = Outcomes(self._counts[entry.file], slice(None), signs)
+        outcomes = LaneOutcomes(self._counts[entry.file], slice(None), signs)
         slopes = self._slopes[value][:, [self._column[qubit] for qubit in entry.measured]]
         values, jumps = slopes @ (2.0 * outcomes.is_zero - 1), 4 * (slopes**2).sum(axis=1)
         self._add_spread(value - 2, list(self._row), values, outcomes, jumps)
 
     def _add_spread(
-        self, column: int, names: Sequence[str], values: Reals, outcomes: Outcomes, jumps: Reals
+        self, column: int, names: Sequence[str], values: Reals, outcomes: LaneOutcomes, jumps: Reals
     ) -> None:
         n, rows = outcomes.shots, [self._row[name] for name in names]
         # A lone shot has no spread, so its square stands in: that errs on the large side.

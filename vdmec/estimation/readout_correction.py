@@ -20,7 +20,7 @@ _LEAST_CONTRAST, _SIGMAS = 0.15, 6
 
 
 @dataclass(frozen=True)
-class Readout:
+class ReadoutCorrection:
     """A bundle's readout correction.
 
     Attributes:
@@ -42,11 +42,11 @@ class Readout:
         return -z if entry.flipped else z
 
 
-def readout_correction(manifest: Manifest, counts: Counts, noiseless: bool) -> Readout:
+def readout_correction(manifest: Manifest, counts: Counts, noiseless: bool) -> ReadoutCorrection:
     """Return the correction. Counts that are known to be `noiseless` need none by listed rates."""
     files = {each.prepares: each for each in manifest.circuits if each.prepares is not None}
     if not files:
-        return Readout({}, not noiseless)
+        return ReadoutCorrection({}, not noiseless)
     (m0, n0), (m1, n1) = (_signs(files[value], counts) for value in (0, 1))
     for qubit in m0:
         contrast = (m0[qubit] - m1[qubit]) / 2
@@ -59,7 +59,7 @@ def readout_correction(manifest: Manifest, counts: Counts, noiseless: bool) -> R
                 f"Check that the counts of {files[0].file} and {files[1].file} are their own, in "
                 "the right bit order. If they are, compile again with today's --device.",
             )
-    return Readout({qubit: (m0[qubit], m1[qubit]) for qubit in m0}, listed=False)
+    return ReadoutCorrection({qubit: (m0[qubit], m1[qubit]) for qubit in m0}, listed=False)
 
 
 def _signs(entry: CircuitEntry, counts: Counts) -> tuple[dict[int, float], float]:

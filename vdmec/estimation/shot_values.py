@@ -1,4 +1,4 @@
-"""What one lane of one file gives for each observable, at each of its outcomes."""
+"""The value that one shot gives to each observable, for each string of bits that came up."""
 
 import math
 from collections import defaultdict
@@ -52,7 +52,7 @@ class Parities:
         return cls(list(terms), parities, width, np.array([*map(squared_jump, terms.values())]))
 
 
-class Outcomes:
+class LaneOutcomes:
     """The distinct outcomes on some consecutive bits of a file.
 
     Args:

@@ -4,7 +4,6 @@ from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import replace
 
-from vdmec.bundle.lanes import moved
 from vdmec.bundle.manifest import (
     BitTerm,
     CircuitEntry,
@@ -15,7 +14,7 @@ from vdmec.bundle.manifest import (
     SettingEntry,
     Source,
 )
-from vdmec.bundle.terms import Terms
+from vdmec.bundle.terms import Terms, moved
 from vdmec.compiled.bundle import Bundle
 from vdmec.documents import to_plain
 from vdmec.errors import InputError

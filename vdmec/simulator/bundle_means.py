@@ -5,11 +5,10 @@ from collections import defaultdict
 
 import numpy as np
 
-from vdmec.bundle.lanes import lanes_of, moved, sources_of
-from vdmec.bundle.manifest import BitTerm, Lane, Manifest
-from vdmec.bundle.terms import norm
+from vdmec.bundle.manifest import BitTerm, Lane, Manifest, lanes_of, sources_of
+from vdmec.bundle.terms import moved, norm
 from vdmec.compiled.bundle import Bundle
-from vdmec.estimation.readout_correction import Readout
+from vdmec.estimation.readout_correction import ReadoutCorrection
 from vdmec.ir.gates import Reals
 from vdmec.simulator.rounding import rounding_error
 from vdmec.simulator.sampler import Progress, Sampler
@@ -26,7 +25,7 @@ def circuit_means(
     manifest, sources = bundle.manifest, sources_of(bundle.manifest)
     means = {name: np.zeros(len(sources)) for name in manifest.observables}
     files = list((sampler or Sampler()).outcomes(bundle, progress, chances_only=True))
-    readout = Readout(_calibrated(manifest, files), listed=sampler is not None)
+    readout = ReadoutCorrection(_calibrated(manifest, files), listed=sampler is not None)
     for index, outcomes in enumerate(files):
         z = readout.values(manifest.circuits[index])
         for lane in lanes_of(manifest, index):
@@ -41,7 +40,7 @@ def _calibrated(manifest: Manifest, files: list[FileOutcomes]) -> dict[int, tupl
     signs: defaultdict[int, list[float]] = defaultdict(lambda: [0.0, 0.0])
     for entry, outcomes in zip(manifest.circuits, files, strict=True):
         if entry.prepares is not None:
-            z = Readout({}, listed=False).values(entry)
+            z = ReadoutCorrection({}, listed=False).values(entry)
             for bit, qubit in enumerate(entry.measured):
                 signs[qubit][entry.prepares] = _parity_mean(Lane(0, 1, bit), outcomes, z, (0,), ())
     return {qubit: (m0, m1) for qubit, (m0, m1) in signs.items()}

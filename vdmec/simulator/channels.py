@@ -14,7 +14,7 @@ from vdmec.simulator.densities import (
     MAX_ENTRIES,
     Dense,
     Density,
-    Factor,
+    LowRank,
     check_entries,
     others,
     smaller,
@@ -29,9 +29,9 @@ def references(qubits: Qubits) -> Qubits:
     return tuple(~qubit for qubit in qubits)
 
 
-def entangled(qubits: Qubits) -> Factor:
+def entangled(qubits: Qubits) -> LowRank:
     """Return Σ|i⟩|i⟩ on qubits and their references. A map turns it into its Choi operator."""
-    return Factor.of(qubits + references(qubits), np.eye(2 ** len(qubits), dtype=np.complex128))
+    return LowRank.of(qubits + references(qubits), np.eye(2 ** len(qubits), dtype=np.complex128))
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,7 +71,7 @@ class Channel:
     @property
     def rank(self) -> int:
         """A bound on the number of its Kraus operators."""
-        return self.choi.rank if isinstance(self.choi, Factor) else 1 << len(self.choi.qubits)
+        return self.choi.rank if isinstance(self.choi, LowRank) else 1 << len(self.choi.qubits)
 
     @property
     def is_small(self) -> bool:
@@ -86,19 +86,19 @@ class Channel:
         (operator,), (weight,) = self.kraus
         matrix = np.linalg.matrix_power(operator * np.sqrt(abs(weight)), count)
         sign = np.array([-1.0 if weight < 0 and count % 2 else 1.0])
-        return Channel.of(self.ins, Factor.of(self.outs + references(self.ins), matrix, sign))
+        return Channel.of(self.ins, LowRank.of(self.outs + references(self.ins), matrix, sign))
 
     def apply(self, state: Density, ins: Qubits, outs: Qubits) -> Density:
         """Apply the map with its inputs and outputs on these qubits. The inputs must be listed."""
         rest = others(state, ins)
         width = len(outs) + len(rest)
-        if isinstance(state, Factor) and state.tensor.size > 2**12 and self.rank > 1:
+        if isinstance(state, LowRank) and state.tensor.size > 2**12 and self.rank > 1:
             state = state.factor()
         if width > MAX_DENSE_QUBITS or (
-            isinstance(state, Factor) and self._stays_thin(state, width)
+            isinstance(state, LowRank) and self._stays_thin(state, width)
         ):
             return self._on_factor(
-                state if isinstance(state, Factor) else state.factor(), ins, outs
+                state if isinstance(state, LowRank) else state.factor(), ins, outs
             )
         dense = state.dense()
         blocks = dense.tensor.transpose(dense.both_axes(ins) + dense.both_axes(rest))
@@ -110,19 +110,19 @@ class Channel:
         size, spare = 2 ** len(outs), 2 ** len(rest)
         return Dense.of(outs + rest, product.reshape(size, size, spare, spare).swapaxes(1, 2))
 
-    def _stays_thin(self, state: Factor, width: int) -> bool:
+    def _stays_thin(self, state: LowRank, width: int) -> bool:
         if len(state.qubits) > MAX_DENSE_QUBITS or self.rank == 1:
             return True
         rank = state.rank * self.rank
         return rank < 2**width and (width < 8 or 4 * rank <= 2**width or not self.is_small)
 
-    def _on_factor(self, state: Factor, ins: Qubits, outs: Qubits) -> Density:
+    def _on_factor(self, state: LowRank, ins: Qubits, outs: Qubits) -> Density:
         operators, weights = self.kraus
         rest = others(state, ins)
         check_entries(len(outs) + len(rest), state.rank * len(weights))
         columns = operators @ state.columns(ins + rest).reshape(2 ** len(ins), -1)
         products = np.outer(state.weights, weights).reshape(-1)
-        return smaller(Factor.of(outs + rest, np.moveaxis(columns, 0, -1), products))
+        return smaller(LowRank.of(outs + rest, np.moveaxis(columns, 0, -1), products))
 
     def _by_kraus(self, blocks: Matrix) -> Matrix:
         """Map each of the matrices `blocks[:, :, k]`, with as many operators at once as fit."""

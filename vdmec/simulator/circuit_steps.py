@@ -17,7 +17,7 @@ from vdmec.simulator.gate_clusters import (
 from vdmec.simulator.islands import numbered
 from vdmec.simulator.liveness import most_alive, on_demand, with_discards
 from vdmec.simulator.noise import Noise
-from vdmec.simulator.steps import REMEMBERED, Step
+from vdmec.simulator.steps import REMEMBERED, SimStep
 from vdmec.targets.formats.parsing import Flat
 
 #: With no more qubits alive than this, the written order is good enough.
@@ -37,16 +37,16 @@ class CircuitSteps:
     def __init__(self, noise: Noise | None = None) -> None:
         self._noise = noise
         self._codes: dict[Gate | Reset, int] = {}
-        self._runs: dict[tuple[bytes, int], list[Step | Reset]] = {}
+        self._runs: dict[tuple[bytes, int], list[SimStep | Reset]] = {}
 
-    def of(self, flat: Flat, width: int = FUSED_QUBITS) -> list[Step]:
+    def of(self, flat: Flat, width: int = FUSED_QUBITS) -> list[SimStep]:
         """Return steps on up to `width` qubits that leave the state of the measured ones."""
         items = [item for run in self._fused_runs(flat.ops, width) for item in run]
         if self._noise:
             items += readout_steps(flat.measured, self._noise)
         return _narrowest(items, flat.measured)
 
-    def _fused_runs(self, ops: list[Gate | Reset], width: int) -> Iterator[list[Step | Reset]]:
+    def _fused_runs(self, ops: list[Gate | Reset], width: int) -> Iterator[list[SimStep | Reset]]:
         """Cut before each reset and each qubit's first use, where the copies of a state begin."""
         if len(self._codes) > _REMEMBERED_OPS or len(self._runs) > 8 * REMEMBERED:
             self._codes, self._runs = {}, {}
@@ -64,7 +64,7 @@ class CircuitSteps:
                     self._runs[key] = self._fuse(ops[first:last], width)
                 yield self._runs[key]
 
-    def _fuse(self, run: list[Gate | Reset], width: int) -> list[Step | Reset]:
+    def _fuse(self, run: list[Gate | Reset], width: int) -> list[SimStep | Reset]:
         """Fuse a run, in which only the first operation can be a reset."""
         gates = [op for op in run if isinstance(op, Gate)]
         steps = noisy_steps(gates, self._noise) if self._noise else unitary_steps(gates, width)
@@ -76,7 +76,7 @@ def with_early_resets(flat: Flat, noise: Noise | None) -> Flat:
 
     That may be long before its last gate, if routing only pushes it aside from then on.
     """
-    items: list[Step | Reset] = []
+    items: list[SimStep | Reset] = []
     gates_of: dict[int, Sequence[Gate | Reset]] = {}
     for _, run in itertools.groupby(flat.ops, type):
         ops = list(run)
@@ -90,7 +90,7 @@ def with_early_resets(flat: Flat, noise: Noise | None) -> Flat:
     return Flat([op for piece in pieces for op in piece], flat.measured)
 
 
-def _narrowest(items: list[Step | Reset], measured: Qubits) -> list[Step]:
+def _narrowest(items: list[SimStep | Reset], measured: Qubits) -> list[SimStep]:
     """Add the discards, in the written order unless another keeps fewer qubits alive."""
     wanted = frozenset(measured)
     written, _ = with_discards(items, wanted)

@@ -48,15 +48,15 @@ def check_entries(qubits: int, rank: int) -> None:
 
 
 @dataclass(frozen=True, eq=False, slots=True)
-class Factor:
-    """Σ_r weights[r]·|v_r⟩⟨v_r|. The tensor has an axis for each qubit, and then one for r."""
+class LowRank:
+    """A factor: Σ_r weights[r]·|v_r⟩⟨v_r|. Its tensor has an axis for each qubit, then for r."""
 
     qubits: Qubits
     tensor: Matrix
     weights: Reals
 
     @classmethod
-    def of(cls, qubits: Qubits, columns: Matrix, weights: Reals | None = None) -> Factor:
+    def of(cls, qubits: Qubits, columns: Matrix, weights: Reals | None = None) -> LowRank:
         """Take the vectors as the columns of a matrix; their weights default to 1."""
         tensor = columns.reshape((2,) * len(qubits) + (-1,))
         return cls(qubits, tensor, np.ones(tensor.shape[-1]) if weights is None else weights)
@@ -76,7 +76,7 @@ class Factor:
         columns = self.columns(self.qubits)
         return Dense.of(self.qubits, (columns * self.weights) @ columns.conj().T)
 
-    def factor(self) -> Factor:
+    def factor(self) -> LowRank:
         """Return the same operator with as few vectors as its rank."""
         if self.rank == 1:
             return self
@@ -84,7 +84,7 @@ class Factor:
         weights, vectors = _spectrum((triangle * self.weights) @ triangle.conj().T)
         if len(weights) == self.rank:
             return self
-        return Factor.of(self.qubits, basis @ vectors, weights)
+        return LowRank.of(self.qubits, basis @ vectors, weights)
 
     def padded(self, qubits: Iterable[int]) -> Density:
         """List more qubits, in |0⟩."""
@@ -95,7 +95,7 @@ class Factor:
         check_entries(len(new) + len(self.qubits), thin.rank)
         tensor = np.zeros((2,) * len(new) + thin.tensor.shape, dtype=np.complex128)
         tensor[(0,) * len(new)] = thin.tensor
-        return Factor(new + self.qubits, tensor, thin.weights)
+        return LowRank(new + self.qubits, tensor, thin.weights)
 
     def padding_work(self, new: int) -> int:
         """Return the work for each number of first cutting it to its rank, if `padded` would."""
@@ -105,12 +105,14 @@ class Factor:
         """Apply a unitary to listed qubits."""
         held = tuple((self.qubits.index(qubit), value) for qubit, value in controls)
         tensor = apply_matrix(self.tensor, matrix, _axes(self, qubits), held)
-        return Factor(self.qubits, tensor, self.weights)
+        return LowRank(self.qubits, tensor, self.weights)
 
     def without(self, qubits: Qubits) -> Density:
         """Trace out listed qubits. A wide result waits for `settled`, as more may be traced out."""
         kept = others(self, qubits)
-        rest = Factor.of(kept, self.columns(kept + qubits), np.tile(self.weights, 2 ** len(qubits)))
+        rest = LowRank.of(
+            kept, self.columns(kept + qubits), np.tile(self.weights, 2 ** len(qubits))
+        )
         return smaller(rest) if len(kept) <= _FEW else rest
 
     def released(self, qubit: int) -> Density:
@@ -118,7 +120,7 @@ class Factor:
         zero, one = np.moveaxis(self.tensor, self.qubits.index(qubit), 0)
         if np.abs(one).max() > _CLEAN * np.abs(zero).max():
             return self
-        return Factor(others(self, (qubit,)), zero, self.weights)
+        return LowRank(others(self, (qubit,)), zero, self.weights)
 
     def diagonal(self, order: Qubits) -> Reals:
         """Return the weight of each basis state, with all the qubits in an order."""
@@ -154,10 +156,10 @@ class Dense:
         """Return the operator itself."""
         return self
 
-    def factor(self) -> Factor:
+    def factor(self) -> LowRank:
         """Return the same operator as its eigenvectors."""
         weights, vectors = _spectrum(self.matrix(self.qubits))
-        return Factor.of(self.qubits, vectors, weights)
+        return LowRank.of(self.qubits, vectors, weights)
 
     def padded(self, qubits: Iterable[int]) -> Density:
         """List more qubits, in |0⟩."""
@@ -208,10 +210,10 @@ class Dense:
         return float(_times(self, operators).reshape(2 ** len(self.qubits), -1).trace().real)
 
 
-Density: TypeAlias = Factor | Dense
+Density: TypeAlias = LowRank | Dense
 
 #: Every qubit in |0⟩.
-VACUUM = Factor.of((), np.ones(1, dtype=np.complex128))
+VACUUM = LowRank.of((), np.ones(1, dtype=np.complex128))
 
 
 def others(state: Density, qubits: Qubits) -> Qubits:
@@ -219,27 +221,27 @@ def others(state: Density, qubits: Qubits) -> Qubits:
     return tuple(qubit for qubit in state.qubits if qubit not in qubits)
 
 
-def smaller(state: Factor) -> Density:
+def smaller(state: LowRank) -> Density:
     """Multiply a factor out if the full matrix is no larger."""
     return state.dense() if state.rank >= 2 ** len(state.qubits) else state
 
 
 def settled(state: Density, width: int) -> Density:
     """Multiply out, if that is no larger, a factor that `without` left on `width` qubits."""
-    return smaller(state) if isinstance(state, Factor) and width > _FEW else state
+    return smaller(state) if isinstance(state, LowRank) and width > _FEW else state
 
 
 def added(total: Density | None, weight: float, term: Density) -> Density:
     """Return `total` + `weight` × `term`."""
     if total is not None:
         total, term = total.padded(term.qubits), term.padded(total.qubits)
-    if isinstance(term, Factor) and not isinstance(total, Dense):
+    if isinstance(term, LowRank) and not isinstance(total, Dense):
         if total is None:
-            return Factor(term.qubits, term.tensor, weight * term.weights)
+            return LowRank(term.qubits, term.tensor, weight * term.weights)
         order = term.qubits
         check_entries(len(order), total.rank + term.rank)
         columns = np.hstack((total.columns(order), term.columns(order)))
-        both = Factor.of(order, columns, np.concatenate((total.weights, weight * term.weights)))
+        both = LowRank.of(order, columns, np.concatenate((total.weights, weight * term.weights)))
         return smaller(both) if len(order) <= 8 else both.factor()
     matrix = weight * term.dense().matrix(term.qubits)
     if total is not None:

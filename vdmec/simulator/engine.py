@@ -9,7 +9,16 @@ from dataclasses import replace
 from vdmec.ir.nodes import Qubits
 from vdmec.simulator.channels import Channel, entangled
 from vdmec.simulator.densities import VACUUM, Density, TooLargeError, added, check_entries, settled
-from vdmec.simulator.steps import Compound, Loop, Part, Series, Step, Sum, Unitary, Wiring
+from vdmec.simulator.steps import (
+    Compound,
+    Part,
+    SimStep,
+    StepLoop,
+    StepSeries,
+    StepSum,
+    Unitary,
+    Wiring,
+)
 
 #: Inputs of the largest map of any rank; of one with few Kraus operators; of a loop's unitary.
 _MAP_QUBITS, _THIN_MAP_QUBITS, _UNITARY_QUBITS = 5, 7, 10
@@ -26,7 +35,7 @@ MAX_WORK = 10**12
 
 
 class Exact:
-    """What steps act on: a state, in which a qubit that is not listed holds |0⟩."""
+    """The state of an exact simulation. It lists only some qubits, and the others hold |0⟩."""
 
     def __init__(self, state: Density = VACUUM, limit: int | None = None) -> None:
         self.state = state
@@ -89,7 +98,7 @@ class Engine:
         self._entries = 0
         self._padded: set[tuple[Qubits, int]] = set()
 
-    def run(self, machine: Exact, steps: Sequence[Step]) -> None:
+    def run(self, machine: Exact, steps: Sequence[SimStep]) -> None:
         """Run steps on a machine."""
         left = Counter(part for part, _ in steps)
         for part, qubits in steps:
@@ -142,25 +151,25 @@ class Engine:
         """Run a compound part piece by piece."""
         new = set(wires).difference(machine.qubits)
         match part:
-            case Series():
+            case StepSeries():
                 for (inner, qubits), (ahead, touched) in zip(part.steps, part.ahead, strict=True):
                     check_entries(touched, 1)
                     on = tuple([wires[qubit] for qubit in qubits])
                     self._step(machine, inner, on, times, max(ahead, 1))
-            case Loop():
+            case StepLoop():
                 self._loop(machine, part, wires, times)
-            case Sum():
+            case StepSum():
                 self._sum(machine, part, wires, times)
         machine.release(new.intersection(machine.qubits))
 
-    def _sum(self, machine: Exact, part: Sum, wires: Qubits, times: int) -> None:
+    def _sum(self, machine: Exact, part: StepSum, wires: Qubits, times: int) -> None:
         start, total = machine.state, None
         for weight, (inner, qubits) in part.terms:
             machine.state = start
             self._step(machine, inner, tuple(wires[q] for q in qubits), times * len(part.terms))
             machine.state = total = added(total, weight, machine.state)
 
-    def _loop(self, machine: Exact, part: Loop, wires: Qubits, times: int) -> None:
+    def _loop(self, machine: Exact, part: StepLoop, wires: Qubits, times: int) -> None:
         held: Qubits = ()
         for left in range(part.count, 0, -1):
             # Qubits are only ever added, so that after a few rounds the map is square.
@@ -192,7 +201,7 @@ class Engine:
         if part.mixing == 0:
             most = _UNITARY_QUBITS if looped else _MAP_QUBITS
         else:
-            most = _THIN_MAP_QUBITS if is_thin and isinstance(part, Series) else _MAP_QUBITS
+            most = _THIN_MAP_QUBITS if is_thin and isinstance(part, StepSeries) else _MAP_QUBITS
         if len(ins) > most or len(wires) - part.mixing > _LASTING_QUBITS:
             return None
         # Where few of its qubits are inputs, the fixed cost of a step is little of the whole.

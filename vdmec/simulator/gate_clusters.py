@@ -11,7 +11,7 @@ from vdmec.ir.matrices import apply_matrix, unitary
 from vdmec.ir.nodes import Gate, Qubits, operands
 from vdmec.simulator.channels import Channel
 from vdmec.simulator.noise import ErrorChannel, Noise
-from vdmec.simulator.steps import REMEMBERED, Step, Unitary
+from vdmec.simulator.steps import REMEMBERED, SimStep, Unitary
 
 #: Qubits of one product: past this a matrix costs more to apply than the passes that it saves.
 FUSED_QUBITS = 5
@@ -20,30 +20,30 @@ FUSED_QUBITS = 5
 _NoisyGate: TypeAlias = tuple[str, tuple[float, ...], Qubits, ErrorChannel | None]
 
 
-def unitary_steps(gates: Sequence[Gate], width: int = FUSED_QUBITS) -> list[Step]:
+def unitary_steps(gates: Sequence[Gate], width: int = FUSED_QUBITS) -> list[SimStep]:
     """Return unitaries on up to `width` qubits that do what the gates do."""
     return [
-        Step(_product(tuple(_localised(gate, qubits) for gate in members), len(qubits)), qubits)
+        SimStep(_product(tuple(_localised(gate, qubits) for gate in members), len(qubits)), qubits)
         for members, qubits in clusters(gates, width)
     ]
 
 
-def noisy_steps(gates: Sequence[Gate], noise: Noise) -> list[Step]:
+def noisy_steps(gates: Sequence[Gate], noise: Noise) -> list[SimStep]:
     """Return channels on up to two qubits that do what a file's gates do under a noise."""
     steps = []
     for members, qubits in clusters(gates, 2):
         local = [
             (g.name, g.params, (*map(qubits.index, g.qubits),), noise.after(g)) for g in members
         ]
-        steps.append(Step(_noisy_product(tuple(local), len(qubits)), qubits))
+        steps.append(SimStep(_noisy_product(tuple(local), len(qubits)), qubits))
     return steps
 
 
-def readout_steps(measured: Qubits, noise: Noise) -> list[Step]:
+def readout_steps(measured: Qubits, noise: Noise) -> list[SimStep]:
     """Return the channels that make each measured bit wrong as often as a noise does."""
     errors = {qubit: error for qubit in measured if (error := noise.before_reading(qubit))}
     return [
-        Step(_noisy_product((("id", (), (0,), e),), 1), (qubit,)) for qubit, e in errors.items()
+        SimStep(_noisy_product((("id", (), (0,), e),), 1), (qubit,)) for qubit, e in errors.items()
     ]
 
 

@@ -15,10 +15,10 @@ from vdmec.simulator.channels import Channel
 from vdmec.simulator.circuit_steps import CircuitSteps
 from vdmec.simulator.densities import MAX_DENSE_QUBITS, TooLargeError
 from vdmec.simulator.engine import Engine, Exact
-from vdmec.simulator.liveness import most_alive
+from vdmec.simulator.liveness import most_alive, widths
 from vdmec.simulator.noise import Noise
 from vdmec.simulator.shots import Outcomes
-from vdmec.simulator.steps import Step, Wiring, in_rounds, mixing
+from vdmec.simulator.steps import SimStep, Wiring, in_rounds, mixing
 from vdmec.simulator.trajectories import draw_shots, pure_chances
 from vdmec.targets.formats.parsing import Flat
 
@@ -61,7 +61,7 @@ class ExactBackend:
         )
 
     def _ways(
-        self, flat: Flat, steps: list[Step], shots: int | None
+        self, flat: Flat, steps: list[SimStep], shots: int | None
     ) -> Iterator[tuple[float, Callable[[], Outcomes]]]:
         """Yield each way that may work, after the multiplications that it is expected to take."""
         measured = flat.measured
@@ -81,44 +81,31 @@ class ExactBackend:
             if (work := _vector_work(unitaries)) <= MAX_CIRCUIT_WORK:
                 yield work, functools.partial(pure_chances, unitaries, measured)
 
-    def _by_engine(self, steps: list[Step], measured: Qubits) -> Reals:
+    def _by_engine(self, steps: list[SimStep], measured: Qubits) -> Reals:
         machine = Exact()
         self._engine.run(machine, in_rounds(steps, ()))
         machine.hold(measured)
         return machine.state.diagonal(measured)
 
 
-def _shot_by_shot(steps: list[Step], measured: Qubits) -> Outcomes:
+def _shot_by_shot(steps: list[SimStep], measured: Qubits) -> Outcomes:
     return functools.partial(draw_shots, steps, measured)
 
 
-def _widths(steps: Sequence[Step]) -> Iterator[tuple[Step, int, bool]]:
-    """Yield each step, how many qubits are alive during it, and whether it brings one in."""
-    alive: set[int] = set()
-    for step in steps:
-        if step.part is Wiring.DISCARD:
-            yield step, len(alive), False
-            alive.difference_update(step.qubits)
-        else:
-            before = len(alive)
-            alive.update(step.qubits)
-            yield step, len(alive), len(alive) > before
-
-
-def _vector_work(steps: Sequence[Step]) -> float:
+def _vector_work(steps: Sequence[SimStep]) -> float:
     """Estimate the multiplications for one state vector."""
     if most_alive(steps) > MAX_SHOT_QUBITS:
         return math.inf
     return sum(
         (3 if isinstance(part, Channel) else 1) << (width + len(qubits))
-        for (part, qubits), width, _ in _widths(steps)
+        for (part, qubits), width, _ in widths(steps)
     )
 
 
-def _mixed_work(steps: Sequence[Step]) -> float:
+def _mixed_work(steps: Sequence[SimStep]) -> float:
     """Estimate the engine's multiplications, if each discard and error adds all it can."""
     total = log_rank = 0
-    for step, width, grows in _widths(steps):
+    for step, width, grows in widths(steps):
         log_rank = min(log_rank, width)
         each = len(step.qubits) * (2 if isinstance(step.part, Channel) else 1)
         # Before a wide factor grows, it is cut to its true rank.

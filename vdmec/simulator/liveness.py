@@ -1,7 +1,7 @@
 """Which qubits still matter: every qubit is discarded straight after its last use."""
 
 import functools
-from collections.abc import Callable, Reversible, Sequence
+from collections.abc import Callable, Iterator, Reversible, Sequence
 from typing import TypeAlias
 
 import numpy as np
@@ -9,39 +9,39 @@ import numpy as np
 from vdmec.ir.gates import GATES, Matrix
 from vdmec.ir.nodes import Choice, Qubits, Repeat, Reset
 from vdmec.simulator.channels import Channel
-from vdmec.simulator.densities import Density, Factor
+from vdmec.simulator.densities import Density, LowRank
 from vdmec.simulator.engine import Engine, Exact
-from vdmec.simulator.steps import REMEMBERED, Part, Step, Wiring
+from vdmec.simulator.steps import REMEMBERED, Part, SimStep, Wiring
 
 Live: TypeAlias = frozenset[int]
-Item: TypeAlias = Step | Reset | Repeat | Choice
+Item: TypeAlias = SimStep | Reset | Repeat | Choice
 #: From a loop or a choice and the qubits that matter after it, to its steps and those before it.
-Nested: TypeAlias = Callable[[Repeat | Choice, Live], tuple[list[Step], Live]]
+Nested: TypeAlias = Callable[[Repeat | Choice, Live], tuple[list[SimStep], Live]]
 
 #: A turn about no special axis, and the most that rounding lets it change an output.
 _TURN, _NO_CHANGE = GATES["u"].matrix(1.9, 0.7, 1.3), 1e-13
 
 
-def discard(qubits: Live | set[int]) -> list[Step]:
+def discard(qubits: Live | set[int]) -> list[SimStep]:
     """Return the step that traces qubits out, if there are any."""
-    return [Step(Wiring.DISCARD, tuple(sorted(qubits)))] if qubits else []
+    return [SimStep(Wiring.DISCARD, tuple(sorted(qubits)))] if qubits else []
 
 
 def with_discards(
     items: Reversible[Item], wanted: Live, nested: Nested | None = None, *, routed: bool = False
-) -> tuple[list[Step], Live]:
+) -> tuple[list[SimStep], Live]:
     """Return the steps that bear on the `wanted` qubits, and the qubits that matter before them.
 
     A reset needs no step, since its qubit has been discarded by then. Plain steps preserve the
     trace, so those that touch no qubit that matters are left out. For a `routed` circuit, a
     qubit also does not matter to a step that only pushes it aside.
     """
-    backwards: list[Step] = []
+    backwards: list[SimStep] = []
     live = set(wanted)
     for item in reversed(items):
         if isinstance(item, Reset):
             live.difference_update(item.qubits)
-        elif not isinstance(item, Step):
+        elif not isinstance(item, SimStep):
             assert nested is not None
             steps, before = nested(item, frozenset(live))
             backwards += reversed(steps)
@@ -53,7 +53,7 @@ def with_discards(
                     live.symmetric_difference_update(qubits)
             else:
                 if dead := tuple([qubit for qubit in qubits if qubit not in live]):
-                    backwards.append(Step(Wiring.DISCARD, dead))
+                    backwards.append(SimStep(Wiring.DISCARD, dead))
                 live.update(qubits)
                 if isinstance(part, Channel) and not part.ins:
                     live.difference_update(qubits)
@@ -64,20 +64,24 @@ def with_discards(
     return backwards[::-1], frozenset(live)
 
 
-def most_alive(steps: Sequence[Step]) -> int:
-    """Return how many qubits are in use at once, at the most."""
+def widths(steps: Sequence[SimStep]) -> Iterator[tuple[SimStep, int, bool]]:
+    """Yield each step, how many qubits are alive during it, and whether it brings one in."""
     alive: set[int] = set()
-    most = 0
-    for part, qubits in steps:
-        if part is Wiring.DISCARD:
-            alive.difference_update(qubits)
+    for step in steps:
+        before = len(alive)
+        if step.part is Wiring.DISCARD:
+            alive.difference_update(step.qubits)
         else:
-            alive.update(qubits)
-            most = max(most, len(alive))
-    return most
+            alive.update(step.qubits)
+        yield step, max(before, len(alive)), len(alive) > before
 
 
-def on_demand(items: Sequence[Step | Reset], measured: Sequence[int]) -> list[Step | Reset]:
+def most_alive(steps: Sequence[SimStep]) -> int:
+    """Return how many qubits are in use at once, at the most."""
+    return max((width for _, width, _ in widths(steps)), default=0)
+
+
+def on_demand(items: Sequence[SimStep | Reset], measured: Sequence[int]) -> list[SimStep | Reset]:
     """Put each item just before the first that needs it, so that a copy is made as it is used.
 
     Of the items that one needs, that with the longest past goes first, as in register allocation.
@@ -109,11 +113,11 @@ def _ignored(part: Part, width: int, dead: Qubits) -> Qubits:
     """
     qubits = tuple(range(width))
     amplitudes = np.random.default_rng(0).normal(size=2 ** (width + 1)).view(np.complex128)
-    probe = Factor.of(qubits, amplitudes / np.linalg.norm(amplitudes))
+    probe = LowRank.of(qubits, amplitudes / np.linalg.norm(amplitudes))
 
     def output(state: Density) -> Matrix:
         machine = Exact(state)
-        Engine().run(machine, [Step(part, qubits), Step(Wiring.DISCARD, dead)])
+        Engine().run(machine, [SimStep(part, qubits), SimStep(Wiring.DISCARD, dead)])
         return machine.state.dense().matrix(tuple(sorted(machine.qubits)))
 
     plain = output(probe)

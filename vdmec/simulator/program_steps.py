@@ -26,10 +26,10 @@ from vdmec.ir.nodes import (
 from vdmec.ir.program import Program
 from vdmec.ir.states import square_root
 from vdmec.simulator.channels import Channel
-from vdmec.simulator.densities import Factor, TooLargeError, smaller
+from vdmec.simulator.densities import LowRank, TooLargeError, smaller
 from vdmec.simulator.gate_clusters import unitary_steps
 from vdmec.simulator.liveness import Item, Live, discard, with_discards
-from vdmec.simulator.steps import Step, Unitary, Wiring, in_rounds, loop, series, weighted_sum
+from vdmec.simulator.steps import SimStep, Unitary, Wiring, in_rounds, loop, series, weighted_sum
 
 #: Qubits of the largest matrix that one node may have.
 _MAX_NODE_QUBITS = 11
@@ -41,15 +41,15 @@ class ProgramSteps:
     def __init__(self, program: Program) -> None:
         self._states = program.states
         self._body = untie(program.body)
-        self._copies: dict[str, Factor] = {}
+        self._copies: dict[str, LowRank] = {}
         self._leaves: dict[Node, list[Item]] = {}
         # Untied branches share what lies between their ends, so these go by identity.
         self._items: dict[int, list[Item]] = {}
         self._touched: dict[int, Live] = {}
-        self._nested: dict[tuple[int, Live], tuple[list[Step], Live]] = {}
+        self._nested: dict[tuple[int, Live], tuple[list[SimStep], Live]] = {}
         self._preparations: dict[str, Channel] = {}
 
-    def ending_in(self, wanted: Live) -> list[Step]:
+    def ending_in(self, wanted: Live) -> list[SimStep]:
         """Return steps that leave the final state of the `wanted` qubits."""
         return in_rounds(with_discards(self._items_of(self._body), wanted, self._compound)[0], ())
 
@@ -69,7 +69,7 @@ class ProgramSteps:
             case Gate():
                 return list(unitary_steps([node]))
             case Prepare():
-                return [Step(self._preparation(node.state), node.qubits)]
+                return [SimStep(self._preparation(node.state), node.qubits)]
             case Swap():
                 return _swap(node)
             case DME() | Reflect() | PartialSwap():
@@ -78,11 +78,11 @@ class ProgramSteps:
                 return self._leaves[node]
         return [node]
 
-    def _copy(self, name: str) -> Factor:
+    def _copy(self, name: str) -> LowRank:
         """Return a state with no more vectors than its dimension, however large its `env`."""
         if name not in self._copies:
             state = self._states[name]
-            copy = Factor.of(tuple(range(state.size)), square_root(state))
+            copy = LowRank.of(tuple(range(state.size)), square_root(state))
             self._copies[name] = smaller(copy).factor() if copy.rank > 2**state.size else copy
         return self._copies[name]
 
@@ -116,7 +116,7 @@ class ProgramSteps:
             self._touched[id(node)] = frozenset().union(*inner)
         return self._touched[id(node)]
 
-    def _compound(self, node: Repeat | Choice, live: Live) -> tuple[list[Step], Live]:
+    def _compound(self, node: Repeat | Choice, live: Live) -> tuple[list[SimStep], Live]:
         own = self._qubits(node)
         key = id(node), live & own
         if key not in self._nested:
@@ -128,10 +128,10 @@ class ProgramSteps:
         steps, before = self._nested[key]
         return steps, before | (live - own)
 
-    def _inside(self, body: Body, after: Live) -> tuple[list[Step], Live]:
+    def _inside(self, body: Body, after: Live) -> tuple[list[SimStep], Live]:
         return with_discards(self._items_of(body), after, self._compound)
 
-    def _repeat(self, node: Repeat, after: Live) -> tuple[list[Step], Live]:
+    def _repeat(self, node: Repeat, after: Live) -> tuple[list[SimStep], Live]:
         if node.count == 0:
             return [], after
         carried = after
@@ -144,7 +144,7 @@ class ProgramSteps:
         body = series(in_rounds(discard(carried - before) + steps, carried))
         return [loop(node.count, body), *discard(carried - after)], carried
 
-    def _choice(self, node: Choice, after: Live) -> tuple[list[Step], Live]:
+    def _choice(self, node: Choice, after: Live) -> tuple[list[SimStep], Live]:
         branches = [branch for branch in node.branches if branch.weight]
         inside = [self._inside(branch.body, after) for branch in branches]
         needed = frozenset().union(*(before for _, before in inside))
@@ -175,7 +175,7 @@ def _sided(
     steps: list[Item] = []
     for sign, side in sides.items():
         controls = dict(node.controls + side)
-        steps.append(Step(Unitary(matrix(sign), tuple(controls.values())), (*controls, *qubits)))
+        steps.append(SimStep(Unitary(matrix(sign), tuple(controls.values())), (*controls, *qubits)))
     return steps
 
 
@@ -186,4 +186,4 @@ def _swap(node: Swap) -> list[Item]:
         return list(
             unitary_steps(gates + [Gate("swap", pair, (), node.controls) for pair in pairs])
         )
-    return [*unitary_steps(gates), *(Step(Wiring.EXCHANGE, pair) for pair in pairs)]
+    return [*unitary_steps(gates), *(SimStep(Wiring.EXCHANGE, pair) for pair in pairs)]

@@ -1,4 +1,4 @@
-"""How far rounding can move an exact value."""
+"""How far floating-point rounding can move an exact value, which `verify` must allow for."""
 
 import sys
 from statistics import fmean

@@ -1,10 +1,11 @@
-"""Refusing at once a program whose states make its exact simulation foreseeably too long.
+"""A quick check, before simulating, that a program's states are not too large for it.
 
 The engine refuses a step when it reaches it, and a wide state's circuit takes minutes to reach.
 So these checks use only lower bounds on the work that are quick to find.
 """
 
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -35,8 +36,9 @@ _LOOP_QUBITS = 9
 
 
 def check_foreseeable(program: Program, copies: float) -> None:
-    """Refuse a program, as read, of which a circuit takes up to `copies` copies of its states."""
-    nodes = list(walk(_bearing_on_results(program)))
+    """Refuse a program that is plainly too large, if a circuit uses up to `copies` copies."""
+    read = {q for mean in program.means for term in mean.observable.terms for q, _ in term.factors}
+    nodes = list(walk(_light_cone(program.body, read)))
     uses = Counter(node.state for node in nodes if isinstance(node, DME | Reflect | Prepare))
     evolving = {node.state for node in nodes if isinstance(node, DME)}
     entangling = (
@@ -52,13 +54,12 @@ def check_foreseeable(program: Program, copies: float) -> None:
             _check_meetings(name, state, min(meetings, 8 if len(uses) == 1 else 2))
 
 
-def _bearing_on_results(program: Program) -> Body:
-    """Return the nodes in the past light cone of the qubits that are read."""
-    live = {q for mean in program.means for term in mean.observable.terms for q, _ in term.factors}
+def _light_cone(body: Body, live: set[int], also: Callable[[Node], bool] = lambda _: False) -> Body:
+    """Return the nodes in the past light cone of the `live` qubits, and of those `also` picks."""
     backwards: list[Node] = []
-    for node in reversed(program.body):
-        if not live.isdisjoint(qubits := operands(node)):
-            live.update(qubits)
+    for node in reversed(body):
+        if also(node) or not live.isdisjoint(operands(node)):
+            live.update(operands(node))
             backwards.append(node)
     return tuple(backwards[::-1])
 
@@ -107,14 +108,10 @@ def _rank(state: State) -> int:
         return max(_rank(part) for _, part in state.parts)
     if not state.body or not (state.env or has_drawn_noise(state)):
         return 1
+
+    def mixes(node: Node) -> bool:
+        return has_choices((node,)) or len({qubit < state.size for qubit in operands(node)}) == 2
+
     # What follows the last noise, or gate with the environment, only changes the basis.
-    backwards: list[Node] = []
-    later: set[int] = set()
-    for node in reversed(state.body):
-        qubits = operands(node)
-        mixes = has_choices((node,)) or len({qubit < state.size for qubit in qubits}) == 2
-        if mixes or not later.isdisjoint(qubits):
-            later.update(qubits)
-            backwards.append(node)
-    root = square_root(replace(state, body=tuple(backwards[::-1])))
+    root = square_root(replace(state, body=_light_cone(state.body, set(), mixes)))
     return int(np.linalg.matrix_rank(root, rtol=1e-7))

@@ -1,5 +1,6 @@
-"""What the simulators run: parts on their own qubits 0, 1, …, and steps that place them.
+"""The form that programs and circuit files are turned into, for the simulators to run.
 
+A *part* is an operation on its own qubits 0, 1, …, and a *step* places a part on actual qubits.
 Equal parts are one object wherever they lie, so what is worked out for one serves them all. A
 qubit holds |0⟩ until a step touches it, and again once it is discarded.
 """
@@ -39,28 +40,28 @@ class Unitary:
 
 
 @dataclass(frozen=True, eq=False, slots=True)
-class Series:
+class StepSeries:
     """Steps in order. `mixing` bounds log₂ of the rank that they can give a pure state.
 
     `ahead` has for each step how many matrices are still to come before the state can next shrink,
     and how many qubits those touch.
     """
 
-    steps: tuple[Step, ...]
+    steps: tuple[SimStep, ...]
     mixing: int
     ahead: tuple[tuple[int, int], ...]
 
 
 @dataclass(frozen=True, eq=False, slots=True)
-class Sum:
+class StepSum:
     """Steps added up, with real weights."""
 
-    terms: tuple[tuple[float, Step], ...]
+    terms: tuple[tuple[float, SimStep], ...]
     mixing: int
 
 
 @dataclass(frozen=True, eq=False, slots=True)
-class Loop:
+class StepLoop:
     """A part that runs `count` times."""
 
     count: int
@@ -68,37 +69,37 @@ class Loop:
     mixing: int
 
 
-Compound: TypeAlias = Series | Sum | Loop
+Compound: TypeAlias = StepSeries | StepSum | StepLoop
 Part: TypeAlias = Wiring | Unitary | Channel | Compound
 
 
-class Step(NamedTuple):
+class SimStep(NamedTuple):
     """A part whose qubit k lies on `qubits[k]`."""
 
     part: Part
     qubits: Qubits
 
 
-def series(steps: Sequence[Step]) -> Step:
+def series(steps: Sequence[SimStep]) -> SimStep:
     """Join steps into one."""
     if len(steps) == 1 and isinstance(steps[0].part, Compound):
         return steps[0]
     local, qubits = _localised(steps)
-    return Step(_series(local), qubits)
+    return SimStep(_series(local), qubits)
 
 
-def weighted_sum(weights: Iterable[float], steps: Sequence[Step]) -> Step:
+def weighted_sum(weights: Iterable[float], steps: Sequence[SimStep]) -> SimStep:
     """Add steps up."""
     local, qubits = _localised(steps)
-    return Step(_sum(tuple(zip(weights, local, strict=True))), qubits)
+    return SimStep(_sum(tuple(zip(weights, local, strict=True))), qubits)
 
 
-def loop(count: int, step: Step) -> Step:
+def loop(count: int, step: SimStep) -> SimStep:
     """Repeat a step that `series` made."""
-    return step if count == 1 else Step(_loop(count, step.part), step.qubits)
+    return step if count == 1 else SimStep(_loop(count, step.part), step.qubits)
 
 
-def in_rounds(steps: Sequence[Step], alive: Iterable[int]) -> list[Step]:
+def in_rounds(steps: Sequence[SimStep], alive: Iterable[int]) -> list[SimStep]:
     """Group steps into rounds, and equal rounds in a row into loops.
 
     A round brings in new qubits, lets them meet older ones and discards some: typically it is one
@@ -109,7 +110,7 @@ def in_rounds(steps: Sequence[Step], alive: Iterable[int]) -> list[Step]:
     return [loop(len(list(same)), step) for step, same in itertools.groupby(rounds)]
 
 
-def _round_starts(steps: Sequence[Step], alive: set[int]) -> Iterator[int]:
+def _round_starts(steps: Sequence[SimStep], alive: set[int]) -> Iterator[int]:
     """Yield where a new qubit comes in after one has gone that had met the older ones."""
     first_end = -1 if alive else _first_round_end(steps)
     linked, finished = set(alive), False
@@ -131,7 +132,7 @@ def _round_starts(steps: Sequence[Step], alive: set[int]) -> Iterator[int]:
             linked.update(qubits)
 
 
-def _first_round_end(steps: Sequence[Step]) -> int:
+def _first_round_end(steps: Sequence[SimStep]) -> int:
     """Return where, early on, new qubits join the fewest survivors of a discard; or else −1.
 
     With no older qubits to go by, this keeps a first copy in one round with its gadget.
@@ -152,30 +153,30 @@ def _first_round_end(steps: Sequence[Step]) -> int:
     return min(lows, default=(0, -1))[1]
 
 
-def _localised(steps: Sequence[Step]) -> tuple[tuple[Step, ...], Qubits]:
+def _localised(steps: Sequence[SimStep]) -> tuple[tuple[SimStep, ...], Qubits]:
     """Number the qubits of some steps by their first use, and list them in that order."""
     places: dict[int, int] = {}
     local = [
-        Step(part, tuple([places.setdefault(qubit, len(places)) for qubit in qubits]))
+        SimStep(part, tuple([places.setdefault(qubit, len(places)) for qubit in qubits]))
         for part, qubits in steps
     ]
     return tuple(local), tuple(places)
 
 
-def mixing(step: Step) -> int:
+def mixing(step: SimStep) -> int:
     """Bound log₂ of the rank that a step can give a pure state."""
     match step.part:
         case Wiring.DISCARD:
             return len(step.qubits)
         case Channel():
             return (step.part.rank - 1).bit_length()
-        case Series() | Sum() | Loop():
+        case StepSeries() | StepSum() | StepLoop():
             return step.part.mixing
     return 0
 
 
 @functools.lru_cache(REMEMBERED)
-def _series(steps: tuple[Step, ...]) -> Series:
+def _series(steps: tuple[SimStep, ...]) -> StepSeries:
     backwards: list[tuple[int, int]] = []
     count, touched = 0, set[int]()
     for part, qubits in reversed(steps):
@@ -185,14 +186,14 @@ def _series(steps: tuple[Step, ...]) -> Series:
         else:
             count, touched = 0, set()
         backwards.append((count, len(touched)))
-    return Series(steps, sum(map(mixing, steps)), tuple(backwards[::-1]))
+    return StepSeries(steps, sum(map(mixing, steps)), tuple(backwards[::-1]))
 
 
 @functools.lru_cache(REMEMBERED)
-def _sum(terms: tuple[tuple[float, Step], ...]) -> Sum:
-    return Sum(terms, (len(terms) - 1).bit_length() + max(mixing(step) for _, step in terms))
+def _sum(terms: tuple[tuple[float, SimStep], ...]) -> StepSum:
+    return StepSum(terms, (len(terms) - 1).bit_length() + max(mixing(step) for _, step in terms))
 
 
 @functools.lru_cache(REMEMBERED)
-def _loop(count: int, body: Part) -> Loop:
-    return Loop(count, body, count * mixing(Step(body, ())))
+def _loop(count: int, body: Part) -> StepLoop:
+    return StepLoop(count, body, count * mixing(SimStep(body, ())))

@@ -9,7 +9,7 @@ from vdmec.ir.gates import Matrix, Reals
 from vdmec.ir.nodes import Qubits
 from vdmec.simulator.channels import Channel
 from vdmec.simulator.liveness import most_alive
-from vdmec.simulator.steps import Step, Unitary
+from vdmec.simulator.steps import SimStep, Unitary
 
 #: Numbers in the vectors of the shots that are simulated together.
 _BATCH_ENTRIES = 2**17
@@ -18,7 +18,7 @@ _DISCARD = np.eye(2, dtype=np.complex128).reshape(2, 1, 2)
 
 
 def draw_shots(
-    steps: Sequence[Step], measured: Qubits, shots: int, generator: np.random.Generator
+    steps: Sequence[SimStep], measured: Qubits, shots: int, generator: np.random.Generator
 ) -> NDArray[np.int64]:
     """Return the outcome of each shot of a file's steps."""
     batch = max(1, _BATCH_ENTRIES >> most_alive(steps))
@@ -30,7 +30,7 @@ def draw_shots(
     return np.concatenate(drawn)
 
 
-def pure_chances(steps: Sequence[Step], measured: Qubits) -> Reals:
+def pure_chances(steps: Sequence[SimStep], measured: Qubits) -> Reals:
     """Return the chance of each outcome of unitary steps, which all shots go through alike."""
     vectors = _Vectors(1, np.random.default_rng(0))
     vectors.run(steps)
@@ -45,7 +45,7 @@ class _Vectors:
         self._tensor: Matrix = np.ones(shots, dtype=np.complex128)
         self._generator = generator
 
-    def run(self, steps: Sequence[Step]) -> None:
+    def run(self, steps: Sequence[SimStep]) -> None:
         for part, qubits in steps:
             if isinstance(part, Unitary):
                 self._put(part.matrix @ self._take(qubits), qubits)

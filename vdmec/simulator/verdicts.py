@@ -14,7 +14,7 @@ from vdmec.ir.program import Program, formulas_of
 
 
 @dataclass(frozen=True, slots=True)
-class Comparison:
+class ResultCheck:
     """One result. A formula whose guard may be zero has None for what is then undefined.
 
     Attributes:
@@ -41,8 +41,8 @@ class Comparison:
 
 
 @dataclass(frozen=True)
-class Verdict(ByName[Comparison]):
-    """Each result's `Comparison`, by name. It is true if it is `ok`.
+class Verdict(ByName[ResultCheck]):
+    """Each result's `ResultCheck`, by name. It is true if it is `ok`.
 
     Attributes:
         ok: Whether every result is within its bound, and a bundle is as it was compiled.
@@ -72,7 +72,7 @@ class Verdict(ByName[Comparison]):
         return [Table(title, columns, rows, self.messages)]
 
 
-def _cells(each: Comparison) -> list[str]:
+def _cells(each: ResultCheck) -> list[str]:
     numbers = (each.ideal, each.lowered, each.difference, each.bound)
     forms = (" z.10f", " z.10f", ".2g", ".2g")
     cells = ["none" if n is None else format(n, f) for n, f in zip(numbers, forms, strict=True)]
@@ -87,7 +87,7 @@ def judge(
     faults: Sequence[str] = (),
 ) -> Verdict:
     """Compare the means, and the formulas of them. Any of `faults` fails the check too."""
-    results = {name: Comparison(ideal[name], lowered[name], bounds[name]) for name in ideal}
+    results = {name: ResultCheck(ideal[name], lowered[name], bounds[name]) for name in ideal}
     messages = list(faults)
     for mean in program.means:
         if 0 < mean.observable.norm < 2 * bounds[mean.name]:
@@ -99,7 +99,7 @@ def judge(
         value, guard = _value(formula, ideal), formula.guard
         shift = math.inf if value is None else formula.carry(ideal, bounds).shift
         bound = shift if math.isfinite(shift) else None
-        results[formula.name] = Comparison(value, _value(formula, lowered), bound)
+        results[formula.name] = ResultCheck(value, _value(formula, lowered), bound)
         if bound is None and formula.guarded_by == "/":
             messages.append(
                 f"'{formula.name}' has no bound: its bottom '{guard}' is {ideal[guard]:.3g}, "
