@@ -4,6 +4,7 @@ from dataclasses import dataclass
 import pytest
 from rich.console import Console
 
+from tests.bundle.samples import sample_bundle
 from vdmec.display import Table, Tabular
 
 
@@ -56,3 +57,16 @@ def test_a_name_is_not_read_as_html():
 def test_a_long_cell_is_folded_and_not_cut():
     assert on_terminal(Named("x" * 300), 40).count("x") == 4 * 300
     assert on_terminal(Shown([Table(rows=[("x" * 300, "y" * 90)])]), 40).count("x") == 300
+
+
+@pytest.mark.parametrize(
+    ("is_bound", "row"),
+    [
+        (True, "at most about 0.16, an upper bound on the error to expect"),
+        (False, "0.16, the expected error in all"),
+    ],
+)
+def test_the_summary_says_whether_its_accuracy_is_only_an_upper_bound(is_bound, row):
+    bundle = sample_bundle(accuracy=0.16, is_upper_bound=is_bound)
+    assert ("accuracy", row) in bundle.tables()[0].rows
+    assert bundle.to_dict()["is_upper_bound"] is is_bound

@@ -303,16 +303,13 @@ class Bundle(Tabular):
 
     def to_dict(self) -> dict[str, Any]:
         """Return what `vdmec compile --json` prints."""
-        path = str(self.path) if self.path else None
-        return {
-            "id": self.id,
-            "path": path,
-            **summarise(noted_manifest(self), self.target, self.text),
-        }
+        figures = summarise(noted_manifest(self), self.target, self.text)
+        return {"id": self.id, "path": str(self.path) if self.path else None, **figures}
 
     def tables(self) -> list[Table]:
         """Return what the bundle holds and what it will cost."""
-        return summary_tables(noted_manifest(self), self.target, self.text, self.path)
+        manifest = noted_manifest(self)
+        return summary_tables(manifest, summarise(manifest, self.target, self.text), self.path)
 
     def __repr__(self) -> str:
         shots = sum(entry.shots for entry in self.circuits)
@@ -328,12 +325,12 @@ def noted_manifest(bundle: Bundle) -> Manifest:
     try:
         return with_noise_bounds(bundle.manifest, bundle.target)
     except InputError:
-        # Counts are not lost to a damaged description of the device, whose rates are then unknown.
+        # If the device's description is damaged, still estimate, with its error rates unknown.
         return bundle.manifest
 
 
 def estimate_bundle(bundle: Bundle, counts: Counts, *, noiseless: bool = False) -> Estimates:
-    """Estimate from checked counts. An edit to a loaded bundle is noted, and costs no counts."""
+    """Estimate from checked counts. If a loaded bundle was edited, say so, and still estimate."""
     doubts = bundle._render.doubts() if isinstance(bundle._render, _Files) else []
     estimates = estimate_counts(noted_manifest(bundle), counts, noiseless=noiseless)
     return replace(estimates, messages=(*doubts, *estimates.messages))

@@ -49,6 +49,7 @@ def summarise(manifest: Manifest, target: Target, text: Callable[[int], str]) ->
         each = target.fidelity(pulses, e.two_qubit_gates, len(e.measured))
         return None if each is None else each ** (1 / e.side_by_side) * e.shots / shots
 
+    fidelities = [each for each in map(fidelity, circuits) if each is not None]
     price = job_price(target, [order(*each) for each in enumerate(circuits)])
     return {
         "target": manifest.target,
@@ -64,20 +65,16 @@ def summarise(manifest: Manifest, target: Target, text: Callable[[int], str]) ->
         "bias_bound": max(entry.bias_bound for entry in manifest.observables.values()),
         "noise_bound": largest_noise_bound(manifest),
         "accuracy": manifest.accuracy,
+        "is_upper_bound": manifest.is_upper_bound,
         "mitigate": manifest.mitigate,
         "side_by_side": spread("side_by_side"),
         **{name: spread(name) for name in _SIZES},
         "price": price,
         "currency": target.currency,
-        "fidelity": _total(fidelity, manifest),
+        "fidelity": math.fsum(fidelities) if fidelities else None,
         "messages": list(_messages(manifest, target, price)),
         **({"sweep": to_plain(manifest.sweep)} if manifest.sweep else {}),
     }
-
-
-def _total(figure: Callable[[CircuitEntry], float | None], manifest: Manifest) -> float | None:
-    known = [each for each in map(figure, manifest.circuits) if each is not None]
-    return math.fsum(known) if known else None
 
 
 def _messages(manifest: Manifest, target: Target, price: float | None) -> Iterator[str]:
@@ -98,11 +95,8 @@ def _messages(manifest: Manifest, target: Target, price: float | None) -> Iterat
         )
 
 
-def summary_tables(
-    manifest: Manifest, target: Target, text: Callable[[int], str], path: Path | None
-) -> list[Table]:
-    """Lay a bundle's figures out for reading."""
-    figures = summarise(manifest, target, text)
+def summary_tables(manifest: Manifest, figures: dict[str, Any], path: Path | None) -> list[Table]:
+    """Lay out for reading the `figures` that `summarise` gave."""
     own = max((f.error for f in manifest.formulas.values() if not f.covers_parts), default=0)
     besides = f", and up to {own:.2g} in a ratio from the application" if own else ""
     rows = [
@@ -122,12 +116,14 @@ def summary_tables(
         rows.append(("noise bound", f"{figures['noise_bound']:.2g}"))
         rows.append(("mitigation", manifest.mitigate))
     if manifest.accuracy is not None:
-        rows.append(("accuracy", f"{manifest.accuracy:.2g}, the expected error in all"))
+        bound = "at most about {:.2g}, an upper bound on the error to expect"
+        form = bound if manifest.is_upper_bound else "{:.2g}, the expected error in all"
+        rows.append(("accuracy", form.format(manifest.accuracy)))
     if is_packed := figures["side_by_side"]["max"] > 1:
         rows.append(("packing", f"{figures['side_by_side']['mean']:.1f} circuits in a shot"))
     if (price := figures["price"]) is not None:
         dollars = f"${price:,.2f}"
-        rows.append(("price", dollars if target.currency == "USD" else f"{price:,.1f} HQC"))
+        rows.append(("price", dollars if figures["currency"] == "USD" else f"{price:,.1f} HQC"))
     if figures["fidelity"] is not None:
         rows.append(("fidelity", f"roughly {figures['fidelity']:.2f} a shot"))
     sizes = [
