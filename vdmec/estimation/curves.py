@@ -12,6 +12,7 @@ import numpy as np
 from vdmec.bundle.manifest import Manifest, SweepEntry, at_point, curve_names
 from vdmec.display import some
 from vdmec.estimation.variances import Sample, covariance
+from vdmec.ir.formulas import Formula
 from vdmec.ir.gates import Reals
 
 #: In a message: a result in quotes, with its point if it has one, or else a number.
@@ -57,25 +58,31 @@ class Points(NamedTuple):
     figures: dict[str, Reals]
 
 
-def means_along(manifest: Manifest) -> dict[str, tuple[str, ...]]:
-    """Return for each curve of a sweep the observables that its points are worked out from."""
-    parts: dict[str, tuple[str, ...]] = {name: (name,) for name in manifest.observables}
-    parts |= {name: formula.parts for name, formula in manifest.formulas.items()}
-    points = range(len(manifest.sweep.values) if manifest.sweep else 0)
-    return {
-        curve: tuple(dict.fromkeys(mean for k in points for mean in parts[at_point(curve, k)]))
-        for curve in curve_names(parts if points else ())
-    }
+def curves_of(manifest: Manifest) -> dict[str, list[Formula]]:
+    """Return the result at each point of each curve. A mean counts as the simplest formula."""
+    if manifest.sweep is None:
+        return {}
+    results = {name: Formula(name, name) for name in manifest.observables} | manifest.formulas
+    points = range(len(manifest.sweep.values))
+    return {name: [results[at_point(name, k)] for k in points] for name in curve_names(results)}
 
 
-def correlation(
-    group: tuple[str, ...], slopes: Sequence[Mapping[str, float]], sample: Sample
-) -> Reals:
-    """Return the correlation between a curve's points, given each one's slopes by a `group`."""
-    # A point with no value has no slopes, and must not spoil the others.
-    jacobian = np.nan_to_num([[each.get(name, 0.0) for name in group] for each in slopes])
-    jacobian /= np.abs(jacobian).max(axis=1, keepdims=True, initial=sys.float_info.min)
-    joint = jacobian @ covariance(group, sample) @ jacobian.T
+def means_along(points: Sequence[Formula]) -> tuple[str, ...]:
+    """Return the observables that a curve is worked out from."""
+    return tuple(dict.fromkeys(name for point in points for name in point.parts))
+
+
+def correlation(points: Sequence[Formula], values: Mapping[str, float], sample: Sample) -> Reals:
+    """Return the correlation between a curve's points, to first order in the means' `values`."""
+    group = means_along(points)
+    column, slopes = {name: k for k, name in enumerate(group)}, np.zeros((len(points), len(group)))
+    for row, point in zip(slopes, points, strict=True):
+        for name, slope in point.carry(values).slopes.items():
+            row[column[name]] = slope
+    # A point with no value has no slopes, and must not spoil the others. A row's size drops out.
+    slopes = np.nan_to_num(slopes)
+    slopes /= np.abs(slopes).max(axis=1, keepdims=True, initial=sys.float_info.min)
+    joint = slopes @ covariance(group, sample) @ slopes.T
     spread = np.sqrt(np.maximum(np.diag(joint), 0))
     spread[spread == 0] = math.inf
     found: Reals = np.clip(joint / np.outer(spread, spread), -1, 1)

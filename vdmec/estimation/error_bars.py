@@ -6,11 +6,11 @@ from collections.abc import Mapping
 import numpy as np
 
 from vdmec.bundle.counts import Counts
-from vdmec.bundle.manifest import Manifest, at_point
+from vdmec.bundle.manifest import Manifest
 from vdmec.display import some
 from vdmec.errors import InputError, TaskError
 from vdmec.estimation.circuit_moments import take_moments
-from vdmec.estimation.curves import correlation, means_along
+from vdmec.estimation.curves import correlation, curves_of, means_along
 from vdmec.estimation.estimates import Estimate, Estimates
 from vdmec.estimation.intervals import INTERVALS, SIGMAS, FirstOrder
 from vdmec.estimation.messages import job_doubts, result_doubts
@@ -26,15 +26,15 @@ def estimate_counts(manifest: Manifest, counts: Counts, *, noiseless: bool = Fal
     if missing := missing_counts(manifest, counts):
         raise TaskError(missing, "Run those too: an estimate that left them out would be biased.")
     shots = [sum(counts[entry.file].values()) for entry in manifest.circuits]
-    formulas, curves = manifest.formulas, means_along(manifest)
+    curves = curves_of(manifest)
     with np.errstate(over="ignore", invalid="ignore"):
-        sample = take_moments(manifest, counts, noiseless, {*curves.values()})
+        sample = take_moments(manifest, counts, noiseless, {*map(means_along, curves.values())})
         means = {name: _mean(name, manifest, sample, noiseless) for name in manifest.observables}
         results = {
             n: Estimate(m.value, m.stderr, m.bias_bound, m.noise_bound) for n, m in means.items()
         }
         variances = {name: mean.variance for name, mean in means.items()}
-        for name, formula in formulas.items():
+        for name, formula in manifest.formulas.items():
             results[name], spread = _formula(formula, means, sample)
             # A formula of one mean has that mean's variance, which is spoken of once.
             if spread and len(formula.parts) > 1:
@@ -44,13 +44,7 @@ def estimate_counts(manifest: Manifest, counts: Counts, *, noiseless: bool = Fal
         *result_doubts(manifest, results, means, variances),
     )
     values = {name: mean.value for name, mean in means.items()}
-    slopes = {name: {name: 1.0} for name in means}
-    slopes |= {name: formula.carry(values).slopes for name, formula in formulas.items()}
-    points = range(len(manifest.sweep.values) if manifest.sweep else 0)
-    correlations = {
-        name: correlation(group, [slopes[at_point(name, k)] for k in points], sample)
-        for name, group in curves.items()
-    }
+    correlations = {name: correlation(points, values, sample) for name, points in curves.items()}
     return Estimates(results, sum(shots), messages, manifest.sweep, correlations)
 
 
