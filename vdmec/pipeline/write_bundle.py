@@ -5,7 +5,6 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from vdmec.bundle.job import Job, JobSetting
-from vdmec.bundle.lanes import moved
 from vdmec.bundle.manifest import (
     BitTerm,
     CircuitEntry,
@@ -16,7 +15,7 @@ from vdmec.bundle.manifest import (
     SettingEntry,
     Source,
 )
-from vdmec.bundle.terms import Terms
+from vdmec.bundle.terms import Terms, moved
 from vdmec.compiled.bundle import Bundle
 from vdmec.documents import to_plain
 from vdmec.forecast.design import Design

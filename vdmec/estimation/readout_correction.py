@@ -20,7 +20,7 @@ _LEAST_CONTRAST, _SIGMAS = 0.15, 6
 
 
 @dataclass(frozen=True)
-class Readout:
+class ReadoutCorrection:
     """A bundle's readout correction.
 
     Attributes:
@@ -31,25 +31,22 @@ class Readout:
     calibrated: dict[int, tuple[float, float]]
     listed: bool
 
-    def means(self, entry: CircuitEntry) -> Reals:
-        """Return a row of m₀ and a row of m₁, for the bits of a file."""
-        if self.calibrated:
-            return np.array([self.calibrated[qubit] for qubit in entry.measured]).T
-        rates = np.array(entry.misread if self.listed and entry.misread else 0.0)
-        return np.outer([1, -1], np.ones(len(entry.measured)) - 2 * rates)
-
     def values(self, entry: CircuitEntry) -> Reals:
         """Return a row of z for each bit of a file read as 0, and a row for each read as 1."""
-        m0, m1 = self.means(entry)
+        if self.calibrated:
+            m0, m1 = np.array([self.calibrated[qubit] for qubit in entry.measured]).T
+        else:
+            rates = np.array(entry.misread if self.listed and entry.misread else 0.0)
+            m0, m1 = np.outer([1, -1], np.ones(len(entry.measured)) - 2 * rates)
         z: Reals = (np.array([[2], [-2]]) - m0 - m1) / (m0 - m1)
         return -z if entry.flipped else z
 
 
-def readout_of(manifest: Manifest, counts: Counts, noiseless: bool) -> Readout:
+def readout_correction(manifest: Manifest, counts: Counts, noiseless: bool) -> ReadoutCorrection:
     """Return the correction. Counts that are known to be `noiseless` need none by listed rates."""
     files = {each.prepares: each for each in manifest.circuits if each.prepares is not None}
     if not files:
-        return Readout({}, not noiseless)
+        return ReadoutCorrection({}, not noiseless)
     (m0, n0), (m1, n1) = (_signs(files[value], counts) for value in (0, 1))
     for qubit in m0:
         contrast = (m0[qubit] - m1[qubit]) / 2
@@ -62,7 +59,7 @@ def readout_of(manifest: Manifest, counts: Counts, noiseless: bool) -> Readout:
                 f"Check that the counts of {files[0].file} and {files[1].file} are their own, in "
                 "the right bit order. If they are, compile again with today's --device.",
             )
-    return Readout({qubit: (m0[qubit], m1[qubit]) for qubit in m0}, listed=False)
+    return ReadoutCorrection({qubit: (m0[qubit], m1[qubit]) for qubit in m0}, listed=False)
 
 
 def _signs(entry: CircuitEntry, counts: Counts) -> tuple[dict[int, float], float]:
