@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from vdmec.ir.builder import Circuit
     from vdmec.ir.program import Program
     from vdmec.ir.states import State
-    from vdmec.readers.loading import load
+    from vdmec.readers.program_options import load
     from vdmec.readers.sdk.qiskit_gates import DMEGate, ReflectGate
     from vdmec.targets.listing import list_targets
 
@@ -63,7 +63,7 @@ _HOMES = {
     "compile": "api.compile",
     "estimate": "api.estimate",
     "list_targets": "targets.listing",
-    "load": "readers.loading",
+    "load": "readers.program_options",
     "resources": "api.resources",
     "run": "api.run",
     "status": "api.status",

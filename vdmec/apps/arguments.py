@@ -1,6 +1,5 @@
 """What the applications take, and how each argument is checked."""
 
-import math
 import numbers
 from collections.abc import Mapping, Sequence
 from typing import TypeAlias
@@ -10,6 +9,7 @@ from numpy.typing import ArrayLike
 from vdmec import choices
 from vdmec.errors import InputError, suggest
 from vdmec.files import PathLike
+from vdmec.ir.applications import LEAST_ERROR, as_real
 from vdmec.ir.states import State
 
 #: A state, a file with its options as in ``FILE:env=K``, or a vector or a density matrix.
@@ -19,8 +19,6 @@ Observables: TypeAlias = Mapping[str, str] | None
 
 #: The route that fits a function in partial swaps, with no `DME` node.
 DIRECT = "direct"
-#: Below this, rounding in the states' own gates is more than the error.
-LEAST_ERROR = 1e-12
 
 
 def common_size(states: Mapping[str, State]) -> int:
@@ -36,13 +34,6 @@ def common_size(states: Mapping[str, State]) -> int:
     return model.size
 
 
-def as_real(value: object, name: str) -> float:
-    """Return a finite real number."""
-    if isinstance(value, bool) or not isinstance(value, numbers.Real) or not math.isfinite(value):
-        raise InputError(f"The {name} must be a finite real number, not {value!r}.")
-    return float(value)
-
-
 def as_error(value: object, least: float = LEAST_ERROR) -> float:
     """Return an approximation error that is no less than what rounding leaves."""
     error = as_real(value, "error")
@@ -52,26 +43,6 @@ def as_error(value: object, least: float = LEAST_ERROR) -> float:
             f"Give the bias that you can accept, such as {choices.ERROR}.",
         )
     return error
-
-
-def as_kappa(value: object, meaning: str) -> float:
-    """Return κ, which is at least 1. `meaning` says what it bounds."""
-    kappa = as_real(value, "bound kappa")
-    if kappa < 1:
-        raise InputError(f"kappa must be at least 1, not {kappa:g}.", meaning)
-    return kappa
-
-
-def as_noise_bound(value: object) -> float:
-    """Return η, the most weight that a state has outside its top eigenvector."""
-    eta = as_real(value, "noise bound")
-    if not 0 <= eta < 0.5:
-        raise InputError(
-            f"The noise bound must be at least 0 and below 1/2, not {eta:g}.",
-            "It promises a top eigenvalue of at least 1 - bound, which only above 1/2 is apart "
-            "from the others.",
-        )
-    return eta
 
 
 def check_option(value: object, name: str, known: Sequence[str]) -> None:

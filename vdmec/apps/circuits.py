@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from vdmec.apps.arguments import Observables
 from vdmec.apps.direct_fit import Run, SwapSeries
 from vdmec.errors import InputError
-from vdmec.ir.applications import Application, Argument
+from vdmec.ir.applications import Application
 from vdmec.ir.gates import Matrix
 from vdmec.ir.nodes import (
     DME,
@@ -58,14 +58,6 @@ def assemble(
     for name, text in (observable or {}).items():
         program = program.observe(name, text)
     return program
-
-
-def record(
-    name: str, states: Iterable[str], bound: float, **arguments: Argument | None
-) -> Application:
-    """Return what a program keeps of the call that made it, with the error `bound` that it has."""
-    given = {key: value for key, value in arguments.items() if value is not None}
-    return Application(name, given, {state: state for state in states}, bound, alone=True)
 
 
 def product(operator: Operator, qubits: Iterable[int]) -> Observable:

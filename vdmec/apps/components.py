@@ -16,7 +16,6 @@ from vdmec.apps.arguments import (
     StateLike,
     as_error,
     as_max_copies,
-    as_noise_bound,
     check_option,
 )
 from vdmec.apps.circuits import (
@@ -26,7 +25,6 @@ from vdmec.apps.circuits import (
     draw_tests,
     hadamard_tests,
     product,
-    record,
     spare,
     spare_size,
     swap_tests,
@@ -36,16 +34,15 @@ from vdmec.apps.extrema import maxima
 from vdmec.apps.fitting import Band, fit_polynomial, fit_series
 from vdmec.apps.inputs import Inputs, Values
 from vdmec.apps.phases import symmetric_phases
-from vdmec.apps.promises import check_top_eigenvalue
 from vdmec.errors import InputError
+from vdmec.ir.applications import record
 from vdmec.ir.gates import Reals
-from vdmec.ir.nodes import DME, Body, Choice, Gate, Prepare, Repeat, Swap
+from vdmec.ir.nodes import DME, Body, Gate, Prepare, Repeat, Swap
 from vdmec.ir.observables import Readout
 from vdmec.ir.program import Program
+from vdmec.ir.promises.eigenvalues import KEPT, TopEigenvalue, as_noise_bound
 from vdmec.readers.sweeps import SweepLike
 
-#: 1 − ε₁: the least that a filter keeps of the top eigenvector.
-_KEPT = 0.9
 #: The hybrid filter may always use times up to this.
 _HYBRID_TIME = 42
 #: Distillation is refused if its signal is smaller than this, as no run could measure it.
@@ -83,7 +80,7 @@ def pca(
     check_option(filter, "filter", FILTERS)
     max_copies = as_max_copies(max_copies, filter, "filter")
     rho, eta, error = given.state(state), as_noise_bound(noise_bound), as_error(error)
-    check_top_eigenvalue(rho, eta, error)
+    TopEigenvalue(eta, error).check({"rho": rho})
     body: Body
     ceiling = None
     if 2 * eta <= error:
@@ -117,46 +114,34 @@ def _ceiling(gain: Callable[[Reals], Reals], eta: float) -> float:
     return float(np.max(top * gains + (1 - top) * others)) * (1 + 1e-3)
 
 
-def noise_bound_of(readout: Readout, body: Body) -> float:
-    """Return the η that `pca` was given, from the floor that it led to."""
-    floor = readout.floor or 0.0
-    if copies := sum(node.count + 1 for node in body if isinstance(node, Repeat)):
-        return 1 - math.pow(floor, 1 / copies)
-    if any(isinstance(node, DME) for node in body):
-        return 1 - floor / _KEPT**2
-    if any(isinstance(node, Choice) for node in body):
-        return 1 - floor * (2 + readout.error) / (2 * _KEPT)
-    return readout.error / 2
-
-
 def _hadamard_readout(size: int, floor: float, error: float) -> Readout:
     return Readout(product("X", [size]), normalise=True, floor=floor, error=error)
 
 
 def _bands(eta: float, leak: float) -> list[Band]:
     """Ask of F, which is applied to 1 − ρ, to keep the top eigenvalue and stop the others."""
-    return [Band(0, eta, np.ones_like, 1 - _KEPT), Band(1 - eta, 1, np.zeros_like, leak)]
+    return [Band(0, eta, np.ones_like, 1 - KEPT), Band(1 - eta, 1, np.zeros_like, leak)]
 
 
 def _hybrid(size: int, eta: float, error: float) -> _Filter:
     """Measure tr[O·F(1 − ρ)·ρ], drawing one term of F for each circuit."""
-    leak = error * (1 - eta) * _KEPT / (eta * (2 + error))
+    leak = error * (1 - eta) * KEPT / (eta * (2 + error))
     series = fit_series(_bands(eta, leak), sines=False, longest=_HYBRID_TIME)
     terms = {k: f * cmath.exp(1j * k) for k, f in series.terms().items()}
     body = draw_tests(size, hadamard_tests("rho", size, terms, commuting=True))
-    readout = _hadamard_readout(size, (1 - eta) * _KEPT - eta * leak, error)
+    readout = _hadamard_readout(size, (1 - eta) * KEPT - eta * leak, error)
     return body, readout, lambda x: series(1 - x)
 
 
 def _coherent(size: int, eta: float, error: float) -> _Filter:
     """Apply F(1 − ρ) itself, as a polynomial in cos((1 − ρ)/2), and post-select."""
-    leak = _KEPT * math.sqrt(error * (1 - eta) / (2 * eta))
+    leak = KEPT * math.sqrt(error * (1 - eta) / (2 * eta))
     polynomial = fit_polynomial(_bands(eta, leak), odd=True)
     phases = symmetric_phases(polynomial)
     # This turns the imaginary part of the corner into the whole of ⟨+|U|+⟩.
     phases[0] -= math.pi / 2
     signal = (DME("rho", 0.5, data(size), z_qubit=size), Gate("rz", (size,), (-1.0,)))
-    readout = Readout(product("P0", [size]), True, (1 - eta) * _KEPT**2, error)
+    readout = Readout(product("P0", [size]), True, (1 - eta) * KEPT**2, error)
     body = alternate(size, phases, signal)
     return body, readout, lambda x: chebval(np.cos((1 - x) / 2), polynomial) ** 2
 

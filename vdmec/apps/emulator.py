@@ -3,29 +3,31 @@
 import itertools
 import math
 from collections.abc import Iterable, Iterator, Sequence
-from numbers import Integral
 
 from vdmec.apps.arguments import (
-    LEAST_ERROR,
     Observables,
     StateLike,
     as_error,
-    as_real,
     common_size,
 )
-from vdmec.apps.circuits import assemble, data, record
+from vdmec.apps.circuits import assemble, data
 from vdmec.apps.inputs import Inputs, Values
-from vdmec.apps.promises import check_pairs, erasure_failures
 from vdmec.errors import InputError
+from vdmec.ir.applications import NO_BOUND, as_real, record
 from vdmec.ir.keys import ROUND
 from vdmec.ir.nodes import Body, Branch, Choice, Gate, Node, Prepare, Reflect
 from vdmec.ir.observables import Readout
 from vdmec.ir.program import Program
+from vdmec.ir.promises.pairs import (
+    MAX_ROUNDS,
+    UnitaryPairs,
+    as_rounds,
+    check_pairs,
+    output_error,
+    round_errors,
+)
 from vdmec.ir.states import State
 from vdmec.readers.sweeps import SweepLike
-
-#: This many rounds take hundreds of millions of copies a shot.
-_MAX_ROUNDS = 1000
 
 
 def emulate(
@@ -79,23 +81,6 @@ def emulate(
     )
 
 
-def as_rounds(rounds: object, least: int = 1) -> int:
-    """Return a number of rounds that is within the limit."""
-    if not isinstance(rounds, Integral) or not least <= int(rounds) <= _MAX_ROUNDS:
-        raise InputError(f"The rounds must be a whole number from {least} to {_MAX_ROUNDS:,}.")
-    return int(rounds)
-
-
-def check_rounds(inputs: Sequence[State], rounds: int, bound: float) -> None:
-    """Refuse other inputs, if for them the rounds leave more than the error that was recorded."""
-    measured = erasure_failures(inputs)
-    if measured and (true := _error(_after(rounds, measured))) > bound + LEAST_ERROR:
-        raise InputError(
-            f"The inputs break the promise of the error {bound:.3g}: they converge more slowly, "
-            f"and {rounds} rounds leave up to {true:.3g}."
-        )
-
-
 def _read_pairs(
     pair: Iterable[tuple[StateLike, StateLike]], given: Inputs
 ) -> tuple[dict[str, State], dict[str, State]]:
@@ -126,21 +111,20 @@ def _count_rounds(
     inputs: Sequence[State], rounds: int | None, error: float | None, gap: float | None
 ) -> tuple[int, float]:
     """Return the rounds and their error."""
-    measured = erasure_failures(inputs)
-    promised = None if gap is None else _promised_failures(inputs, gap)
-    failures = promised or measured
+    promised = None if gap is None else map(output_error, _promised_failures(inputs, gap))
+    errors = promised or round_errors(inputs)
     if error is None:
         count = as_rounds(rounds)
-        bound = _error(_after(count, failures) if failures else 1)
-    elif failures is None:
+        bound = next(itertools.islice(errors, count, None)) if errors else NO_BOUND
+    elif errors is None:
         raise InputError(
             "The rounds for an error depend on the inputs' overlaps, and these inputs are opaque, "
             "wait for values, or are too large to look at.",
             "Promise a spectral gap with 'gap', or give the rounds.",
         )
     else:
-        count, bound = _least_rounds(failures, as_error(error))
-    if promised and measured and (true := _error(_after(count, measured))) > bound + LEAST_ERROR:
+        count, bound = _least_rounds(errors, as_error(error))
+    if promised and (true := UnitaryPairs(count, bound).excess(inputs)):
         raise InputError(
             f"The inputs break the promise of the gap {gap:g}: {count} rounds leave an error of "
             f"up to {true:.3g}, and not {bound:.3g}.",
@@ -149,12 +133,12 @@ def _count_rounds(
     return count, bound
 
 
-def _least_rounds(failures: Iterator[float], error: float) -> tuple[int, float]:
-    for count, bound in zip(range(_MAX_ROUNDS + 1), map(_error, failures), strict=False):
+def _least_rounds(errors: Iterator[float], error: float) -> tuple[int, float]:
+    for count, bound in enumerate(itertools.islice(errors, MAX_ROUNDS + 1)):
         if bound <= error:
             return count, bound
     raise InputError(
-        f"The error cannot be reached: {_MAX_ROUNDS:,} rounds leave up to {bound:.3g}.",
+        f"The error cannot be reached: {MAX_ROUNDS:,} rounds leave up to {bound:.3g}.",
         "Allow a larger error, or add inputs that are neither near the first nor orthogonal to it.",
     )
 
@@ -165,16 +149,3 @@ def _promised_failures(inputs: Sequence[State], gap: float) -> Iterator[float]:
         raise InputError(f"The gap must be above 0 and at most 1, not {gap:g}.")
     dimension = min(len(inputs), 1 << inputs[0].size)
     return (math.sqrt(dimension - 1) * (1 - gap) ** rounds for rounds in itertools.count())
-
-
-def _after(rounds: int, failures: Iterator[float]) -> float:
-    return next(itertools.islice(failures, rounds, None))
-
-
-def _error(failure: float) -> float:
-    """Bound the trace norm of the output's error, when the erasure fails by at most `failure`.
-
-    With E the operator whose mean is the chance of failure, the output is σ − Eσ − σE plus two
-    positive terms of trace tr[Eσ] each, all under U.
-    """
-    return min(2.0, 4 * failure + LEAST_ERROR)

@@ -17,9 +17,7 @@ from vdmec.apps.arguments import (
     Observables,
     StateLike,
     as_error,
-    as_kappa,
     as_max_copies,
-    as_real,
     check_option,
     common_size,
 )
@@ -29,7 +27,6 @@ from vdmec.apps.circuits import (
     data,
     draw_tests,
     hadamard_tests,
-    record,
     spare_size,
     swap_tests,
 )
@@ -45,13 +42,13 @@ from vdmec.apps.direct_fit import (
 from vdmec.apps.fitting import Band, fit_polynomial, fit_series
 from vdmec.apps.inputs import Inputs, Values
 from vdmec.apps.phases import symmetric_phases
-from vdmec.apps.promises import check_entropy
 from vdmec.errors import InputError
-from vdmec.ir.applications import Application
+from vdmec.ir.applications import Application, as_real, record
 from vdmec.ir.gates import Reals
 from vdmec.ir.nodes import DME, Branch, Gate, Prepare
 from vdmec.ir.observables import Factors, Logarithm, Mean, Observable, Readout, Term
 from vdmec.ir.program import Program
+from vdmec.ir.promises.eigenvalues import LeastEigenvalue, as_kappa, is_exact
 from vdmec.ir.states import State
 from vdmec.readers.sweeps import SweepLike
 
@@ -102,7 +99,7 @@ def entropy(
         states["sigma"] = given.state(relative_to)
     size = common_size(states)
     if kappa is not None:
-        check_entropy(states, kappa := as_kappa(kappa, _KAPPA), error, order)
+        LeastEigenvalue(kappa := as_kappa(kappa, _KAPPA), error, order).check(states)
     elif not is_exact(order):
         raise InputError("This entropy needs --kappa. Only a whole order above 1 does not.", _KAPPA)
     call = record(
@@ -130,11 +127,6 @@ def entropy(
         tests_of, constant = fit(error / 2)[0], 0.0
         tests = tests_of("sigma") + [replace(b, weight=-b.weight) for b in tests_of("rho")]
     return given.finish(_measure("entropy", states, tests, constant, error, observable, call))
-
-
-def is_exact(order: float) -> bool:
-    """Whether tr ρ^order is a cycle of whole copies."""
-    return order > 1 and order.is_integer()
 
 
 def _as_order(value: object, route: str, is_relative: bool) -> float:

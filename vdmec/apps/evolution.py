@@ -7,10 +7,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from vdmec.apps.arguments import Observables, StateLike, as_real, common_size
-from vdmec.apps.circuits import assemble, data, record
+from vdmec.apps.arguments import Observables, StateLike, common_size
+from vdmec.apps.circuits import assemble, data
 from vdmec.apps.inputs import Inputs, Values
 from vdmec.errors import InputError
+from vdmec.ir.applications import as_real, record
 from vdmec.ir.gates import Matrix
 from vdmec.ir.matrices import OPERATORS
 from vdmec.ir.nodes import DME, Body, Gate, Prepare, Qubits

@@ -17,7 +17,6 @@ from vdmec.apps.arguments import (
     StateLike,
     as_error,
     as_max_copies,
-    as_real,
     check_option,
     common_size,
 )
@@ -28,7 +27,6 @@ from vdmec.apps.circuits import (
     flattened,
     hadamard_tests,
     product,
-    record,
     spare_size,
     swap_tests,
     unflattened,
@@ -36,12 +34,13 @@ from vdmec.apps.circuits import (
 from vdmec.apps.direct_fit import COMPLEX, REAL, Corridor, SwapSeries, fit_swaps, level
 from vdmec.apps.fitting import Band, fit_series
 from vdmec.apps.inputs import Inputs, Values
-from vdmec.apps.promises import check_interval
 from vdmec.errors import InputError
+from vdmec.ir.applications import as_real, record
 from vdmec.ir.gates import Matrix, Reals
 from vdmec.ir.nodes import Prepare
 from vdmec.ir.observables import Readout
 from vdmec.ir.program import Program
+from vdmec.ir.promises.eigenvalues import EigenvalueInterval, as_interval
 from vdmec.readers.sweeps import SweepLike
 
 _Function: TypeAlias = Callable[[float], complex]
@@ -102,7 +101,7 @@ def fourier(
     elif callable(function):
         low, high = as_interval(interval)
         error = as_error(error)
-        check_interval(states["rho"], states[start], low, high, error)
+        EigenvalueInterval(low, high, error).check(states)
         wanted = partial(_values, function, turn)
         if route == DIRECT:
             series = _fit_directly(wanted, low, high, error, commuting, max_copies)
@@ -219,11 +218,3 @@ def _as_number(value: object, where: str) -> complex:
             "Narrow the interval to where the eigenvalues lie and G is finite.",
         )
     return complex(value)
-
-
-def as_interval(interval: Any) -> tuple[float, float]:
-    """Return the ends of an interval of eigenvalues."""
-    ends = [as_real(end, "interval's end") for end in interval] if np.ndim(interval) == 1 else []
-    if len(ends) != 2 or not 0 <= ends[0] <= ends[1] <= 1:
-        raise InputError(f"The interval must be (low, high) inside [0, 1], not {interval!r}.")
-    return ends[0], ends[1]

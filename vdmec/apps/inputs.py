@@ -9,6 +9,7 @@ from vdmec.apps.arguments import StateLike
 from vdmec.errors import InputError
 from vdmec.ir.open_inputs import DefaultSweep
 from vdmec.ir.program import Program
+from vdmec.ir.promises.recorded import breach
 from vdmec.ir.states import State
 from vdmec.readers.input_values import InputValues
 from vdmec.readers.open_states import with_values
@@ -53,12 +54,11 @@ class Inputs:
         return replace(program, sweep=DefaultSweep(sweep.name, sweep.values))
 
     def _checked(self, program: Program, swept: Mapping[str, float]) -> Program:
-        # The checks are made of the applications' own, so they cannot be imported before those.
-        from vdmec.apps.rechecking import check_promises
-
         for name in swept.keys() & self.values.given.keys():
             raise InputError(f"'{name}' is given by --input and by --sweep.", "Keep one.")
         values = InputValues(swept, dict.fromkeys(program.inputs))
         values.check_all_used()
-        check_promises(replace(program, states=with_values(program.states, values)))
+        states = with_values(program.states, values)
+        if broken := breach(program.applications[0], states):
+            raise broken
         return program

@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 
 from vdmec import choices
-from vdmec.apps.arguments import as_error, as_noise_bound
+from vdmec.apps.arguments import as_error
 from vdmec.display import Table, Tabular
+from vdmec.ir.promises.eigenvalues import as_noise_bound
 
 
 @dataclass(frozen=True, slots=True)

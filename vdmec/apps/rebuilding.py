@@ -11,7 +11,6 @@ from vdmec.ir.applications import Application
 from vdmec.ir.observables import Observable, Readout, Term
 from vdmec.ir.program import NORMALISER, Program, add_observable
 from vdmec.ir.states import State
-from vdmec.readers.sdk.parameters import parameter_values
 
 _Keywords = dict[str, Any]
 _States = Mapping[str, State]
@@ -153,16 +152,6 @@ def rebuild(
     except (KeyError, TypeError, ValueError) as error:
         raise InputError(f"Field 'applications' is damaged: {error}.") from None
     return _with_results(built, program)
-
-
-def with_inputs(program: Program, inputs: Mapping[str, Any]) -> Program:
-    """Give a value to each argument that an application left as an input."""
-    names = [name for call in program.applications for name in call.inputs]
-    for name in names - inputs.keys():
-        raise InputError(
-            f"The input '{name}' is unbound.", f"Give it a value with --input {name}=VALUE."
-        )
-    return rebuild(program, route=None, qubits=None, **parameter_values(inputs, names))
 
 
 def _whole(number: float) -> Any:

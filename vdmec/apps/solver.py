@@ -17,20 +17,21 @@ from vdmec.apps.arguments import (
     Observables,
     StateLike,
     as_error,
-    as_kappa,
     check_option,
 )
-from vdmec.apps.circuits import assemble, data, flattened, product, record, unflattened
+from vdmec.apps.circuits import assemble, data, flattened, product, unflattened
 from vdmec.apps.inputs import Inputs, Values
 from vdmec.apps.phases import reflection_angles
 from vdmec.arrays.synthesis import MAX_MATRIX_QUBITS, unitary_gates
 from vdmec.errors import InputError
 from vdmec.files import PathLike
+from vdmec.ir.applications import record
 from vdmec.ir.gates import Matrix, Reals
 from vdmec.ir.modifiers import controlled
 from vdmec.ir.nodes import DME, Body, Gate, Node, Prepare, Reflect, Reset, Swap
 from vdmec.ir.observables import Readout
 from vdmec.ir.program import Program
+from vdmec.ir.promises.eigenvalues import as_kappa
 from vdmec.limits import MAX_NODES
 from vdmec.readers.arrays import read_array
 from vdmec.readers.objects import as_array

@@ -1,5 +1,8 @@
-"""What a program remembers of the applications in it, to check them and to build them again."""
+"""A program's record of the applications in it: their arguments, states and error bounds."""
 
+import math
+import numbers
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import TypeAlias
 
@@ -10,6 +13,10 @@ Argument: TypeAlias = bool | int | float | str | tuple[float, ...]
 
 #: The registers that applications keep for their own use. The data lies in the others.
 OWN_REGISTERS = ("test", "copy", "memory", "ancilla")
+#: Below this, rounding in the states' own gates is more than the error.
+LEAST_ERROR = 1e-12
+#: The whole span of an observable of norm 1: as an error, it claims nothing.
+NO_BOUND = 2.0
 
 
 class BrokenPromiseError(InputError):
@@ -49,10 +56,25 @@ class Application:
 
 
 def as_parts(calls: tuple[Application, ...]) -> tuple[Application, ...]:
-    """Return records for a program that has become more than their calls, or something else."""
+    """Mark records as no longer `alone`, for a program that was changed or put inside another."""
     for name in (name for call in calls for name in call.inputs):
         raise InputError(
             f"The input '{name}' is unbound.",
             f"Give it a value with vdmec.load(program, input={{'{name}': VALUE}}).",
         )
     return tuple(replace(call, alone=False) for call in calls)
+
+
+def record(
+    name: str, states: Iterable[str], bound: float, **arguments: Argument | None
+) -> Application:
+    """Return what a program keeps of the call that made it, with the error `bound` that it has."""
+    given = {key: value for key, value in arguments.items() if value is not None}
+    return Application(name, given, {state: state for state in states}, bound, alone=True)
+
+
+def as_real(value: object, name: str) -> float:
+    """Return an argument that must be a finite real number."""
+    if isinstance(value, bool) or not isinstance(value, numbers.Real) or not math.isfinite(value):
+        raise InputError(f"The {name} must be a finite real number, not {value!r}.")
+    return float(value)

@@ -1,10 +1,7 @@
-"""The printed form of the IR, readable after any pass."""
-
-from __future__ import annotations
+"""The printed form of nodes, states and observables, of which `print(program)` is made."""
 
 import math
 from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING
 
 from vdmec.ir.applications import Application
 from vdmec.ir.nodes import (
@@ -23,35 +20,6 @@ from vdmec.ir.nodes import (
 )
 from vdmec.ir.observables import Observable
 from vdmec.ir.states import State
-
-if TYPE_CHECKING:
-    from vdmec.ir.program import Program
-
-
-def format_program(program: Program) -> str:
-    """Return a program as text: its registers, its states, its body and its results."""
-    labels = program.labels
-    lines = [
-        f"{register.role} {register.name}{'' if register.scalar else f'[{register.size}]'}"
-        for register in program.registers
-    ]
-    for name, state in program.states.items():
-        lines += _state_lines(f"state {name}", state)
-    lines += _body_lines(program.body, labels)
-    if readout := program.readout:
-        use = "times and over" if readout.normalise else "times"
-        factor = format_observable(readout.factor, labels)
-        lines.append(f"readout {use} {factor}, within {readout.error:.3g}")
-    for call in program.applications:
-        lines.append(f"application {format_application(call)}")
-    lines += (
-        f"observe {m.name} = {format_observable(m.observable, labels)}" for m in program.means
-    )
-    lines += (f"ratio {r.name} = {r.top} / {r.bottom}" for r in program.ratios)
-    lines += (f"logarithm {g.name} = {g.scale:.12g} ln {g.of}" for g in program.logarithms)
-    if sweep := program.sweep:
-        lines.append(f"sweep {sweep.name} = {', '.join(f'{v:.6g}' for v in sweep.values)}")
-    return "\n".join(lines)
 
 
 def format_application(call: Application) -> str:
@@ -113,24 +81,26 @@ def format_node(node: Node, labels: Sequence[str]) -> str:
     return text
 
 
-def _body_lines(body: Body, labels: Sequence[str], indent: str = "") -> Iterator[str]:
+def body_lines(body: Body, labels: Sequence[str], indent: str = "") -> Iterator[str]:
+    """Yield a line for each node, with the bodies inside it indented."""
     for node in body:
         yield indent + format_node(node, labels)
         if isinstance(node, Repeat):
-            yield from _body_lines(node.body, labels, indent + "  ")
+            yield from body_lines(node.body, labels, indent + "  ")
         elif isinstance(node, Choice):
             for branch in node.branches:
                 odds = "" if branch.probability is None else f" drawn {branch.probability:.6g}"
                 yield f"{indent}  weight {branch.weight:+.6g}{odds}"
-                yield from _body_lines(branch.body, labels, indent + "    ")
+                yield from body_lines(branch.body, labels, indent + "    ")
 
 
-def _state_lines(title: str, state: State, indent: str = "") -> Iterator[str]:
+def state_lines(title: str, state: State, indent: str = "") -> Iterator[str]:
+    """Yield a state's heading, and below it its circuit or its parts."""
     marks = {f"env={state.env}": state.env, "pure": state.pure, "opaque": state.is_opaque}
     if state.circuit:
         marks |= {"opaque": False, f"input {', '.join(state.circuit.inputs)}": True}
     yield " ".join([f"{indent}{title}[{state.size}]", *(mark for mark in marks if marks[mark])])
     labels = [f"a{k}" for k in range(state.size)] + [f"e{k}" for k in range(state.env)]
-    yield from _body_lines(state.body or (), labels, indent + "  ")
+    yield from body_lines(state.body or (), labels, indent + "  ")
     for probability, part in state.parts or state.pending:
-        yield from _state_lines(f"{probability:.6g} of state", part, indent + "  ")
+        yield from state_lines(f"{probability:.6g} of state", part, indent + "  ")

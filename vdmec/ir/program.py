@@ -13,14 +13,16 @@ from typing import Literal
 from vdmec.documents import STRICT, to_versioned
 from vdmec.errors import InputError, suggest
 from vdmec.files import PathLike, write_atomically
-from vdmec.ir.applications import OWN_REGISTERS, Application, as_parts
+from vdmec.ir.applications import NO_BOUND, OWN_REGISTERS, Application, as_parts
 from vdmec.ir.binding import bind_states, find_state, open_states
 from vdmec.ir.formulas import Formula
 from vdmec.ir.nodes import Body, Node, Qubits, map_nodes
 from vdmec.ir.observables import Logarithm, Mean, Observable, Ratio, Readout, Term, parse_observable
 from vdmec.ir.open_inputs import DefaultSweep
-from vdmec.ir.printing import format_program
-from vdmec.ir.states import State, has_drawn_noise, is_pending, stored
+from vdmec.ir.printing import body_lines, format_application, format_observable, state_lines
+from vdmec.ir.promises import recorded
+from vdmec.ir.promises.inferred import infer_record
+from vdmec.ir.states import State, has_drawn_noise, is_bound, is_pending, stored
 
 #: The result under which an application's readout factor has its own mean reported.
 NORMALISER = "readout.norm"
@@ -86,10 +88,22 @@ class Program:
 
         A part of a mixture that is still opaque goes by ``NAME.K``, with K counted from 0.
         """
-        from vdmec.apps.rechecking import recheck
-
-        bound = replace(self, states=bind_states(self.states, states))
-        return recheck(self, bound)
+        new, calls = bind_states(self.states, states), applications_of(self)
+        changed = {name for name, state in new.items() if state is not self.states[name]}
+        bound = replace(self, states=new)
+        if others := changed.difference(*(call.states.values() for call in calls)):
+            # A state that an application made for itself would be lost in building it again.
+            bound = replace(bound, applications=as_parts(self.applications))
+        recorded.warn_of_unused(self.body, others)
+        if rests_on_promises(self) and not calls and any(is_bound(new[name]) for name in changed):
+            recorded.warn_of_lost_promises()
+        for call in calls:
+            if (error := recorded.check_binding(call, self.states, new, changed)) is not None:
+                bound = _with_error(bound, error)
+            if error == NO_BOUND:
+                # Without its error, the program's shape would no longer show the promise.
+                bound = replace(bound, applications=calls)
+        return bound
 
     def save(self, path: PathLike) -> None:
         """Write the program as JSON, which `vdmec.load` and every command read."""
@@ -143,16 +157,37 @@ class Program:
         return replace(self, body=body, applications=as_parts(self.applications))
 
     def __str__(self) -> str:
-        return format_program(self)
+        labels = self.labels
+        lines = [
+            f"{register.role} {register.name}{'' if register.scalar else f'[{register.size}]'}"
+            for register in self.registers
+        ]
+        for name, state in self.states.items():
+            lines += state_lines(f"state {name}", state)
+        lines += body_lines(self.body, labels)
+        if readout := self.readout:
+            use = "times and over" if readout.normalise else "times"
+            factor = format_observable(readout.factor, labels)
+            lines.append(f"readout {use} {factor}, within {readout.error:.3g}")
+        for call in self.applications:
+            lines.append(f"application {format_application(call)}")
+        lines += (
+            f"observe {m.name} = {format_observable(m.observable, labels)}" for m in self.means
+        )
+        lines += (f"ratio {r.name} = {r.top} / {r.bottom}" for r in self.ratios)
+        lines += (f"logarithm {g.name} = {g.scale:.12g} ln {g.of}" for g in self.logarithms)
+        if sweep := self.sweep:
+            lines.append(f"sweep {sweep.name} = {', '.join(f'{v:.6g}' for v in sweep.values)}")
+        return "\n".join(lines)
 
 
 def applications_of(program: Program) -> tuple[Application, ...]:
     """Return the applications that a program records, or in format 1, that its shape shows."""
     if program.applications or not rests_on_promises(program):
         return program.applications
-    from vdmec.apps.recognising import recognise
-
-    return as_parts(recognise(program))
+    sizes = {register.name: register.size for register in program.registers}
+    results = (program.readout, program.means, program.logarithms)
+    return as_parts(infer_record(sizes, program.states, program.body, *results))
 
 
 def rests_on_promises(program: Program) -> bool:
@@ -222,6 +257,27 @@ def with_default_results(program: Program) -> Program:
     for mean in means:
         program = add_observable(program, mean.name, mean.observable)
     return program
+
+
+def _with_error(program: Program, error: float) -> Program:
+    """Set the error of a normalised readout, and of the ratios that were read through it."""
+    readout = program.readout
+    if readout is None or not readout.normalise or readout.error == error:
+        return program
+    # A top's term with nothing but the readout's factor is the constant, which has no error.
+    norms = {
+        mean.name: sum(
+            abs(term.coefficient)
+            for term in mean.observable.terms
+            if len(term.factors) > len(readout.factor.qubits)
+        )
+        for mean in program.means
+    }
+    ratios = tuple(
+        replace(r, error=error * norms[r.top]) if r.bottom == NORMALISER and r.floor else r
+        for r in program.ratios
+    )
+    return replace(program, ratios=ratios, readout=replace(readout, error=error))
 
 
 def _check_new_name(program: Program, name: str) -> None:

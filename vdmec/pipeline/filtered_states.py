@@ -11,10 +11,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from vdmec.apps.promises import is_known
 from vdmec.forecast.gate_noise import typical_noise
 from vdmec.ir.nodes import Prepare
 from vdmec.ir.program import Program, applications_of
+from vdmec.ir.promises.eigenvalues import is_known
 from vdmec.ir.states import State, has_drawn_noise, square_root
 from vdmec.mitigation import levels
 from vdmec.passes.analysis.costs import ONE_QUBIT_GATES, TWO_QUBIT_GATES

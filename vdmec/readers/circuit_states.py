@@ -8,11 +8,11 @@ from vdmec.errors import InputError, VdmecWarning
 from vdmec.ir.nodes import Body, Gate, Node, Qubits, Swap, map_nodes, operands, relabel
 from vdmec.ir.states import State, check_size, state_from_gates
 from vdmec.readers.input_values import InputValues
-from vdmec.readers.loading import read_source
 from vdmec.readers.measurements import Loaded
 from vdmec.readers.noise import noisy_state, with_channels
 from vdmec.readers.origins import comes_from
 from vdmec.readers.sdk_circuits import read_sdk_circuit
+from vdmec.readers.sources import read_source
 
 
 @dataclass(frozen=True)

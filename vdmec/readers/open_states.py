@@ -22,9 +22,9 @@ from vdmec.ir.program import Program
 from vdmec.ir.states import State, density_matrix, matrix_qubits
 from vdmec.readers.circuit_states import Reading, read_under_model, state_of_circuit
 from vdmec.readers.input_values import InputValues
-from vdmec.readers.loading import read_kept
 from vdmec.readers.measurements import Loaded
 from vdmec.readers.sdk_circuits import written_out
+from vdmec.readers.sources import read_kept
 
 #: A circuit's size shows only when it is read, so these stand in for its inputs until one serves.
 _TRIALS = (0.1, 0.6, 0.0, 1.7, 3.2, -0.4)

@@ -1,4 +1,4 @@
-"""Reading a program with the options that complete it: its inputs, states and observables."""
+"""`load`, and reading a program with the inputs, states and observables that complete it."""
 
 import os
 from collections.abc import Iterator, Mapping, Set
@@ -11,14 +11,30 @@ from vdmec.ir.program import Program, with_default_results
 from vdmec.ir.states import State
 from vdmec.ir.validity import check_source
 from vdmec.readers.input_values import InputValues
-from vdmec.readers.loading import read_source
 from vdmec.readers.open_states import bind_values, check_has_values, with_values
+from vdmec.readers.sources import read_source
 from vdmec.readers.states import state_from_spec
 from vdmec.readers.sweeps import Sweep, is_function, read_sweep
 
 #: The options that take NAME=VALUE, any number of times.
 NAMED = ("state", "observable", "input")
 _VALUES = {"state": "STATE", "observable": "'Z(q[0])'", "input": "VALUE"}
+
+
+def load(source: Any, *, input: Mapping[Any, Any] | None = None) -> Program:
+    """Read a program.
+
+    Args:
+        source: The path of a file (OpenQASM 2 or 3, a saved program, tket's JSON or Qiskit's QPY),
+            OpenQASM text, a Qiskit, Braket or pytket circuit, a `Circuit` or a `Program`.
+        input: Values for OpenQASM's ``input`` variables, for a circuit's free parameters, for
+            the time that `apps.evolve` left open, or for the inputs of the program's states. A
+            state whose inputs get no value stays open.
+    """
+    inputs = InputValues.of(input)
+    program = bind_values(read_source(source, inputs).as_it_stands(), inputs)
+    inputs.check_all_used()
+    return program
 
 
 def read_programs(source: Any, options: Mapping[str, Any]) -> tuple[Program, Sweep | None]:

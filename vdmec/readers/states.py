@@ -22,10 +22,10 @@ from vdmec.readers import densities
 from vdmec.readers.arrays import parse_array
 from vdmec.readers.circuit_states import Reading, read_under_model
 from vdmec.readers.input_values import InputValues
-from vdmec.readers.loading import is_path, read_data
 from vdmec.readers.measurements import Loaded
 from vdmec.readers.objects import as_array, is_sdk_state
 from vdmec.readers.open_states import state_or_open
+from vdmec.readers.sources import is_path, read_data
 
 __all__ = [
     "Reading",

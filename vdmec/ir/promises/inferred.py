@@ -1,33 +1,38 @@
-"""Telling which application made a program that does not say, and with what promise.
+"""Inferring the record of an application, and so its promise, from the shape of a program.
 
-A program of format 1 does not, and nor does one that a bundle holds without its record.
+A program of format 1 has no record, and nor does one that a bundle holds without it.
 Each application has its own registers and states, and what it was promised shows in its numbers.
 Only `fourier` leaves no trace of its interval.
 """
 
 import math
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from vdmec.apps.circuits import record
-from vdmec.apps.components import noise_bound_of
-from vdmec.ir.applications import Application
+from vdmec.ir.applications import Application, record
 from vdmec.ir.gates import Matrix, Reals, gate_matrix
 from vdmec.ir.nodes import DME, Body, Choice, Gate, PartialSwap, Prepare, Repeat, Swap, walk
-from vdmec.ir.observables import Mean, Readout
-from vdmec.ir.program import Program
+from vdmec.ir.observables import Logarithm, Mean, Readout
+from vdmec.ir.promises.eigenvalues import KEPT
+from vdmec.ir.states import State
 
 #: Where an entropy's stand-in for −ln x is tried, from 1 down to below any κ that can be fitted.
 _EIGENVALUES = np.geomspace(1, 1e-4, 2000)
 
 
-def recognise(program: Program) -> tuple[Application, ...]:
+def infer_record(
+    registers: Mapping[str, int],
+    states: Mapping[str, State],
+    body: Body,
+    readout: Readout | None,
+    means: Sequence[Mean],
+    logarithms: Sequence[Logarithm],
+) -> tuple[Application, ...]:
     """Return the record that a program would have if built today, where that can be told."""
-    registers = {register.name: register.size for register in program.registers}
-    states, readout = program.states, program.readout
     if len({state.size for state in states.values()}) != 1:
         return ()
-    entropy = next((mean for mean in program.means if mean.name == "entropy"), None)
+    entropy = next((mean for mean in means if mean.name == "entropy"), None)
     if readout and "ancilla" in registers and states.keys() == {"b"}:
         return (record("solve", states, readout.error),)
     if readout and registers.keys() <= {"q", "memory"} and {"in1", "out1"} <= states.keys():
@@ -35,50 +40,54 @@ def recognise(program: Program) -> tuple[Application, ...]:
     if registers.get("test") != 1 or "rho" not in states:
         return ()
     if readout and readout.normalise:
-        is_direct = any(_has_swaps(n) for n in program.body if isinstance(n, Choice))
-        find = _direct_noise_bound if is_direct else noise_bound_of
-        eta = max(find(readout, program.body), 0.0)
+        eta = max(_noise_bound(readout, body), 0.0)
         return (record("pca", states, readout.error, noise_bound=eta),)
-    if entropy and (kappa := _kappa(program, entropy)):
+    if entropy and (kappa := _kappa(body, entropy, "sigma" in states)):
         return (record("entropy", states, entropy.error, kappa=kappa),)
-    return _renyi(program) if len(program.logarithms) == 1 else ()
+    if len(logarithms) == 1 and logarithms[0].scale:
+        return _renyi(states, body, means, logarithms[0])
+    return ()
 
 
-def _has_swaps(choice: Choice) -> bool:
-    return any(isinstance(node, Swap | PartialSwap) for node in walk((choice,)))
-
-
-def _direct_noise_bound(readout: Readout, body: Body) -> float:
-    """Solve floor = 1 − η − η·dip for η, where the filter dips that far below zero up to η."""
+def _noise_bound(readout: Readout, body: Body) -> float:
+    """Return the η that `pca` was given, from the floor that it led to."""
     floor = readout.floor or 0.0
-    etas = np.linspace(0, 0.5, 2**16)
-    dips = np.maximum.accumulate(np.maximum(-_test_means(body, "rho", etas)[0], 0))
-    return float(np.interp(1 - floor, etas * (1 + dips), etas))
+    drawn = walk(tuple(node for node in body if isinstance(node, Choice)))
+    if any(isinstance(node, Swap | PartialSwap) for node in drawn):
+        # The direct filter has floor = 1 − η − η·dip, if it dips that far below zero up to η.
+        etas = np.linspace(0, 0.5, 2**16)
+        dips = np.maximum.accumulate(np.maximum(-_test_means(body, "rho", etas)[0], 0))
+        return float(np.interp(1 - floor, etas * (1 + dips), etas))
+    if copies := sum(node.count + 1 for node in body if isinstance(node, Repeat)):
+        return 1 - math.pow(floor, 1 / copies)
+    if any(isinstance(node, DME) for node in body):
+        return 1 - floor / KEPT**2
+    if any(isinstance(node, Choice) for node in body):
+        return 1 - floor * (2 + readout.error) / (2 * KEPT)
+    return readout.error / 2
 
 
-def _renyi(program: Program) -> tuple[Application, ...]:
+def _renyi(
+    states: Mapping[str, State], body: Body, means: Sequence[Mean], logarithm: Logarithm
+) -> tuple[Application, ...]:
     """Return the record of ln(tr ρ^α)/(1 − α), whose tests follow x^(α − 1) to within a factor."""
-    (logarithm,) = program.logarithms
-    if not logarithm.scale:
-        return ()
     power = round(-1 / logarithm.scale, 10)
     if not logarithm.error:
         is_cycle = power > 0 and power.is_integer()
-        return (record("entropy", program.states, 0.0, order=power + 1),) if is_cycle else ()
-    trace = next(mean for mean in program.means if mean.name == logarithm.of)
+        return (record("entropy", states, 0.0, order=power + 1),) if is_cycle else ()
+    trace = next(mean for mean in means if mean.name == logarithm.of)
     with np.errstate(all="ignore"):
-        logs = np.log(_function(program, trace, "rho"))
+        logs = np.log(_function(body, trace, "rho"))
     kappa = _reach(logs / power - np.log(_EIGENVALUES), logarithm.error)
     if kappa is None:
         return ()
-    return (record("entropy", program.states, logarithm.error, kappa=kappa, order=power + 1),)
+    return (record("entropy", states, logarithm.error, kappa=kappa, order=power + 1),)
 
 
-def _kappa(program: Program, entropy: Mean) -> float | None:
+def _kappa(body: Body, entropy: Mean, is_relative: bool) -> float | None:
     """Return how far down the program's tests follow −ln x to within its error, as a κ."""
-    is_relative = "sigma" in program.states
     probed = "sigma" if is_relative else "rho"
-    misses: Reals = _function(program, entropy, probed) + np.log(_EIGENVALUES)
+    misses: Reals = _function(body, entropy, probed) + np.log(_EIGENVALUES)
     if is_relative:
         # The result is a difference of two logarithms, so only the spread of the misses counts.
         misses = np.maximum.accumulate(misses) - np.minimum.accumulate(misses)
@@ -95,9 +104,9 @@ def _reach(misses: Reals, error: float) -> float | None:
     return math.ceil(kappa / step) * step
 
 
-def _function(program: Program, mean: Mean, probed: str) -> Reals:
+def _function(body: Body, mean: Mean, probed: str) -> Reals:
     """Return what each of `_EIGENVALUES` adds to a result, for each unit of its weight."""
-    x, trace = _test_means(program.body, probed, _EIGENVALUES)
+    x, trace = _test_means(body, probed, _EIGENVALUES)
     scale = sum(term.coefficient for term in mean.observable.terms if term.factors)
     return scale * x + mean.observable.constant * trace
 

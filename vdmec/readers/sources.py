@@ -1,4 +1,4 @@
-"""`load`, which tells what a source is and hands it to its reader."""
+"""Telling what kind of file, text or object a source is, and handing it to its reader."""
 
 import base64
 import os
@@ -6,15 +6,18 @@ import re
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import Any
 
 from vdmec.documents import parse_json
 from vdmec.errors import InputError
 from vdmec.files import PathLike, blaming, check_decoded, decode_text, read_bytes
+from vdmec.ir.applications import as_real
 from vdmec.ir.builder import Circuit
+from vdmec.ir.nodes import DME
 from vdmec.ir.open_inputs import Source
 from vdmec.ir.program import Program
 from vdmec.ir.serial import program_from_json
+from vdmec.ir.validity import check_program
 from vdmec.limits import MAX_DOCUMENT_BYTES
 from vdmec.readers.arrays import is_binary_array, is_json_object
 from vdmec.readers.input_values import InputValues
@@ -23,8 +26,6 @@ from vdmec.readers.origins import comes_from, refuse_foreign_json, refuse_foreig
 from vdmec.readers.qasm import load_qasm
 from vdmec.readers.qasm.limits import MAX_SOURCE_BYTES
 from vdmec.readers.sdk_circuits import read_qpy_file, read_sdk_circuit, read_tket_file
-
-Inputs: TypeAlias = Mapping[Any, Any]
 
 _QASM_SUFFIXES = (".qasm", ".qasm2", ".qasm3", ".oq3", ".inc")
 _ARRAY_SUFFIXES = (".csv", ".tsv")
@@ -36,28 +37,10 @@ _QASM_MARK = re.compile(
 _JSON_MARK = re.compile(r'"(?:format|registers|commands|moments|qibo_version)"\s*:')
 
 
-def load(source: Any, *, input: Inputs | None = None) -> Program:
-    """Read a program.
-
-    Args:
-        source: The path of a file (OpenQASM 2 or 3, a saved program, tket's JSON or Qiskit's QPY),
-            OpenQASM text, a Qiskit, Braket or pytket circuit, a `Circuit` or a `Program`.
-        input: Values for OpenQASM's ``input`` variables, for a circuit's free parameters, for
-            the time that `apps.evolve` left open, or for the inputs of the program's states. A
-            state whose inputs get no value stays open.
-    """
-    from vdmec.readers.open_states import bind_values
-
-    inputs = InputValues.of(input)
-    program = bind_values(read_source(source, inputs).as_it_stands(), inputs)
-    inputs.check_all_used()
-    return program
-
-
 def read_source(source: Any, inputs: InputValues) -> Loaded:
-    """Read what `load` does, and keep its final measurements. Open states stay as they are."""
+    """Read a program, and keep its final measurements. Open states stay as they are."""
     if isinstance(source, Program | Circuit):
-        return _bound(source if isinstance(source, Program) else source.program(), inputs)
+        return _with_arguments(source if isinstance(source, Program) else source.program(), inputs)
     if is_path(source):
         with blaming(source):
             return _load_file(source, inputs)
@@ -146,7 +129,7 @@ def _read_json(text: str, place: str, inputs: InputValues) -> Loaded:
                 "Give the program, or the bundle's folder where a command takes one.",
                 place=place,
             )
-    return _bound(program_from_json(text, place), inputs)
+    return _with_arguments(program_from_json(text, place), inputs)
 
 
 def _read_object(source: Any, inputs: InputValues) -> Loaded:
@@ -163,7 +146,7 @@ def _read_object(source: Any, inputs: InputValues) -> Loaded:
     )
 
 
-def _bound(program: Program, inputs: InputValues) -> Loaded:
+def _with_arguments(program: Program, inputs: InputValues) -> Loaded:
     """Bind the arguments that an application left open, unless its own sweep is to give them."""
     names = [name for call in program.applications for name in call.inputs]
     inputs.declare(names)
@@ -175,6 +158,22 @@ def _bound(program: Program, inputs: InputValues) -> Loaded:
             f"The input '{names[0]}' is unbound. The program has no input named '{name}'.",
             f"Give it a value with --input {names[0]}=VALUE.",
         )
-    from vdmec.apps.rebuilding import with_inputs
+    for name in names - given.keys():
+        raise InputError(
+            f"The input '{name}' is unbound.", f"Give it a value with --input {name}=VALUE."
+        )
+    from vdmec.readers.sdk.parameters import parameter_values
 
-    return Loaded(replace(with_inputs(program, given), sweep=program.sweep))
+    return Loaded(_at_time(program, parameter_values(given, names)))
+
+
+def _at_time(program: Program, values: Mapping[str, float]) -> Program:
+    """Give `evolve` the time that it left open. Until then, its node is that of a unit time."""
+    call, *others = program.applications
+    if others or (call.name, call.alone, call.inputs) != ("evolve", True, ("time",)):
+        raise InputError("Field 'applications' is damaged: only the time of 'evolve' can be open.")
+    time = as_real(values["time"], "time")
+    body = tuple(replace(n, time=time * n.time) if isinstance(n, DME) else n for n in program.body)
+    call = replace(call, arguments={**call.arguments, "time": time}, inputs=())
+    check_program(program := replace(program, body=body, applications=(call,)))
+    return program
