@@ -1,5 +1,6 @@
 import json
 import shlex
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -104,7 +105,7 @@ def test_the_routes_are_compared_as_resources_counts_them(line, option, build):
 
 
 def test_a_route_that_cannot_be_taken_gives_its_reason(monkeypatch):
-    monkeypatch.setattr("vdmec.apps.components._LEAST_SIGNAL", 0.9)
+    monkeypatch.setattr(sys.modules["vdmec.apps.pca"], "_LEAST_SIGNAL", 0.9)
     assert "distillation: The error cannot be reached" in call(PCA).stdout
 
 

@@ -190,7 +190,7 @@ def test_a_solver_that_lies_gives_no_program(factor, monkeypatch):
         return found
 
     monkeypatch.setattr(scipy.optimize, "linprog", lying)
-    monkeypatch.setattr("vdmec.apps.direct_fit._MAX_ROUNDS", 12)
+    monkeypatch.setattr("vdmec.apps.fitting.swap_series._MAX_ROUNDS", 12)
     with pytest.raises(InputError, match="cannot be reached"):
         apps.entropy(OPAQUE, 4, 0.02, route="direct")
     # The filter falls back on distillation, which needs no solver.

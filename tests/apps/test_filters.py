@@ -6,8 +6,8 @@ from numpy.polynomial.chebyshev import chebval
 from scipy.linalg import expm
 
 from tests.apps.algebra import PAULI
-from vdmec.apps.fitting import Band, fit_polynomial, fit_series
-from vdmec.apps.phases import reflection_angles, symmetric_phases
+from vdmec.apps.fitting.fourier_series import Band, fit_polynomial, fit_series
+from vdmec.apps.fitting.qsp_phases import reflection_angles, symmetric_phases
 
 
 def random_polynomial(degree):

@@ -10,7 +10,7 @@ import vdmec
 from tests.apps import algebra as la
 from tests.apps.test_direct import spectrum
 from vdmec import Circuit, InputError, State, apps
-from vdmec.apps.rebuilding import rebuild, routes
+from vdmec.apps.variants import rebuild, routes
 from vdmec.bundle.manifest import LogarithmEntry
 from vdmec.estimation.estimates import Estimate
 from vdmec.estimation.logarithms import estimate_logarithm

@@ -27,7 +27,7 @@ def _application(name: str, example: str, summary: str, *options: Callable[[Any]
 
     def command(output: str, as_json: bool, **flags: Any) -> None:
         from vdmec import apps
-        from vdmec.apps.saving import Built, Comparison, as_opaque, check_destination
+        from vdmec.apps.build_output import Built, Comparison, as_opaque, check_destination
         from vdmec.readers.program_options import named_values
 
         check_destination(output)

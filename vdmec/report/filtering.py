@@ -7,7 +7,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import replace
 
-from vdmec.apps.rebuilding import origin
+from vdmec.apps.variants import origin
 from vdmec.forecast.gate_noise import DRIFT, has_error_rates, typical_noise
 from vdmec.ir.nodes import Prepare
 from vdmec.ir.observables import Mean, Observable

@@ -3,7 +3,7 @@
 import math
 from dataclasses import replace
 
-from vdmec.apps.rebuilding import origin
+from vdmec.apps.variants import origin
 from vdmec.forecast.bias import whole_bias
 from vdmec.ir.printing import format_application
 from vdmec.ir.program import Program, rests_on_promises

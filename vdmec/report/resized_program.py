@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from vdmec.apps.rebuilding import origin, rebuild
+from vdmec.apps.variants import origin, rebuild
 from vdmec.errors import InputError
 from vdmec.ir.nodes import (
     DME,

@@ -3,7 +3,7 @@
 from dataclasses import asdict, dataclass
 from typing import Any
 
-from vdmec.apps.rebuilding import rebuild, route_of, routes
+from vdmec.apps.variants import rebuild, route_of, routes
 from vdmec.display import Table, Tabular
 from vdmec.errors import VdmecError
 from vdmec.ir.program import Program

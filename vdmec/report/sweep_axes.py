@@ -7,7 +7,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any, cast
 
-from vdmec.apps.rebuilding import changeable, origin, rebuild
+from vdmec.apps.variants import changeable, origin, rebuild
 from vdmec.errors import InputError
 from vdmec.forecast.bias import epsilon_for, whole_bias
 from vdmec.ir.nodes import DME, Reflect, walk

@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from vdmec.apps.arguments import DIRECT
-from vdmec.apps.rebuilding import route_of, routes
+from vdmec.apps.variants import route_of, routes
 from vdmec.errors import BudgetError, InputError
 from vdmec.pipeline.choose_plan import plans_for
 from vdmec.pipeline.request import Request

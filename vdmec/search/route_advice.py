@@ -4,8 +4,8 @@ from collections.abc import Callable
 from contextlib import suppress
 
 from vdmec.apps.arguments import DIRECT
-from vdmec.apps.direct_fit import TooFewCopiesError
-from vdmec.apps.rebuilding import origin, rebuild, route_of, route_option, routes
+from vdmec.apps.fitting.swap_series import TooFewCopiesError
+from vdmec.apps.variants import origin, rebuild, route_of, route_option, routes
 from vdmec.errors import InputError
 from vdmec.ir.applications import Application
 from vdmec.ir.nodes import Repeat, walk

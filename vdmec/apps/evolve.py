@@ -7,9 +7,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from vdmec.apps.arguments import Observables, StateLike, common_size
-from vdmec.apps.circuits import assemble, data
-from vdmec.apps.inputs import Inputs, Values
+from vdmec.apps.arguments import GivenInputs, Observables, StateLike, Values, common_size
+from vdmec.apps.circuit_parts import assemble, data
 from vdmec.errors import InputError
 from vdmec.ir.applications import as_real, record
 from vdmec.ir.gates import Matrix
@@ -48,7 +47,7 @@ def evolve(
         input: Values for the inputs of the states' circuits. Any that it leaves out stay open.
         sweep: One such input and its values. The program then runs as that curve.
     """
-    given = Inputs(input, sweep)
+    given = GivenInputs(input, sweep)
     if (state is None) == (hamiltonian is None):
         raise InputError("Give either a Hamiltonian or a state to evolve under, and not both.")
     if time is None:

@@ -19,7 +19,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from vdmec.apps.extrema import crowded_grid, maxima
+from vdmec.apps.fitting.extrema import crowded_grid, maxima
 from vdmec.errors import InputError
 from vdmec.ir.gates import Matrix, Reals
 
@@ -82,7 +82,7 @@ def level(value: float) -> Callable[[Reals], Reals]:
     return lambda x: np.full(x.shape, value)
 
 
-class Run(NamedTuple):
+class SwapRun(NamedTuple):
     """Controlled partial swaps by one angle, each with a fresh copy."""
 
     swaps: int
@@ -90,19 +90,19 @@ class Run(NamedTuple):
 
 
 #: The run with no swap, which is the constant 1.
-CONSTANT = Run(0, 0.0)
+CONSTANT = SwapRun(0, 0.0)
 
 
 @dataclass(frozen=True)
 class SwapSeries:
     """The function Σ c·(cos θ − i·x·sin θ)^N, with a complex c for each run."""
 
-    terms: dict[Run, complex]
+    terms: dict[SwapRun, complex]
 
     @classmethod
     def power(cls, exponent: int, scale: float = 1.0) -> SwapSeries:
         """Return scale·x^exponent, which takes whole swaps."""
-        return cls({Run(exponent, math.pi / 2): scale * 1j ** (exponent % 4)})
+        return cls({SwapRun(exponent, math.pi / 2): scale * 1j ** (exponent % 4)})
 
     def __call__(self, x: Reals) -> Matrix:
         """Return the function's values."""
@@ -209,7 +209,7 @@ class _Search:
         self.swaps, self.angles = _ladder(copies - 1, any(c.sides == COMPLEX for c in corridors))
         self.x, self.limits = np.empty(0), np.empty(0)
         self.factors: Matrix = np.empty(0, dtype=np.complex128)
-        self.columns: list[tuple[Run, complex]] = [(CONSTANT, 1), (CONSTANT, -1)]
+        self.columns: list[tuple[SwapRun, complex]] = [(CONSTANT, 1), (CONSTANT, -1)]
         for run, c in like.terms.items() if like else ():
             self.columns += [(run, c / abs(c))] * (run.swaps < copies)
         for corridor in corridors:
@@ -268,7 +268,7 @@ class _Search:
         return None
 
     def _series(self, weights: Reals) -> SwapSeries:
-        terms: defaultdict[Run, complex] = defaultdict(complex)
+        terms: defaultdict[SwapRun, complex] = defaultdict(complex)
         for (run, phase), weight in zip(self.columns, weights.tolist(), strict=True):
             terms[run] += weight * phase
         return SwapSeries({run: c for run, c in sorted(terms.items()) if c})
@@ -300,7 +300,7 @@ class _Search:
             kept = enumerate(zip(self.columns, weights, strict=True))
             self.columns = [column for k, (column, w) in kept if w or not 2 <= k < recent]
         for k in peaks[np.argsort(-gains.flat[peaks], kind="stable")][:_NEW_RUNS]:
-            run, pull = Run(int(self.swaps.flat[k]), float(self.angles.flat[k])), pulls.flat[k]
+            run, pull = SwapRun(int(self.swaps.flat[k]), float(self.angles.flat[k])), pulls.flat[k]
             self.columns.append((run if run.swaps else CONSTANT, complex(abs(pull) / pull)))
         return max(float(gains.max()), 1.0)
 

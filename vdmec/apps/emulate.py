@@ -5,13 +5,14 @@ import math
 from collections.abc import Iterable, Iterator, Sequence
 
 from vdmec.apps.arguments import (
+    GivenInputs,
     Observables,
     StateLike,
+    Values,
     as_error,
     common_size,
 )
-from vdmec.apps.circuits import assemble, data
-from vdmec.apps.inputs import Inputs, Values
+from vdmec.apps.circuit_parts import assemble, data
 from vdmec.errors import InputError
 from vdmec.ir.applications import NO_BOUND, as_real, record
 from vdmec.ir.keys import ROUND
@@ -55,7 +56,7 @@ def emulate(
         input: Values for the inputs of the states' circuits. Any that it leaves out stay open.
         sweep: One such input and its values. The program then runs as that curve.
     """
-    given = Inputs(input, sweep)
+    given = GivenInputs(input, sweep)
     if (rounds is None) == (error is None):
         raise InputError("Give either the rounds or the error, and not both.")
     inputs, outputs = _read_pairs(pair, given)
@@ -82,7 +83,7 @@ def emulate(
 
 
 def _read_pairs(
-    pair: Iterable[tuple[StateLike, StateLike]], given: Inputs
+    pair: Iterable[tuple[StateLike, StateLike]], given: GivenInputs
 ) -> tuple[dict[str, State], dict[str, State]]:
     try:
         pairs = [(before, after) for before, after in pair]

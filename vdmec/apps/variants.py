@@ -1,11 +1,19 @@
-"""Building an application's program again, with other arguments or for states of another size."""
+"""Variants of an application's program: the same job by another route, error or size.
+
+Each is made by calling the application again, with the arguments that the program records.
+"""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
-from vdmec.apps import components, emulator, entropies, evolution, functions, solver
 from vdmec.apps.arguments import DIRECT
+from vdmec.apps.emulate import emulate
+from vdmec.apps.entropy import ENTROPY_ROUTES, entropy
+from vdmec.apps.evolve import evolve
+from vdmec.apps.fourier import FOURIER_ROUTES, fourier, recorded_function
+from vdmec.apps.pca import FILTERS, pca
+from vdmec.apps.solve import SCHEDULES, recorded_matrix, solve
 from vdmec.errors import InputError, suggest
 from vdmec.ir.applications import Application
 from vdmec.ir.observables import Observable, Readout, Term
@@ -17,7 +25,7 @@ _States = Mapping[str, State]
 
 
 @dataclass(frozen=True)
-class _Row:
+class _Recipe:
     """How to call one application from its record.
 
     Attributes:
@@ -40,47 +48,47 @@ def _with_states(**roles: str) -> Callable[[_Keywords, _States], _Keywords]:
 
 
 def _fourier(given: _Keywords, states: _States) -> _Keywords:
-    function = functions.recorded_function(given)
+    function = recorded_function(given)
     rest = {key: value for key, value in given.items() if key not in ("terms", "chebyshev")}
     return rest | {"function": function, "state": states["rho"], "initial": states.get("initial")}
 
 
 def _emulate(given: _Keywords, states: _States) -> _Keywords:
     pairs = [(states[f"in{k + 1}"], states[f"out{k + 1}"]) for k in range(len(states) // 2)]
-    # Beside an error, the rounds are only what it led to.
+    # If an error was asked for, the recorded rounds were worked out from it, and will be again.
     rounds = {"rounds": None} if given.get("error") is not None else {}
     return given | rounds | {"pair": pairs, "initial": states["initial"]}
 
 
 def _solve(given: _Keywords, states: _States) -> _Keywords:
-    return given | {"matrix": solver.recorded_matrix(given["matrix"]), "rhs": states["b"]}
+    return given | {"matrix": recorded_matrix(given["matrix"]), "rhs": states["b"]}
 
 
-_ROWS = {
-    "pca": _Row(
-        components.pca,
+_RECIPES = {
+    "pca": _Recipe(
+        pca,
         _with_states(state="rho"),
         ("error", "noise_bound", "max_copies"),
-        components.FILTERS,
+        FILTERS,
         "filter",
     ),
-    "entropy": _Row(
-        entropies.entropy,
+    "entropy": _Recipe(
+        entropy,
         _with_states(state="rho", relative_to="sigma"),
         ("error", "kappa", "max_copies"),
-        entropies.ROUTES,
+        ENTROPY_ROUTES,
     ),
-    "fourier": _Row(functions.fourier, _fourier, ("error", "max_copies"), functions.ROUTES),
-    "evolve": _Row(evolution.evolve, _with_states(state="rho", initial="initial"), ("time",)),
-    "emulate": _Row(emulator.emulate, _emulate, ("error", "rounds", "gap")),
-    "solve": _Row(solver.solve, _solve, ("error", "kappa"), solver.SCHEDULES, "schedule"),
+    "fourier": _Recipe(fourier, _fourier, ("error", "max_copies"), FOURIER_ROUTES),
+    "evolve": _Recipe(evolve, _with_states(state="rho", initial="initial"), ("time",)),
+    "emulate": _Recipe(emulate, _emulate, ("error", "rounds", "gap")),
+    "solve": _Recipe(solve, _solve, ("error", "kappa"), SCHEDULES, "schedule"),
 }
 
 
 def origin(program: Program) -> Application | None:
-    """Return the call that made a whole program, unless it is older, or was changed since."""
+    """Return the call that made a whole program, unless it has no record or was changed since."""
     match program.applications:
-        case (call,) if call.alone and call.name in _ROWS:
+        case (call,) if call.alone and call.name in _RECIPES:
             return call
     return None
 
@@ -90,13 +98,15 @@ def routes(program: Program) -> tuple[str, ...]:
     call = origin(program)
     # A Rényi entropy, and a series that the user gave term by term, have only one.
     return (
-        _ROWS[call.name].routes if call and not call.arguments.keys() & {"order", "terms"} else ()
+        _RECIPES[call.name].routes
+        if call and not call.arguments.keys() & {"order", "terms"}
+        else ()
     )
 
 
 def route_option(call: Application) -> str:
     """Return the name of the argument that picks an application's route."""
-    return _ROWS[call.name].route_option
+    return _RECIPES[call.name].route_option
 
 
 def route_of(program: Program) -> str | None:
@@ -109,7 +119,7 @@ def route_of(program: Program) -> str | None:
 def changeable(program: Program) -> tuple[str, ...]:
     """Return the names of the numbers that `rebuild` can change."""
     call = origin(program)
-    numbers = _ROWS[call.name].numbers if call and "terms" not in call.arguments else ()
+    numbers = _RECIPES[call.name].numbers if call and "terms" not in call.arguments else ()
     return tuple(name for name in numbers if name != "max_copies" or route_of(program) == DIRECT)
 
 
@@ -130,7 +140,7 @@ def rebuild(
             "without its arguments.",
             "Make it with 'vdmec build', or with vdmec.apps.",
         )
-    row, known = _ROWS[call.name], changeable(program)
+    recipe, known = _RECIPES[call.name], changeable(program)
     known += ("max_copies",) if route == DIRECT else ()
     for name in numbers.keys() - known:
         raise InputError(f"'{call.name}' has no argument '{name}' to change.", suggest(name, known))
@@ -141,14 +151,14 @@ def rebuild(
     if route is not None:
         if not routes(program):
             raise InputError(f"This '{call.name}' has only one route.")
-        given[row.route_option] = route
+        given[recipe.route_option] = route
         if route != DIRECT:
             given.pop("max_copies", None)
     states: _States = {role: program.states[name] for role, name in call.states.items()}
     if qubits is not None:
         states = _resized(states, _whole(qubits), call)
     try:
-        built = row.build(**row.keywords(given, states))
+        built = recipe.build(**recipe.keywords(given, states))
     except (KeyError, TypeError, ValueError) as error:
         raise InputError(f"Field 'applications' is damaged: {error}.") from None
     return _with_results(built, program)

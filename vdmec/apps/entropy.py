@@ -14,14 +14,16 @@ import numpy as np
 from vdmec import choices
 from vdmec.apps.arguments import (
     DIRECT,
+    GivenInputs,
     Observables,
     StateLike,
+    Values,
     as_error,
     as_max_copies,
     check_option,
     common_size,
 )
-from vdmec.apps.circuits import (
+from vdmec.apps.circuit_parts import (
     alternate,
     assemble,
     data,
@@ -30,7 +32,9 @@ from vdmec.apps.circuits import (
     spare_size,
     swap_tests,
 )
-from vdmec.apps.direct_fit import (
+from vdmec.apps.fitting.fourier_series import Band, fit_polynomial, fit_series
+from vdmec.apps.fitting.qsp_phases import symmetric_phases
+from vdmec.apps.fitting.swap_series import (
     CONSTANT,
     MAX_COPIES,
     Corridor,
@@ -39,9 +43,6 @@ from vdmec.apps.direct_fit import (
     fit_swaps,
     level,
 )
-from vdmec.apps.fitting import Band, fit_polynomial, fit_series
-from vdmec.apps.inputs import Inputs, Values
-from vdmec.apps.phases import symmetric_phases
 from vdmec.errors import InputError
 from vdmec.ir.applications import Application, as_real, record
 from vdmec.ir.gates import Reals
@@ -89,8 +90,8 @@ def entropy(
         input: Values for the inputs of the states' circuits. Any that it leaves out stay open.
         sweep: One such input and its values. The program then runs as that curve.
     """
-    given = Inputs(input, sweep)
-    check_option(route, "route", ROUTES)
+    given = GivenInputs(input, sweep)
+    check_option(route, "route", ENTROPY_ROUTES)
     order = _as_order(order, route, relative_to is not None)
     route = route if order == 1 else DIRECT
     max_copies = as_max_copies(max_copies, route, "route")
@@ -135,7 +136,7 @@ def _as_order(value: object, route: str, is_relative: bool) -> float:
         raise InputError(f"The order must be from 0 to {MAX_COPIES:,}, not {order:g}.")
     if order != 1 and is_relative:
         raise InputError("A relative entropy has no order but 1.", "Drop --order or --relative-to.")
-    if order != 1 and route not in (ROUTES[0], DIRECT):
+    if order != 1 and route not in (ENTROPY_ROUTES[0], DIRECT):
         raise InputError(f"A Rényi entropy cannot take the route '{route}'.", "Drop --route.")
     return order
 
@@ -249,4 +250,4 @@ _ROUTES: dict[str, Callable[..., tuple[_Tests, float]]] = {
     "coherent": _coherent,
     DIRECT: _direct,
 }
-ROUTES = tuple(_ROUTES)
+ENTROPY_ROUTES = tuple(_ROUTES)

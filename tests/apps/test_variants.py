@@ -12,7 +12,7 @@ import vdmec
 from tests.apps import algebra as la
 from tests.cli.calling import call
 from vdmec import Circuit, InputError, State, apps
-from vdmec.apps.rebuilding import changeable, origin, rebuild, route_of, routes
+from vdmec.apps.variants import changeable, origin, rebuild, route_of, routes
 
 RHO, OPAQUE = State.from_matrix(la.with_spectrum([0.8, 0.2], 1)), State.opaque(1)
 RESULTS = {"z": "2 Z(q[0]) - P1(q[0]) + 0.5", "x": "X(q[0])"}

@@ -12,13 +12,15 @@ from numpy.polynomial.chebyshev import chebval
 from vdmec import choices
 from vdmec.apps.arguments import (
     DIRECT,
+    GivenInputs,
     Observables,
     StateLike,
+    Values,
     as_error,
     as_max_copies,
     check_option,
 )
-from vdmec.apps.circuits import (
+from vdmec.apps.circuit_parts import (
     alternate,
     assemble,
     data,
@@ -29,11 +31,10 @@ from vdmec.apps.circuits import (
     spare_size,
     swap_tests,
 )
-from vdmec.apps.direct_fit import FROM_BELOW, Corridor, SwapSeries, fit_swaps, level
-from vdmec.apps.extrema import maxima
-from vdmec.apps.fitting import Band, fit_polynomial, fit_series
-from vdmec.apps.inputs import Inputs, Values
-from vdmec.apps.phases import symmetric_phases
+from vdmec.apps.fitting.extrema import maxima
+from vdmec.apps.fitting.fourier_series import Band, fit_polynomial, fit_series
+from vdmec.apps.fitting.qsp_phases import symmetric_phases
+from vdmec.apps.fitting.swap_series import FROM_BELOW, Corridor, SwapSeries, fit_swaps, level
 from vdmec.errors import InputError
 from vdmec.ir.applications import record
 from vdmec.ir.gates import Reals
@@ -76,7 +77,7 @@ def pca(
         input: Values for the inputs of the states' circuits. Any that it leaves out stay open.
         sweep: One such input and its values. The program then runs as that curve.
     """
-    given = Inputs(input, sweep)
+    given = GivenInputs(input, sweep)
     check_option(filter, "filter", FILTERS)
     max_copies = as_max_copies(max_copies, filter, "filter")
     rho, eta, error = given.state(state), as_noise_bound(noise_bound), as_error(error)

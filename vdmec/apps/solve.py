@@ -14,14 +14,15 @@ from numpy.typing import ArrayLike
 
 from vdmec import choices
 from vdmec.apps.arguments import (
+    GivenInputs,
     Observables,
     StateLike,
+    Values,
     as_error,
     check_option,
 )
-from vdmec.apps.circuits import assemble, data, flattened, product, unflattened
-from vdmec.apps.inputs import Inputs, Values
-from vdmec.apps.phases import reflection_angles
+from vdmec.apps.circuit_parts import assemble, data, flattened, product, unflattened
+from vdmec.apps.fitting.qsp_phases import reflection_angles
 from vdmec.arrays.synthesis import MAX_MATRIX_QUBITS, unitary_gates
 from vdmec.errors import InputError
 from vdmec.files import PathLike
@@ -107,7 +108,7 @@ def solve(
         input: Values for the inputs of the states' circuits. Any that it leaves out stay open.
         sweep: One such input and its values. The program then runs as that curve.
     """
-    given = Inputs(input, sweep)
+    given = GivenInputs(input, sweep)
     check_option(schedule, "schedule", SCHEDULES)
     kappa = None if kappa is None else as_kappa(kappa, _KAPPA)
     error = as_error(error, least=2 * _ROUNDING)

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from vdmec.apps.extrema import crowded_grid, maxima
+from vdmec.apps.fitting.extrema import crowded_grid, maxima
 from vdmec.errors import InputError
 from vdmec.ir.gates import Reals
 
@@ -49,7 +49,7 @@ class Band:
 
 
 @dataclass(frozen=True)
-class Series:
+class FourierSeries:
     """The real function Re Σ c·exp(−ixt), with a coefficient c for each time t."""
 
     times: Reals
@@ -73,7 +73,7 @@ class Series:
 
 def fit_series(
     bands: Sequence[Band], *, sines: bool, free_constant: bool = False, longest: float = 3
-) -> Series:
+) -> FourierSeries:
     """Return the series that takes the fewest copies in all when its terms are drawn at random.
 
     That is the least Σ|c|·σ·√copies, where `vdme` takes 1 + 2t² copies with the overhead σ = √e.
@@ -138,7 +138,7 @@ def _out_of_reach(limit: str) -> InputError:
 
 def _fit(
     bands: Sequence[Band], times: Reals, costs: Reals | None, sines: bool, budget: float = math.inf
-) -> Series | None:
+) -> FourierSeries | None:
     """Solve on a grid, add the extrema that lie outside their band, and repeat until none does."""
     grids = [_grid(band, times[-1], 2) for band in bands]
     for _ in range(_MAX_EXCHANGES):
@@ -153,7 +153,7 @@ def _fit(
         if solution is None:
             return None
         cosine, sine = solution[: len(times)], solution[len(times) :] if sines else 0
-        series = Series(times, np.asarray(cosine + 1j * sine, dtype=np.complex128))
+        series = FourierSeries(times, np.asarray(cosine + 1j * sine, dtype=np.complex128))
         if costs is not None and series.cost(costs) >= budget:
             return None
         outside = [_extrema_outside(series, band) for band in bands]
@@ -210,7 +210,7 @@ def _grid(band: Band, longest: float, density: int) -> Reals:
     return crowded_grid(band.start, band.stop, count)
 
 
-def _extrema_outside(series: Series, band: Band) -> Reals:
+def _extrema_outside(series: FourierSeries, band: Band) -> Reals:
     """Locate every extremum of the error on a band, and return those that use up the tolerance."""
     grid = _grid(band, series.times[-1], 32)
     x, errors = maxima(lambda x: np.abs(series(x) - band.target(x)), grid)

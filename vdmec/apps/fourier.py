@@ -13,14 +13,16 @@ from numpy.polynomial.chebyshev import chebfit, chebpts2, chebval
 from vdmec import choices
 from vdmec.apps.arguments import (
     DIRECT,
+    GivenInputs,
     Observables,
     StateLike,
+    Values,
     as_error,
     as_max_copies,
     check_option,
     common_size,
 )
-from vdmec.apps.circuits import (
+from vdmec.apps.circuit_parts import (
     assemble,
     data,
     draw_tests,
@@ -31,9 +33,8 @@ from vdmec.apps.circuits import (
     swap_tests,
     unflattened,
 )
-from vdmec.apps.direct_fit import COMPLEX, REAL, Corridor, SwapSeries, fit_swaps, level
-from vdmec.apps.fitting import Band, fit_series
-from vdmec.apps.inputs import Inputs, Values
+from vdmec.apps.fitting.fourier_series import Band, fit_series
+from vdmec.apps.fitting.swap_series import COMPLEX, REAL, Corridor, SwapSeries, fit_swaps, level
 from vdmec.errors import InputError
 from vdmec.ir.applications import as_real, record
 from vdmec.ir.gates import Matrix, Reals
@@ -46,7 +47,7 @@ from vdmec.readers.sweeps import SweepLike
 _Function: TypeAlias = Callable[[float], complex]
 _Values: TypeAlias = Callable[[Reals], Matrix]
 
-ROUTES = ("fourier", DIRECT)
+FOURIER_ROUTES = ("fourier", DIRECT)
 
 
 def fourier(
@@ -81,8 +82,8 @@ def fourier(
         input: Values for the inputs of the states' circuits. Any that it leaves out stay open.
         sweep: One such input and its values. The program then runs as that curve.
     """
-    given = Inputs(input, sweep)
-    check_option(route, "route", ROUTES)
+    given = GivenInputs(input, sweep)
+    check_option(route, "route", FOURIER_ROUTES)
     max_copies = as_max_copies(max_copies, route, "route")
     states = {"rho": given.state(state)} | (
         {} if initial is None else {"initial": given.state(initial)}

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from vdmec.apps.arguments import Observables
-from vdmec.apps.direct_fit import Run, SwapSeries
+from vdmec.apps.fitting.swap_series import SwapRun, SwapSeries
 from vdmec.errors import InputError
 from vdmec.ir.applications import Application
 from vdmec.ir.gates import Matrix
@@ -103,7 +103,7 @@ def swap_tests(state: str, size: int, series: SwapSeries) -> list[Branch]:
     """Return a branch for each run of a series g. From |+⟩, X⊗O has the mean Re tr[O·g(ρ)·σ]."""
     copy, control = spare(size), ((size, 1),)
 
-    def test(run: Run, c: complex) -> Branch:
+    def test(run: SwapRun, c: complex) -> Branch:
         swap: Node = PartialSwap(run.angle, data(size), copy, control)
         if run.angle == math.pi / 2:
             # A whole swap takes fewer gates, and lacks only a factor of −i.
@@ -116,7 +116,7 @@ def swap_tests(state: str, size: int, series: SwapSeries) -> list[Branch]:
 
 
 def draw_tests(size: int, tests: Sequence[Branch]) -> Body:
-    """Run one of some Hadamard tests, drawn so as to take the fewest copies for a precision."""
+    """SwapRun one of some Hadamard tests, drawn so as to take the fewest copies for a precision."""
     return (Gate("h", (size,)), *([Choice(tuple(tests), by_cost=True)] if tests else []))
 
 
