@@ -10,7 +10,6 @@ from scipy.io import savemat
 
 from vdmec.errors import InputError, VdmecWarning
 from vdmec.readers.arrays import parse_array, read_array
-from vdmec.readers.loading import read_file
 from vdmec.readers.numbers import parse_number
 
 MATRIX = np.array([[0.8, 0.1 - 0.25j], [0.1 + 0.25j, 0.2]])
@@ -106,7 +105,7 @@ def mat_bytes(**variables):
 )
 def test_a_mat_file_gives_its_one_array(tmp_path, saved, meant, options):
     savemat(path := tmp_path / "a.mat", {"n": 1, "rho": saved, "note": "a"}, **options)
-    assert np.array_equal(read_file(path), meant)
+    assert np.array_equal(read_array(path), meant)
 
 
 @pytest.mark.parametrize(
