@@ -261,9 +261,10 @@ def _check_results(program: Program) -> None:
     for index, mean in enumerate(program.means):
         _check_observable(mean.observable, program.labels, f"means[{index}].observable")
     observables = {mean.name for mean in program.means}
-    for formula in formulas_of(program):
-        for part in set(formula.parts) - observables:
-            raise InputError(f"The result '{formula.name}': no observable is named '{part}'.")
+    for field in ("ratios", "logarithms"):
+        for index, each in enumerate(getattr(program, field)):
+            for part in set(each.formula.parts) - observables:
+                raise InputError(f"Field '{field}[{index}]': no observable is named '{part}'.")
     readouts = (program.readout,) if program.readout else ()
     for readout in readouts:
         _check_observable(readout.factor, program.labels, "readout.factor")
