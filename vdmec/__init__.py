@@ -3,53 +3,33 @@
 import importlib
 from typing import TYPE_CHECKING, Any
 
-from vdmec.errors import BudgetError, InputError, TaskError, VdmecError, VdmecWarning
+from vdmec.errors import BudgetError as BudgetError
+from vdmec.errors import InputError as InputError
+from vdmec.errors import TaskError as TaskError
+from vdmec.errors import VdmecError as VdmecError
+from vdmec.errors import VdmecWarning as VdmecWarning
 
 if TYPE_CHECKING:
-    from vdmec import apps
-    from vdmec.api.cancel import cancel
-    from vdmec.api.collect import collect
-    from vdmec.api.compile import compile
-    from vdmec.api.estimate import estimate
-    from vdmec.api.resources import resources
-    from vdmec.api.run import run
-    from vdmec.api.status import status
-    from vdmec.api.submit import submit
-    from vdmec.api.verify import verify
-    from vdmec.compiled.bundle import Bundle
-    from vdmec.ir.builder import Circuit
-    from vdmec.ir.program import Program
-    from vdmec.ir.states import State
-    from vdmec.readers.program_options import load
-    from vdmec.readers.sdk.qiskit_gates import DMEGate, ReflectGate
-    from vdmec.targets.listing import list_targets
+    from vdmec import apps as apps
+    from vdmec.api.cancel import cancel as cancel
+    from vdmec.api.collect import collect as collect
+    from vdmec.api.compile import compile as compile
+    from vdmec.api.estimate import estimate as estimate
+    from vdmec.api.resources import resources as resources
+    from vdmec.api.run import run as run
+    from vdmec.api.status import status as status
+    from vdmec.api.submit import submit as submit
+    from vdmec.api.verify import verify as verify
+    from vdmec.compiled.bundle import Bundle as Bundle
+    from vdmec.ir.builder import Circuit as Circuit
+    from vdmec.ir.program import Program as Program
+    from vdmec.ir.states import State as State
+    from vdmec.readers.program_options import load as load
+    from vdmec.readers.sdk.qiskit_gates import DMEGate as DMEGate
+    from vdmec.readers.sdk.qiskit_gates import ReflectGate as ReflectGate
+    from vdmec.targets.listing import list_targets as list_targets
 
-__all__ = [
-    "BudgetError",
-    "Bundle",
-    "Circuit",
-    "DMEGate",
-    "InputError",
-    "Program",
-    "ReflectGate",
-    "State",
-    "TaskError",
-    "VdmecError",
-    "VdmecWarning",
-    "apps",
-    "cancel",
-    "collect",
-    "compile",
-    "estimate",
-    "list_targets",
-    "load",
-    "resources",
-    "run",
-    "status",
-    "submit",
-    "verify",
-]
-
+_COMMANDS = "cancel collect compile estimate resources run status submit verify"
 # Each name is imported when it is first used, so that a command loads only what it needs.
 _HOMES = {
     "Bundle": "compiled.bundle",
@@ -58,18 +38,12 @@ _HOMES = {
     "Program": "ir.program",
     "ReflectGate": "readers.sdk.qiskit_gates",
     "State": "ir.states",
-    "cancel": "api.cancel",
-    "collect": "api.collect",
-    "compile": "api.compile",
-    "estimate": "api.estimate",
     "list_targets": "targets.listing",
     "load": "readers.program_options",
-    "resources": "api.resources",
-    "run": "api.run",
-    "status": "api.status",
-    "submit": "api.submit",
-    "verify": "api.verify",
+    **{name: f"api.{name}" for name in _COMMANDS.split()},
 }
+_ERRORS = ("BudgetError", "InputError", "TaskError", "VdmecError", "VdmecWarning")
+__all__ = sorted([*_HOMES, *_ERRORS, "apps"])
 
 
 def __getattr__(name: str) -> Any:
@@ -81,4 +55,4 @@ def __getattr__(name: str) -> Any:
 
 
 def __dir__() -> list[str]:
-    return sorted(__all__)
+    return list(__all__)

@@ -36,19 +36,18 @@ from vdmec.ir.validity import check_program
 
 
 def assemble(
+    call: Application,
     sizes: Mapping[str, int],
     states: Mapping[str, State],
     body: Body,
     readout: Readout | None,
     observable: Observables,
-    *means: Mean,
-    application: Application | None = None,
+    means: tuple[Mean, ...] = (),
     logarithms: tuple[Logarithm, ...] = (),
 ) -> Program:
-    """Return the program with registers of these sizes, its own `means` and the user's results."""
+    """Return a call's program, with registers of these `sizes`, its own results and the user's."""
     registers = tuple(Register(name, size) for name, size in sizes.items() if size)
-    recorded = (application,) if application else ()
-    program = Program(registers, body, dict(states), means, (), readout, recorded, logarithms)
+    program = Program(registers, body, dict(states), means, (), readout, (call,), logarithms)
     check_program(program)
     if not isinstance(observable, Mapping | None):
         raise InputError(
@@ -116,12 +115,12 @@ def swap_tests(state: str, size: int, series: SwapSeries) -> list[Branch]:
 
 
 def draw_tests(size: int, tests: Sequence[Branch]) -> Body:
-    """SwapRun one of some Hadamard tests, drawn so as to take the fewest copies for a precision."""
+    """SwapDraw one Hadamard test for each circuit, with the odds that need the fewest copies."""
     return (Gate("h", (size,)), *([Choice(tuple(tests), by_cost=True)] if tests else []))
 
 
 def alternate(qubit: int, phases: Iterable[float], signal: Body) -> Body:
-    """Return exp(iφX) for each phase, with the signal between each two."""
+    """Return signal processing's sequence: exp(iφX) for each phase, with `signal` between them."""
     turns = (Gate("rx", (qubit,), (-2 * float(phase),)) for phase in phases)
     return tuple(node for turn in turns for node in (*signal, turn))[len(signal) :]
 

@@ -4,14 +4,7 @@ import itertools
 import math
 from collections.abc import Iterable, Iterator, Sequence
 
-from vdmec.apps.arguments import (
-    GivenInputs,
-    Observables,
-    StateLike,
-    Values,
-    as_error,
-    common_size,
-)
+from vdmec.apps.arguments import GivenInputs, Observables, StateLike, Values, as_error, common_size
 from vdmec.apps.circuit_parts import assemble, data
 from vdmec.errors import InputError
 from vdmec.ir.applications import NO_BOUND, as_real, record
@@ -77,9 +70,7 @@ def emulate(
     error, gap = (None if each is None else float(each) for each in (error, gap))
     call = record("emulate", states, bound, rounds=rounds, error=error, gap=gap)
     sizes = {"q": size, "memory": rounds}
-    return given.finish(
-        assemble(sizes, states, body, Readout(error=bound), observable, application=call)
-    )
+    return given.finish(assemble(call, sizes, states, body, Readout(error=bound), observable))
 
 
 def _read_pairs(

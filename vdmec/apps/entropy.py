@@ -44,18 +44,17 @@ from vdmec.apps.fitting.swap_series import (
     level,
 )
 from vdmec.errors import InputError
-from vdmec.ir.applications import Application, as_real, record
+from vdmec.ir.applications import as_real, record
 from vdmec.ir.gates import Reals
 from vdmec.ir.nodes import DME, Branch, Gate, Prepare
 from vdmec.ir.observables import Factors, Logarithm, Mean, Observable, Readout, Term
 from vdmec.ir.program import Program
 from vdmec.ir.promises.eigenvalues import LeastEigenvalue, as_kappa, is_exact
-from vdmec.ir.states import State
 from vdmec.readers.sweeps import SweepLike
 
 _KAPPA = "Every eigenvalue that is not zero is promised to be at least 1/kappa."
 
-#: From a state's name to the tests whose weighted X is G less a constant.
+#: From a state's name to Hadamard tests, whose weighted mean of X is tr[ρ·G] less a constant.
 _Tests: TypeAlias = Callable[[str], list[Branch]]
 
 
@@ -113,21 +112,38 @@ def entropy(
         order=None if order == 1 else order,
         max_copies=max_copies,
     )
+    limit = {"max_copies": max_copies} if max_copies else {}
+    fit, name = partial(_ROUTES[route], size, kappa, **limit), "entropy"
+    logarithms: tuple[Logarithm, ...] = ()
     if order != 1:
-        return given.finish(_renyi(states, order, kappa, call.error, max_copies, observable, call))
-
-    fit = partial(_ROUTES[route], size, kappa, **({"max_copies": max_copies} if max_copies else {}))
-    if relative_to is None:
+        tests, constant, error, logarithm = _renyi(size, order, kappa, call.error, max_copies)
+        name, logarithms = logarithm.of, (logarithm,)
+    elif relative_to is None:
         tests_of, constant = fit(error)
         tests = tests_of("rho")
+    elif not isinstance(observable, Mapping | None) or observable:
+        raise InputError("A relative entropy leaves no state to observe.", "Drop the observable.")
     else:
-        if not isinstance(observable, Mapping | None) or observable:
-            raise InputError(
-                "A relative entropy leaves no state to observe.", "Drop the observable."
-            )
         tests_of, constant = fit(error / 2)[0], 0.0
         tests = tests_of("sigma") + [replace(b, weight=-b.weight) for b in tests_of("rho")]
-    return given.finish(_measure("entropy", states, tests, constant, error, observable, call))
+
+    factor = _tested_sum(size, tests, constant)
+    body = (Prepare("rho", data(size)), *draw_tests(size, tests))
+    # σ does not commute with ρ, so the copy ends in no state of use, and is not called data.
+    first, last = ("copy", "fresh") if "sigma" in states else ("q", "copy")
+    readout = None if "sigma" in states else Readout(factor, error=error)
+    sizes = {first: size, "test": 1, last: spare_size(body)}
+    means = (Mean(name, Observable.of(factor.terms), error),)
+    return given.finish(assemble(call, sizes, states, body, readout, observable, means, logarithms))
+
+
+def _tested_sum(test_qubit: int, tests: list[Branch], constant: float) -> Observable:
+    """Return the observable whose mean is a constant plus the tests' weighted X."""
+    x: Factors = ((test_qubit, "X"),)
+    # An observable's constant is scaled by the sum of the weights.
+    constant /= sum(branch.weight for branch in tests) or 1
+    # With no test, X is 1. A factor on no qubit would say that an observable's constant is exact.
+    return Observable((Term(1.0, x), Term(constant)) if tests else (Term(constant, x),))
 
 
 def _as_order(value: object, route: str, is_relative: bool) -> float:
@@ -141,45 +157,14 @@ def _as_order(value: object, route: str, is_relative: bool) -> float:
     return order
 
 
-def _measure(
-    name: str,
-    states: Mapping[str, State],
-    tests: list[Branch],
-    constant: float,
-    error: float,
-    observable: Observables,
-    call: Application,
-    *logarithms: Logarithm,
-) -> Program:
-    """Return the program whose result `name` is a constant, plus the tests' weighted X."""
-    size = states["rho"].size
-    x: Factors = ((size, "X"),)
-    # An observable's constant is scaled by the sum of the weights.
-    constant /= sum(branch.weight for branch in tests) or 1
-    # With no test, X is 1. A factor on no qubit would say that an observable's constant is exact.
-    factor = Observable((Term(1.0, x), Term(constant)) if tests else (Term(constant, x),))
-    body = (Prepare("rho", data(size)), *draw_tests(size, tests))
-    # σ does not commute with ρ, so the copy ends in no state of use, and is not called data.
-    first, last = ("copy", "fresh") if "sigma" in states else ("q", "copy")
-    readout = None if "sigma" in states else Readout(factor, error=error)
-    sizes = {first: size, "test": 1, last: spare_size(body)}
-    result = Mean(name, Observable.of(factor.terms), error)
-    return assemble(
-        sizes, states, body, readout, observable, result, application=call, logarithms=logarithms
-    )
-
-
 def _renyi(
-    states: Mapping[str, State],
-    order: float,
-    kappa: float | None,
-    error: float,
-    max_copies: int | None,
-    observable: Observables,
-    call: Application,
-) -> Program:
-    """Measure tr ρ^α to within a factor of e^±u, whose logarithm then gives the error u/|1 − α|."""
-    size, power = states["rho"].size, order - 1
+    size: int, order: float, kappa: float | None, error: float, max_copies: int | None
+) -> tuple[list[Branch], float, float, Logarithm]:
+    """Return tests and a constant that add up to tr ρ^α, their error, and the entropy from that.
+
+    The trace is right to within a factor of e^±u, so its logarithm has the error u/|1 − α|.
+    """
+    power = order - 1
     u = min(abs(power) * error, 1)
     if kappa is None or is_exact(order):
         if max_copies and max_copies < order:
@@ -192,14 +177,13 @@ def _renyi(
 
         corridor = Corridor(1 / kappa, 1, centre, lambda x: x**power * math.sinh(u) / abs(power))
         series = fit_swaps([corridor], max_copies, free_constant=True)
-        tests_of, constant = _apart(size, series.times(power))
+        tests_of, constant = _split_constant(size, series.times(power))
         tests, constant = tests_of("rho"), 1 + constant
         miss = math.expm1(u) * max(1, kappa**-power)
     # The trace is least for the even mixture of the highest rank, or if α < 1, for a pure state.
     floor = None if kappa is None else min(kappa, 1 << size) ** -max(power, 0) or None
     name = "purity" if order == 2 else "trace"
-    result = Logarithm("entropy", name, -1 / power, floor, u / abs(power))
-    return _measure(name, states, tests, constant, miss, observable, call, result)
+    return tests, constant, miss, Logarithm("entropy", name, -1 / power, floor, u / abs(power))
 
 
 def _fourier(size: int, kappa: float, error: float) -> tuple[_Tests, float]:
@@ -236,10 +220,10 @@ def _direct(
 ) -> tuple[_Tests, float]:
     """Fit −ln in runs of partial swaps."""
     corridor = Corridor(1 / kappa, 1, lambda x: -np.log(x), level(error))
-    return _apart(size, fit_swaps([corridor], max_copies, free_constant=True))
+    return _split_constant(size, fit_swaps([corridor], max_copies, free_constant=True))
 
 
-def _apart(size: int, series: SwapSeries) -> tuple[_Tests, float]:
+def _split_constant(size: int, series: SwapSeries) -> tuple[_Tests, float]:
     """Return a series' tests, and its constant, which needs no circuit."""
     runs = SwapSeries({run: c for run, c in series.terms.items() if run.swaps})
     return lambda state: swap_tests(state, size, runs), series.terms.get(CONSTANT, 0).real

@@ -85,9 +85,8 @@ def fourier(
     given = GivenInputs(input, sweep)
     check_option(route, "route", FOURIER_ROUTES)
     max_copies = as_max_copies(max_copies, route, "route")
-    states = {"rho": given.state(state)} | (
-        {} if initial is None else {"initial": given.state(initial)}
-    )
+    states = {"rho": given.state(state)}
+    states |= {} if initial is None else {"initial": given.state(initial)}
     size, start = common_size(states), "rho" if initial is None else "initial"
     turn, commuting = -1j if imaginary else 1, initial is None
     if isinstance(function, Mapping):
@@ -127,7 +126,7 @@ def fourier(
     # With no term G is zero, and Z of the test qubit's |+⟩ says so.
     readout = Readout(product("X" if tests else "Z", [size]), error=error)
     sizes = {"q": size, "test": 1, "copy": spare_size(body)}
-    return given.finish(assemble(sizes, states, body, readout, observable, application=call))
+    return given.finish(assemble(call, sizes, states, body, readout, observable))
 
 
 def recorded_function(arguments: Mapping[str, Any]) -> _Function | dict[float, complex]:

@@ -103,11 +103,11 @@ def pca(
         max_copies=max_copies,
     )
     call = replace(call, ceiling=ceiling)
-    return given.finish(assemble(sizes, {"rho": rho}, body, readout, observable, application=call))
+    return given.finish(assemble(call, sizes, {"rho": rho}, body, readout, observable))
 
 
 def _ceiling(gain: Callable[[Reals], Reals], eta: float) -> float:
-    """Return the most that the bottom, Σ λ·gain(λ), can be for a state that breaks the promise."""
+    """Return the largest Σ λ·gain(λ), which results are divided by, if the promise is broken."""
     top = np.linspace(0, 1 - eta, 8193)
     gains = gain(top)
     # No other eigenvalue is above the top one, or above what that leaves.
@@ -120,7 +120,7 @@ def _hadamard_readout(size: int, floor: float, error: float) -> Readout:
 
 
 def _bands(eta: float, leak: float) -> list[Band]:
-    """Ask of F, which is applied to 1 − ρ, to keep the top eigenvalue and stop the others."""
+    """Return the bands on which F(1 − ρ) keeps the top eigenvalue and stops the others."""
     return [Band(0, eta, np.ones_like, 1 - KEPT), Band(1 - eta, 1, np.zeros_like, leak)]
 
 

@@ -13,15 +13,8 @@ from numpy.polynomial.chebyshev import Chebyshev
 from numpy.typing import ArrayLike
 
 from vdmec import choices
-from vdmec.apps.arguments import (
-    GivenInputs,
-    Observables,
-    StateLike,
-    Values,
-    as_error,
-    check_option,
-)
-from vdmec.apps.circuit_parts import assemble, data, flattened, product, unflattened
+from vdmec.apps.arguments import GivenInputs, Observables, StateLike, Values, as_error, check_option
+from vdmec.apps.circuit_parts import assemble, data, flattened, product
 from vdmec.apps.fitting.qsp_phases import reflection_angles
 from vdmec.arrays.synthesis import MAX_MATRIX_QUBITS, unitary_gates
 from vdmec.errors import InputError
@@ -129,13 +122,7 @@ def solve(
         schedule=schedule,
     )
     sizes = {"q": b.size, "ancilla": ancillas}
-    return given.finish(assemble(sizes, {"b": b}, body, readout, observable, application=call))
-
-
-def recorded_matrix(parts: object) -> Matrix:
-    """Return A, from what a program's record keeps of it."""
-    entries = unflattened(parts)
-    return entries.reshape(math.isqrt(len(entries)), -1)
+    return given.finish(assemble(call, sizes, {"b": b}, body, readout, observable))
 
 
 def _as_matrix(source: PathLike | ArrayLike, size: int) -> Matrix:
@@ -187,7 +174,7 @@ def _angle(kappa: float) -> float:
 def _last_filter(
     angle: float, kappa: float, error: float, ancillas: range
 ) -> tuple[_Filter, Readout]:
-    """Finish from within `angle` of the solution. An angle θ left is an error of 2·sin θ."""
+    """Return the filter for a state within `angle` of the solution. θ left is 2·sin θ of error."""
     last = _Filter.leaking((error - _ROUNDING) / (2 * math.tan(angle)), kappa)
     bound = 2 * math.tan(angle) * last.leak + _ROUNDING
     return last, Readout(product("P0", ancillas), True, (_PEAK * math.cos(angle)) ** 2, bound)

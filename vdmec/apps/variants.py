@@ -3,21 +3,23 @@
 Each is made by calling the application again, with the arguments that the program records.
 """
 
+import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
 from vdmec.apps.arguments import DIRECT
+from vdmec.apps.circuit_parts import unflattened
 from vdmec.apps.emulate import emulate
 from vdmec.apps.entropy import ENTROPY_ROUTES, entropy
 from vdmec.apps.evolve import evolve
 from vdmec.apps.fourier import FOURIER_ROUTES, fourier, recorded_function
 from vdmec.apps.pca import FILTERS, pca
-from vdmec.apps.solve import SCHEDULES, recorded_matrix, solve
+from vdmec.apps.solve import SCHEDULES, solve
 from vdmec.errors import InputError, suggest
 from vdmec.ir.applications import Application
 from vdmec.ir.observables import Observable, Readout, Term
-from vdmec.ir.program import NORMALISER, Program, add_observable
+from vdmec.ir.program import NORMALISER, Program, add_observable, is_normalised
 from vdmec.ir.states import State
 
 _Keywords = dict[str, Any]
@@ -61,16 +63,13 @@ def _emulate(given: _Keywords, states: _States) -> _Keywords:
 
 
 def _solve(given: _Keywords, states: _States) -> _Keywords:
-    return given | {"matrix": recorded_matrix(given["matrix"]), "rhs": states["b"]}
+    entries = unflattened(given["matrix"])
+    return given | {"matrix": entries.reshape(math.isqrt(len(entries)), -1), "rhs": states["b"]}
 
 
 _RECIPES = {
     "pca": _Recipe(
-        pca,
-        _with_states(state="rho"),
-        ("error", "noise_bound", "max_copies"),
-        FILTERS,
-        "filter",
+        pca, _with_states(state="rho"), ("error", "noise_bound", "max_copies"), FILTERS, "filter"
     ),
     "entropy": _Recipe(
         entropy,
@@ -97,11 +96,9 @@ def routes(program: Program) -> tuple[str, ...]:
     """Return the ways in which a program's application can do its job, the default first."""
     call = origin(program)
     # A Rényi entropy, and a series that the user gave term by term, have only one.
-    return (
-        _RECIPES[call.name].routes
-        if call and not call.arguments.keys() & {"order", "terms"}
-        else ()
-    )
+    if not call or call.arguments.keys() & {"order", "terms"}:
+        return ()
+    return _RECIPES[call.name].routes
 
 
 def route_option(call: Application) -> str:
@@ -183,29 +180,25 @@ def _resized(states: _States, size: int, call: Application) -> _States:
 
 def _with_results(built: Program, old: Program) -> Program:
     """Add the results that the user gave to the `old` program, read through the new readout."""
-    readout = old.readout or Readout()
-    normalised = {r.top: r.name for r in old.ratios if r.bottom == NORMALISER and r.floor}
-
-    def moved(term: Term) -> Term:
-        factors = tuple((built.find_qubit(old.labels[q]), each) for q, each in term.factors)
-        return replace(term, factors=factors)
-
+    readout, find_qubit = old.readout or Readout(), built.find_qubit
+    normalised = {ratio.top: ratio.name for ratio in old.ratios if is_normalised(ratio)}
     own = {NORMALISER, *(mean.name for mean in built.means)}
     for mean in old.means:
         if mean.name not in own:
-            observable = Observable.of(map(moved, _without(readout.factor, mean.observable)))
+            plain = _without(readout.factor, mean.observable)
+            observable = plain.relabelled(lambda qubit: find_qubit(old.labels[qubit]))
             built = add_observable(built, normalised.get(mean.name, mean.name), observable)
     ratios = (ratio for ratio in old.ratios if ratio.top not in normalised or not ratio.floor)
     return replace(built, ratios=(*built.ratios, *ratios))
 
 
-def _without(factor: Observable, product: Observable) -> list[Term]:
-    """Return the terms of O, from its product with a readout's factor."""
+def _without(factor: Observable, product: Observable) -> Observable:
+    """Return O, from its product with a readout's factor."""
     lead = max(factor.terms, key=lambda term: len(term.factors))
     if not lead.coefficient:
         raise InputError("The program cannot be built again: its results are all exactly zero.")
-    return [
+    return Observable.of(
         Term(term.coefficient / lead.coefficient, tuple({*term.factors} - {*lead.factors}))
         for term in product.terms
         if {*lead.factors} <= {*term.factors}
-    ]
+    )

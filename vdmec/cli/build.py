@@ -27,7 +27,7 @@ def _application(name: str, example: str, summary: str, *options: Callable[[Any]
 
     def command(output: str, as_json: bool, **flags: Any) -> None:
         from vdmec import apps
-        from vdmec.apps.build_output import Built, Comparison, as_opaque, check_destination
+        from vdmec.cli.build_output import Built, as_opaque, check_destination
         from vdmec.readers.program_options import named_values
 
         check_destination(output)
@@ -36,7 +36,7 @@ def _application(name: str, example: str, summary: str, *options: Callable[[Any]
         given |= {flag: named_values(flag, flags[flag]) for flag in ("observable", "input")}
         program = getattr(apps, name)(**given)
         program.save(output)
-        comparisons: dict[str, Comparison] = {}
+        comparisons: dict[str, Any] = {}
         if compare:
             from vdmec.report.route_costs import compare_routes
 

@@ -8,8 +8,8 @@ from typing import TypeAlias
 
 from vdmec.errors import InputError, VdmecWarning
 from vdmec.ir.nodes import Body, Choice, Prepare, Qubits, Reset, operands, walk
-from vdmec.ir.observables import Logarithm, Mean, Observable, Ratio, Readout, Term
-from vdmec.ir.program import Program, add_observable
+from vdmec.ir.observables import Mean, Ratio, Readout
+from vdmec.ir.program import Program, add_observable, formulas_of, results_of
 
 #: A result that the user added to a circuit: an observable with its name, or a ratio.
 Result: TypeAlias = Mean | Ratio
@@ -21,40 +21,31 @@ class Appended:
 
     Attributes:
         readout: Its readout, or a plain one if only its own results have an error.
-        means: Its own results, if they cannot be had without it, and `ratios` and `logarithms` too.
-        marks: The qubits that its readout or those results are taken from.
+        own: A program with nothing but its own results, such as an entropy.
+        measured: The qubits that its readout or those results are taken from.
         ancillas: The qubits that it expects in |0⟩.
         nodes: Where it stands in the circuit's body, unless it is in a loop or a choice.
     """
 
     readout: Readout
-    means: tuple[Mean, ...]
-    ratios: tuple[Ratio, ...]
-    logarithms: tuple[Logarithm, ...]
-    marks: frozenset[int]
+    own: Program
+    measured: frozenset[int]
     ancillas: frozenset[int]
     nodes: range | None = None
 
 
 def appended(program: Program, wires: Qubits) -> list[Appended]:
-    """Return what must go with a program's body onto other wires: for most programs, nothing."""
+    """Return an application's readout and results on other wires. Other programs have none."""
     if not is_application(program):
         return []
-
-    def move(observable: Observable) -> Observable:
-        return Observable.of(
-            Term(term.coefficient, tuple((wires[q], operator) for q, operator in term.factors))
-            for term in observable.terms
-        )
-
-    readout = program.readout or Readout()
-    readout = replace(readout, factor=move(readout.factor))
-    means = tuple(replace(mean, observable=move(mean.observable)) for mean in program.means)
+    readout, wire = program.readout or Readout(), wires.__getitem__
+    readout = replace(readout, factor=readout.factor.relabelled(wire))
+    means = tuple(replace(m, observable=m.observable.relabelled(wire)) for m in program.means)
     read = [readout.factor] if program.readout else [mean.observable for mean in means]
-    marks = frozenset(qubit for each in read for qubit in each.qubits)
+    measured = frozenset(qubit for each in read for qubit in each.qubits)
     ancillas = frozenset(wires[qubit] for qubit in _expected_in_zero(program.body))
-    results = (means, program.ratios, program.logarithms) if marks else ((), (), ())
-    return [Appended(readout, *results, marks, ancillas)]
+    own = Program((), means=means, ratios=program.ratios, logarithms=program.logarithms)
+    return [Appended(readout, own if measured else Program(()), measured, ancillas)]
 
 
 def is_application(program: Program) -> bool:
@@ -66,18 +57,19 @@ def is_application(program: Program) -> bool:
 def with_results(program: Program, parts: Sequence[Appended], results: Sequence[Result]) -> Program:
     """Give a circuit's program the user's results, read as the applications in it require.
 
-    An observable that names a qubit of a readout is that readout done by hand, and is left alone.
+    An observable that names a qubit of a readout is left as it is, since the user is then
+    reading the application out by hand.
     """
-    marks = frozenset[int]().union(*(part.marks for part in parts))
+    measured = frozenset[int]().union(*(part.measured for part in parts))
 
     def by_hand(result: Result) -> bool:
-        return isinstance(result, Ratio) or bool(result.observable.qubits & marks)
+        return isinstance(result, Ratio) or bool(result.observable.qubits & measured)
 
-    if marks and results and all(map(by_hand, results)):
+    if measured and results and all(map(by_hand, results)):
         parts = ()
     elif obstacle := _obstacle(program.body, parts):
-        if marks:
-            labels = ", ".join(program.labels[qubit] for qubit in sorted(marks))
+        if measured:
+            labels = ", ".join(program.labels[qubit] for qubit in sorted(measured))
             raise InputError(
                 f"An application {obstacle}, so its readout on {labels} no longer holds.",
                 "Append one application, on fresh qubits, and leave those of its readout alone. Or "
@@ -90,7 +82,7 @@ def with_results(program: Program, parts: Sequence[Appended], results: Sequence[
         )
         parts = ()
     if parts:
-        own = next((part.readout for part in parts if part.marks), Readout())
+        own = next((part.readout for part in parts if part.measured), Readout())
         readout = replace(own, error=sum(part.readout.error for part in parts))
         program = replace(program, readout=None if readout == Readout() else readout)
     for result in results:
@@ -108,23 +100,19 @@ def with_results(program: Program, parts: Sequence[Appended], results: Sequence[
 
 def _with_own_results(program: Program, part: Appended) -> Program:
     """Add an application's own results, but for those whose names the user has taken."""
-    taken = {each.name for each in program.means + program.ratios}
-    dropped = {ratio.top for ratio in part.ratios if ratio.name in taken}
-    means = tuple(mean for mean in part.means if mean.name not in taken | dropped)
-    kept = {mean.name for mean in program.means + means if mean in part.means}
-    ratios = tuple(r for r in part.ratios if r.name not in taken and {r.top, r.bottom} <= kept)
-    logarithms = tuple(g for g in part.logarithms if g.name not in taken and g.of in kept)
-    return replace(
-        program,
-        means=program.means + means,
-        ratios=program.ratios + ratios,
-        logarithms=program.logarithms + logarithms,
-    )
+    taken = {each.name for each in results_of(program)}
+    dropped = {ratio.top for ratio in part.own.ratios if ratio.name in taken}
+    means = tuple(mean for mean in part.own.means if mean.name not in taken | dropped)
+    kept = {mean.name for mean in program.means + means if mean in part.own.means}
+    lost = taken | {each.name for each in formulas_of(part.own) if not {*each.parts} <= kept}
+    ratios = program.ratios + tuple(each for each in part.own.ratios if each.name not in lost)
+    logarithms = program.logarithms + tuple(g for g in part.own.logarithms if g.name not in lost)
+    return replace(program, means=program.means + means, ratios=ratios, logarithms=logarithms)
 
 
 def _obstacle(body: Body, parts: Sequence[Appended]) -> str | None:
     """Say why the applications' readouts and errors do not hold for the whole body."""
-    if len(parts) > 1 and any(part.marks for part in parts):
+    if len(parts) > 1 and any(part.measured for part in parts):
         return "shares the circuit with another"
     inside: set[int] = set()
     for part in parts:
@@ -132,7 +120,7 @@ def _obstacle(body: Body, parts: Sequence[Appended]) -> str | None:
             return "is inside a loop or a choice"
         if part.ancillas & _in_use(body[: part.nodes.start]):
             return "starts on qubits that are in use"
-        if any(part.marks.intersection(operands(node)) for node in body[part.nodes.stop :]):
+        if any(part.measured.intersection(operands(node)) for node in body[part.nodes.stop :]):
             return "is followed by operations on its own qubits"
         inside.update(part.nodes)
     outside = tuple(node for index, node in enumerate(body) if parts and index not in inside)

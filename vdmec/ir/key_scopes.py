@@ -103,7 +103,7 @@ def _is_private(each: str) -> bool:
 
 
 def _tied(uses: Mapping[str, tuple[Choice, int]]) -> list[str]:
-    """Return the tags of one name that become one: all, if any is the circuit's own or unpaired."""
+    """Return the tags of one name that share a draw: all, if any is outermost or used once."""
     public = [each for each in uses if not _is_private(each)]
     waiting = any(each.startswith(_MARK) or uses[each][1] == 1 for each in public)
     return public if waiting and len(public) > 1 else []

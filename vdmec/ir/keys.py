@@ -27,9 +27,9 @@ def untie(body: Body, *, keep_order: bool = True) -> Body:
 
 
 def anchor(body: Body, outer: frozenset[str] = frozenset()) -> Body:
-    """Give each key a choice in the very body that it is drawn in, an empty one if need be.
+    """Mark where each key is drawn, with an empty choice in the body that holds all its uses.
 
-    A key's scope then stays as it is when some of its other choices are dropped.
+    The key is then still drawn there when a pass drops some of its other choices.
     """
     if not _keys(body).keys() - outer:
         return body

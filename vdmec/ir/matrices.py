@@ -68,8 +68,13 @@ def unitary(body: Body, qubits: int) -> Matrix:
     return apply_gates(identity, body).reshape(size, size)
 
 
+def zero_state(axes: int) -> Matrix:
+    """Return |0…0⟩, as a tensor with that many axes."""
+    zero = np.zeros((2,) * axes, dtype=np.complex128)
+    zero[(0,) * axes] = 1
+    return zero
+
+
 def statevector(body: Body, qubits: int) -> Matrix:
     """Return the vector that gates make of |0…0⟩."""
-    zero = np.zeros((2,) * qubits, dtype=np.complex128)
-    zero[(0,) * qubits] = 1
-    return apply_gates(zero, body).reshape(-1)
+    return apply_gates(zero_state(qubits), body).reshape(-1)

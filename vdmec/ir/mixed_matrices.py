@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from vdmec.ir.gates import Matrix
-from vdmec.ir.matrices import apply_gates, apply_matrix
+from vdmec.ir.matrices import apply_gates, apply_matrix, zero_state
 from vdmec.ir.nodes import Body, Choice, Node, Repeat, Reset, operands, relabel, walk
 
 #: A noisy loop on at most this many qubits is raised to its power as a matrix.
@@ -33,19 +33,15 @@ def root_qubits(body: Body, size: int, env: int) -> float:
 def root_of(body: Body, size: int, env: int) -> Matrix:
     """Return a matrix A such that A·A† is the state of the first `size` qubits."""
     if _qubits_of_vectors(body, size + env) <= _qubits_of_density(body, size):
-        return _on_vectors(_zero(size + env)[..., None], body).reshape(2**size, -1)
+        return _on_vectors(zero_state(size + env)[..., None], body).reshape(2**size, -1)
     body, width = _on_few_qubits(body, size)
-    rho = _on_density(_zero(2 * width), body, width).reshape((2**size, 2 ** (width - size)) * 2)
+    rho = _on_density(zero_state(2 * width), body, width).reshape(
+        (2**size, 2 ** (width - size)) * 2
+    )
     values, vectors = np.linalg.eigh(rho[:, 0, :, 0])
     # The root of a rounding error would be far larger than the error.
     kept = values > len(values) * np.finfo(float).eps
     return np.asarray(vectors[:, kept] * np.sqrt(values[kept]), dtype=np.complex128)
-
-
-def _zero(axes: int) -> Matrix:
-    zero = np.zeros((2,) * axes, dtype=np.complex128)
-    zero[(0,) * axes] = 1
-    return zero
 
 
 def _qubits_of_vectors(body: Body, width: float) -> float:

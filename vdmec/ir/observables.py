@@ -57,6 +57,13 @@ class Observable:
         """The qubits that it acts on."""
         return {qubit for term in self.terms for qubit, _ in term.factors}
 
+    def relabelled(self, wire: Callable[[int], int]) -> Observable:
+        """Return the same observable on other qubits."""
+        return Observable.of(
+            Term(term.coefficient, tuple((wire(qubit), each) for qubit, each in term.factors))
+            for term in self.terms
+        )
+
     def __mul__(self, other: Observable) -> Observable:
         """Return the product with an observable on other qubits."""
         return Observable.of(
@@ -189,7 +196,7 @@ def parse_observable(text: str, find_qubit: Callable[[str], int]) -> Observable:
 
 
 def _check_one_term(token: re.Match[str], has_number: bool, on_new_line: bool) -> None:
-    """Look at a factor with no sign or star before it, which may have been meant as a new term."""
+    """Refuse or warn of a factor with no sign or star before it, which may be a new term."""
     shown = token.string[token.start() : token.start() + 30].partition("\n")[0].strip()
     following = _TOKEN.match(token.string, token.end())
     if token["number"] and (has_number or (following and not following["sign"])):

@@ -1,4 +1,4 @@
-"""What a program keeps of inputs that have no value yet, so that they can be given later."""
+"""Open inputs, which have no value yet: what a program keeps so that it can take one later."""
 
 from __future__ import annotations
 

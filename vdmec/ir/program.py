@@ -206,10 +206,15 @@ def results_of(program: Program) -> tuple[Mean | Formula, ...]:
     return (*program.means, *formulas_of(program))
 
 
+def is_normalised(ratio: Ratio) -> bool:
+    """Whether a ratio is an observable over the readout's own mean, and not one of the user's."""
+    return ratio.bottom == NORMALISER and bool(ratio.floor)
+
+
 def ceiling_of(program: Program, ratio: Ratio) -> float | None:
     """Return the most that a ratio's bottom can be if the promise behind its floor is broken."""
     ceilings = (call.ceiling for call in program.applications if call.ceiling is not None)
-    return next(ceilings, None) if ratio.floor and ratio.bottom == NORMALISER else None
+    return next(ceilings, None) if is_normalised(ratio) else None
 
 
 def qubits_of(program: Program, wanted: Callable[[Register], bool]) -> Qubits:
@@ -241,7 +246,7 @@ def add_observable(program: Program, name: str, observable: Observable) -> Progr
 
 
 def with_default_results(program: Program) -> Program:
-    """Give a program with no result Z of every qubit; an application's, of its data register."""
+    """If a program has no results, add Z of every qubit, or of an application's data register."""
     if program.means:
         return program
     own = OWN_REGISTERS if program.readout else ()
@@ -264,19 +269,14 @@ def _with_error(program: Program, error: float) -> Program:
     readout = program.readout
     if readout is None or not readout.normalise or readout.error == error:
         return program
-    # A top's term with nothing but the readout's factor is the constant, which has no error.
-    norms = {
-        mean.name: sum(
-            abs(term.coefficient)
-            for term in mean.observable.terms
-            if len(term.factors) > len(readout.factor.qubits)
-        )
-        for mean in program.means
-    }
-    ratios = tuple(
-        replace(r, error=error * norms[r.top]) if r.bottom == NORMALISER and r.floor else r
-        for r in program.ratios
-    )
+    terms, width = {m.name: m.observable.terms for m in program.means}, len(readout.factor.qubits)
+
+    def rescaled(ratio: Ratio) -> Ratio:
+        # A term with nothing but the readout's factor is the constant, which has no error.
+        norm = sum(abs(term.coefficient) for term in terms[ratio.top] if len(term.factors) > width)
+        return replace(ratio, error=error * norm) if is_normalised(ratio) else ratio
+
+    ratios = tuple(map(rescaled, program.ratios))
     return replace(program, ratios=ratios, readout=replace(readout, error=error))
 
 

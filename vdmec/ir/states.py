@@ -313,7 +313,7 @@ def density_matrix(state: State) -> Matrix:
 
 
 def purify(parts: Sequence[tuple[float, State]]) -> State:
-    """Prepare each part under the control of a selector register, which is then discarded."""
+    """Return a mixture as one circuit, in which a discarded register selects the part to make."""
     from vdmec.arrays.purification import purified
     from vdmec.arrays.synthesis import vector_gates
 

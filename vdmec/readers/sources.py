@@ -61,11 +61,6 @@ def is_path(source: object) -> bool:
     return not (re.search("[;\n]", source) or is_json_object(source)) or os.path.lexists(source)
 
 
-def read_data(data: bytes, path: PathLike, inputs: InputValues) -> Loaded | None:
-    """Read what a file holds, unless that is a vector or a matrix."""
-    return _read_program(data, path, inputs, doubtful=False)
-
-
 def read_kept(source: Source, place: str, inputs: InputValues) -> Loaded:
     """Read the circuit that an open state has kept. No file is opened for it."""
     if source.language == "qasm":
@@ -84,7 +79,7 @@ def _load_file(path: PathLike, inputs: InputValues) -> Loaded:
             "This is a folder, and not a program.",
             "Give a file. A bundle keeps its program as program.json.",
         )
-    loaded = _read_program(read_bytes(path, MAX_DOCUMENT_BYTES), path, inputs, doubtful=True)
+    loaded = read_data(read_bytes(path, MAX_DOCUMENT_BYTES), path, inputs, or_unknown=True)
     if loaded is None:
         raise InputError(
             "This file holds data, and not a program.",
@@ -93,10 +88,10 @@ def _load_file(path: PathLike, inputs: InputValues) -> Loaded:
     return loaded
 
 
-def _read_program(
-    data: bytes, path: PathLike, inputs: InputValues, doubtful: bool
+def read_data(
+    data: bytes, path: PathLike, inputs: InputValues, *, or_unknown: bool = False
 ) -> Loaded | None:
-    """Read a file if it is a program, or with `doubtful`, unless it is clearly an array."""
+    """Read a file if it looks like a program, `or_unknown` if it is not clearly an array."""
     place, suffix = str(path), Path(path).suffix.lower()
     if data.startswith(b"QISKIT") and b"\0" in data[:32]:
         return read_qpy_file(data, inputs)
@@ -106,9 +101,9 @@ def _read_program(
         raise InputError(f"The file is past the limit of {MAX_SOURCE_BYTES:,} bytes.")
     text = decode_text(data, place)
     if is_json_object(text):
-        return _read_json(text, place, inputs) if doubtful or _JSON_MARK.search(text) else None
+        return _read_json(text, place, inputs) if or_unknown or _JSON_MARK.search(text) else None
     if suffix not in _QASM_SUFFIXES and not _QASM_MARK.search(text):
-        if not doubtful or re.match(r"\s*[-+.\d\[(]", text):
+        if not or_unknown or re.match(r"\s*[-+.\d\[(]", text):
             return None
         if suffix == ".json":
             return _read_json(text, place, inputs)
@@ -153,14 +148,12 @@ def _with_arguments(program: Program, inputs: InputValues) -> Loaded:
     given = inputs.among(names)
     if not names or (not given and program.sweep and program.sweep.name in names):
         return Loaded(program)
-    for name in (name for name in inputs.unused() if not given and name not in program.inputs):
+    if names[0] not in given:
+        unknown = (name for name in inputs.unused() if not given and name not in program.inputs)
+        note = next((f" The program has no input named '{name}'." for name in unknown), "")
         raise InputError(
-            f"The input '{names[0]}' is unbound. The program has no input named '{name}'.",
+            f"The input '{names[0]}' is unbound.{note}",
             f"Give it a value with --input {names[0]}=VALUE.",
-        )
-    for name in names - given.keys():
-        raise InputError(
-            f"The input '{name}' is unbound.", f"Give it a value with --input {name}=VALUE."
         )
     from vdmec.readers.sdk.parameters import parameter_values
 

@@ -20,22 +20,13 @@ from vdmec.ir.states import State, state_from_gates
 from vdmec.limits import MAX_DOCUMENT_BYTES
 from vdmec.readers import densities
 from vdmec.readers.arrays import parse_array
-from vdmec.readers.circuit_states import Reading, read_under_model
+from vdmec.readers.circuit_states import Reading as Reading
+from vdmec.readers.circuit_states import read_under_model
 from vdmec.readers.input_values import InputValues
 from vdmec.readers.measurements import Loaded
 from vdmec.readers.objects import as_array, is_sdk_state
 from vdmec.readers.open_states import state_or_open
 from vdmec.readers.sources import is_path, read_data
-
-__all__ = [
-    "Reading",
-    "input_values",
-    "split_spec",
-    "state_from_array",
-    "state_from_circuit",
-    "state_from_file",
-    "state_from_spec",
-]
 
 _FLAGS = ("pure", "measured", "nearest")
 _FORM = "Write FILE[:env=K][:pure][:measured][:nearest], where the last K qubits are discarded."

@@ -1,4 +1,4 @@
-"""Filters: Fourier series that stay close to a function on some bands, by linear programming."""
+"""Fourier series and polynomials that stay close to a function, by linear programming."""
 
 from __future__ import annotations
 

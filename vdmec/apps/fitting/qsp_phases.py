@@ -5,6 +5,7 @@ W = exp(iX·arccos x). A polynomial is given by its Chebyshev coefficients. It m
 and below 1 in size on [−1, 1].
 """
 
+import functools
 import math
 from typing import Any
 
@@ -79,13 +80,8 @@ def _slide(polynomial: Reals, phases: Reals) -> Reals:
         signs[1::2] = np.sign(_odd_angles(trial))
         return signs
 
-    def miss(trial: Reals) -> Reals:
-        return _miss(polynomial, trial)[0]
-
-    def slopes(trial: Reals) -> Reals:
-        return _miss(polynomial, trial)[1]
-
-    solves: Any = {"type": "eq", "fun": miss, "jac": slopes}
+    miss = functools.partial(_miss, polynomial)
+    solves: Any = {"type": "eq", "fun": lambda x: miss(x)[0], "jac": lambda x: miss(x)[1]}
     # By symmetry the split solutions are saddle points, so start a little to one side.
     aside = phases + 0.1 * np.sin(np.arange(len(phases)) ** 2)
     slid = minimize(_length, aside, jac=slope, constraints=solves, method="SLSQP").x

@@ -25,7 +25,7 @@ from vdmec.ir.gates import Matrix, Reals
 
 #: The most copies that one shot of a fit may take.
 MAX_COPIES = 20_000
-#: A shorter longest circuit is worth this factor on the work.
+#: The work may grow by this factor, if that makes the longest circuit shorter.
 _WORTH = 1.1
 #: Past this cost, for a function of size 1, a fit needs 10^8 times the shots, so it is no answer.
 _MAX_COST = 1e4
@@ -73,7 +73,7 @@ class Corridor:
         return np.asarray(np.multiply.outer(miss, self.sides).real)
 
     def worst_excess(self, series: SwapSeries, x: Reals) -> Reals:
-        """Return the most of that over the sides."""
+        """Return how far out a series is on its worst side."""
         return np.asarray(self.excess(series, x).max(axis=-1))
 
 
@@ -124,7 +124,7 @@ class SwapSeries:
         return sum(abs(c) * math.sqrt(run.swaps + 1) for run, c in paid)
 
     def grid(self, start: float, stop: float) -> Reals:
-        """Return points that resolve it. A run's k-th derivative is at most |N·sin θ|^k."""
+        """Return points that show each extremum. A run's k-th derivative is at most |N·sin θ|^k."""
         fastest = max((abs(n * math.sin(angle)) for n, angle in self.terms), default=0)
         return crowded_grid(start, stop, 16 * math.ceil(fastest * (stop - start) / 2 + 16))
 
@@ -150,8 +150,12 @@ def fit_swaps(
     )
 
     def attempt(copies: int, like: _Found = None, budget: float | None = None) -> _Found:
-        """Return the cheapest series, or the first that is found within a budget."""
-        found = None if is_hopeless else _Search(corridors, copies, free_constant, like).run(budget)
+        """Return the cheapest series, or the first within a budget, starting from `like`."""
+        found = (
+            None
+            if is_hopeless
+            else _LinearProgramme(corridors, copies, free_constant, like).run(budget)
+        )
         fits = (each for each in (known, like, found) if each and each.copies <= copies)
         return min((f for f in fits if budget is None or cost(f) <= budget), key=cost, default=None)
 
@@ -196,7 +200,7 @@ def _waves(x: Reals, swaps: Reals, angles: Reals) -> Matrix:
     return np.asarray((np.cos(angles) - 1j * np.multiply.outer(x, np.sin(angles))) ** swaps)
 
 
-class _Search:
+class _LinearProgramme:
     """The linear programme for one limit on the copies, with the rows and columns found so far.
 
     Row j asks that Re[factor_j·g(x_j)] ≤ limit_j. A column is a run with a phase.

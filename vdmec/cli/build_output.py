@@ -1,57 +1,54 @@
-"""Writing an application's program to a file, and saying what it holds."""
+"""What `vdmec build` prints about a program, and which files it may write over."""
+
+from __future__ import annotations
 
 import json
 import os
 import shlex
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Any, Protocol
+from typing import TYPE_CHECKING, Any
 
 from vdmec.display import Table, Tabular
 from vdmec.errors import InputError
 from vdmec.files import read_bytes
 from vdmec.ir.binding import bind_states, open_states
-from vdmec.ir.program import NORMALISER, Program, results_of, with_default_results
+from vdmec.ir.program import Program, formulas_of, results_of, with_default_results
 from vdmec.ir.states import State
 from vdmec.limits import MAX_DOCUMENT_BYTES
 
-
-class Comparison(Protocol):
-    """The cost of doing the same job another way."""
-
-    def tables(self) -> list[Table]:
-        """Return what to show."""
-
-    def to_dict(self) -> dict[str, Any]:
-        """Return what `--json` prints."""
+if TYPE_CHECKING:
+    from vdmec.apps.phase_estimation import PhaseEstimationCost
+    from vdmec.report.route_costs import RouteChoice
 
 
 @dataclass(frozen=True, slots=True)
 class Built(Tabular):
     """A program that an application made, and the file that it went to.
 
-    `comparisons` are shown below it, and go into the JSON under their keys.
+    `comparisons` are the costs of other ways to do the job, by their keys in the JSON.
     """
 
     application: str
     file: str
     program: Program
-    comparisons: Mapping[str, Comparison]
+    comparisons: Mapping[str, RouteChoice | PhaseEstimationCost]
 
     def to_dict(self) -> dict[str, Any]:
         """Return what `--json` prints."""
         program = with_default_results(self.program)
-        parts = {NORMALISER, *(ratio.top for ratio in program.ratios)}
+        formulas = formulas_of(program)
+        # A ratio is listed without its two parts, but the trace in a logarithm is a result too.
+        parts = {part for each in formulas if not each.covers_parts for part in each.parts}
         readout, sweep = program.readout, program.sweep
+        bounded = (*(each for each in formulas if each.covers_parts), readout, *program.means)
         return {
             "application": self.application,
             "file": self.file,
             "registers": {register.name: register.size for register in program.registers},
             "states": {name: state.size for name, state in program.states.items()},
             "results": [r.name for r in results_of(program) if r.name not in parts],
-            "error": next(
-                each.error for each in (*program.logarithms, readout, *program.means) if each
-            ),
+            "error": next(each.error for each in bounded if each),
             "floor": readout and readout.floor,
             "inputs": list(program.inputs),
             "sweep": sweep and {"name": sweep.name, "values": list(sweep.values)},
@@ -68,11 +65,11 @@ class Built(Tabular):
             ("results", ", ".join(fields["results"])),
             ("error", f"at most {fields['error']:.3g} {unit}" if fields["error"] else "none"),
         ]
-        for each in self.program.logarithms:
-            if each.floor is None:
-                rows.append(
-                    ("precision", f"applies to '{each.of}', or with --kappa to '{each.name}' too")
-                )
+        rows += (
+            ("precision", f"applies to '{each.guard}', or with --kappa to '{each.name}' too")
+            for each in formulas_of(self.program)
+            if each.floor is None
+        )
         if fields["floor"]:
             rows.append(("signal", f"at least {fields['floor']:.3g}, which results are divided by"))
         if sweep := self.program.sweep:
