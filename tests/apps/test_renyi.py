@@ -11,7 +11,7 @@ from tests.apps import algebra as la
 from tests.apps.test_direct import spectrum
 from tests.bundle import samples
 from vdmec import Circuit, InputError, State, apps
-from vdmec.apps.rebuilding import rebuild, routes
+from vdmec.apps.variants import rebuild, routes
 from vdmec.bundle.manifest import LogarithmEntry, ObservableEntry
 from vdmec.estimation.error_bars import estimate_counts
 

@@ -1,26 +1,35 @@
 """What the applications take, and how each argument is checked."""
 
-import math
 import numbers
+import os
 from collections.abc import Mapping, Sequence
-from typing import TypeAlias
+from dataclasses import replace
+from typing import Any, TypeAlias
 
 from numpy.typing import ArrayLike
 
 from vdmec import choices
 from vdmec.errors import InputError, suggest
 from vdmec.files import PathLike
+from vdmec.ir.applications import LEAST_ERROR, as_real
+from vdmec.ir.open_inputs import DefaultSweep
+from vdmec.ir.program import Program
+from vdmec.ir.promises.recorded import breach
 from vdmec.ir.states import State
+from vdmec.readers.input_values import InputValues
+from vdmec.readers.open_states import with_values
+from vdmec.readers.states import state_from_spec
+from vdmec.readers.sweeps import SweepLike, read_sweep
 
 #: A state, a file with its options as in ``FILE:env=K``, or a vector or a density matrix.
 StateLike: TypeAlias = State | PathLike | ArrayLike
 #: Observables of the data register, by the names of their results.
 Observables: TypeAlias = Mapping[str, str] | None
+#: Values for inputs, by their names or by an SDK's own parameters.
+Values: TypeAlias = Mapping[Any, Any] | None
 
 #: The route that fits a function in partial swaps, with no `DME` node.
 DIRECT = "direct"
-#: Below this, rounding in the states' own gates is more than the error.
-LEAST_ERROR = 1e-12
 
 
 def common_size(states: Mapping[str, State]) -> int:
@@ -36,13 +45,6 @@ def common_size(states: Mapping[str, State]) -> int:
     return model.size
 
 
-def as_real(value: object, name: str) -> float:
-    """Return a finite real number."""
-    if isinstance(value, bool) or not isinstance(value, numbers.Real) or not math.isfinite(value):
-        raise InputError(f"The {name} must be a finite real number, not {value!r}.")
-    return float(value)
-
-
 def as_error(value: object, least: float = LEAST_ERROR) -> float:
     """Return an approximation error that is no less than what rounding leaves."""
     error = as_real(value, "error")
@@ -52,26 +54,6 @@ def as_error(value: object, least: float = LEAST_ERROR) -> float:
             f"Give the bias that you can accept, such as {choices.ERROR}.",
         )
     return error
-
-
-def as_kappa(value: object, meaning: str) -> float:
-    """Return κ, which is at least 1. `meaning` says what it bounds."""
-    kappa = as_real(value, "bound kappa")
-    if kappa < 1:
-        raise InputError(f"kappa must be at least 1, not {kappa:g}.", meaning)
-    return kappa
-
-
-def as_noise_bound(value: object) -> float:
-    """Return η, the most weight that a state has outside its top eigenvector."""
-    eta = as_real(value, "noise bound")
-    if not 0 <= eta < 0.5:
-        raise InputError(
-            f"The noise bound must be at least 0 and below 1/2, not {eta:g}.",
-            "It promises a top eigenvalue of at least 1 - bound, which only above 1/2 is apart "
-            "from the others.",
-        )
-    return eta
 
 
 def check_option(value: object, name: str, known: Sequence[str]) -> None:
@@ -93,3 +75,47 @@ def as_max_copies(value: object, route: str, option: str) -> int | None:
             f"The {option} '{route}' cannot keep to --max-copies.", f"Add --{option} {DIRECT}."
         )
     return int(value)
+
+
+class GivenInputs:
+    """An application's `input` and `sweep`, which give values to the inputs of its states."""
+
+    def __init__(self, input: Values, sweep: SweepLike | None) -> None:
+        self.values, self._sweep = InputValues.of(input), sweep
+
+    def state(self, source: StateLike) -> State:
+        """Return the state that an argument stands for. An input with no value stays open."""
+        if isinstance(source, State):
+            return with_values({"state": source}, self.values)["state"]
+        if isinstance(source, str | os.PathLike):
+            return state_from_spec(os.fspath(source), self.values)
+        return State.from_matrix(source)
+
+    def pure_state(self, source: StateLike, name: str) -> State:
+        """Return a state that must come with the promise of purity."""
+        state = self.state(source)
+        if not state.pure:
+            raise InputError(
+                f"The state '{name}' must be pure, and is not promised to be.",
+                "Give it as a vector, or promise it: FILE:pure, or pure=True in Python.",
+            )
+        return state
+
+    def finish(self, program: Program) -> Program:
+        """Refuse a value that nothing took. Check the promises along the sweep, and keep it."""
+        self.values.declare(program.inputs)
+        self.values.check_all_used()
+        if self._sweep is None:
+            return program
+        sweep = read_sweep(self._sweep, program, self._checked)
+        return replace(program, sweep=DefaultSweep(sweep.name, sweep.values))
+
+    def _checked(self, program: Program, swept: Mapping[str, float]) -> Program:
+        for name in swept.keys() & self.values.given.keys():
+            raise InputError(f"'{name}' is given by --input and by --sweep.", "Keep one.")
+        values = InputValues(swept, dict.fromkeys(program.inputs))
+        values.check_all_used()
+        states = with_values(program.states, values)
+        if broken := breach(program.applications[0], states):
+            raise broken
+        return program

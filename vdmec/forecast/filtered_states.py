@@ -11,11 +11,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from vdmec.apps.promises import is_known
 from vdmec.forecast.gate_noise import has_error_rates, mean_gates, typical_noise
 from vdmec.ir.gates import Reals
 from vdmec.ir.nodes import Prepare
 from vdmec.ir.program import Program, applications_of
+from vdmec.ir.promises.eigenvalues import is_known
 from vdmec.ir.states import State, has_drawn_noise, square_root
 from vdmec.passes.analysis.counter import Counter
 from vdmec.targets.native import Emitter

@@ -2,7 +2,7 @@
 
 import math
 
-from vdmec.apps.rebuilding import origin
+from vdmec.apps.variants import origin
 from vdmec.forecast.bias import whole_bias
 from vdmec.ir.printing import format_application
 from vdmec.ir.program import Program, rests_on_promises

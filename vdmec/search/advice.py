@@ -7,8 +7,8 @@ from contextlib import suppress
 from dataclasses import replace
 
 from vdmec.apps.arguments import DIRECT
-from vdmec.apps.direct_fit import TooFewCopiesError
-from vdmec.apps.rebuilding import origin, rebuild, route_of, route_option, routes
+from vdmec.apps.fitting.swap_series import TooFewCopiesError
+from vdmec.apps.variants import origin, rebuild, route_of, route_option, routes
 from vdmec.errors import BudgetError, InputError
 from vdmec.forecast.shot_sharing import LEAST_ROOM
 from vdmec.ir.applications import Application

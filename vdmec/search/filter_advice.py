@@ -4,7 +4,7 @@ import decimal
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
-from vdmec.apps.rebuilding import origin
+from vdmec.apps.variants import origin
 from vdmec.display import some
 from vdmec.forecast.bias import unbounded
 from vdmec.forecast.filtered_states import FilteredState, filtered_states

@@ -13,41 +13,41 @@ from numpy.polynomial.chebyshev import chebfit, chebpts2, chebval
 from vdmec import choices
 from vdmec.apps.arguments import (
     DIRECT,
+    GivenInputs,
     Observables,
     StateLike,
+    Values,
     as_error,
     as_max_copies,
-    as_real,
     check_option,
     common_size,
 )
-from vdmec.apps.circuits import (
+from vdmec.apps.circuit_parts import (
     assemble,
     data,
     draw_tests,
     flattened,
     hadamard_tests,
     product,
-    record,
     spare_size,
     swap_tests,
     unflattened,
 )
-from vdmec.apps.direct_fit import COMPLEX, REAL, Corridor, SwapSeries, fit_swaps, level
-from vdmec.apps.fitting import Band, fit_series
-from vdmec.apps.inputs import Inputs, Values
-from vdmec.apps.promises import check_interval
+from vdmec.apps.fitting.fourier_series import Band, fit_series
+from vdmec.apps.fitting.swap_series import COMPLEX, REAL, Corridor, SwapSeries, fit_swaps, level
 from vdmec.errors import InputError
+from vdmec.ir.applications import as_real, record
 from vdmec.ir.gates import Matrix, Reals
 from vdmec.ir.nodes import Prepare
 from vdmec.ir.observables import Readout
 from vdmec.ir.program import Program
+from vdmec.ir.promises.eigenvalues import EigenvalueInterval, as_interval
 from vdmec.readers.sweeps import SweepLike
 
 _Function: TypeAlias = Callable[[float], complex]
 _Values: TypeAlias = Callable[[Reals], Matrix]
 
-ROUTES = ("fourier", DIRECT)
+FOURIER_ROUTES = ("fourier", DIRECT)
 
 
 def fourier(
@@ -82,12 +82,11 @@ def fourier(
         input: Values for the inputs of the states' circuits. Any that it leaves out stay open.
         sweep: One such input and its values. The program then runs as that curve.
     """
-    given = Inputs(input, sweep)
-    check_option(route, "route", ROUTES)
+    given = GivenInputs(input, sweep)
+    check_option(route, "route", FOURIER_ROUTES)
     max_copies = as_max_copies(max_copies, route, "route")
-    states = {"rho": given.state(state)} | (
-        {} if initial is None else {"initial": given.state(initial)}
-    )
+    states = {"rho": given.state(state)}
+    states |= {} if initial is None else {"initial": given.state(initial)}
     size, start = common_size(states), "rho" if initial is None else "initial"
     turn, commuting = -1j if imaginary else 1, initial is None
     if isinstance(function, Mapping):
@@ -102,7 +101,7 @@ def fourier(
     elif callable(function):
         low, high = as_interval(interval)
         error = as_error(error)
-        check_interval(states["rho"], states[start], low, high, error)
+        EigenvalueInterval(low, high, error).check(states)
         wanted = partial(_values, function, turn)
         if route == DIRECT:
             series = _fit_directly(wanted, low, high, error, commuting, max_copies)
@@ -127,7 +126,7 @@ def fourier(
     # With no term G is zero, and Z of the test qubit's |+⟩ says so.
     readout = Readout(product("X" if tests else "Z", [size]), error=error)
     sizes = {"q": size, "test": 1, "copy": spare_size(body)}
-    return given.finish(assemble(sizes, states, body, readout, observable, application=call))
+    return given.finish(assemble(call, sizes, states, body, readout, observable))
 
 
 def recorded_function(arguments: Mapping[str, Any]) -> _Function | dict[float, complex]:
@@ -219,11 +218,3 @@ def _as_number(value: object, where: str) -> complex:
             "Narrow the interval to where the eigenvalues lie and G is finite.",
         )
     return complex(value)
-
-
-def as_interval(interval: Any) -> tuple[float, float]:
-    """Return the ends of an interval of eigenvalues."""
-    ends = [as_real(end, "interval's end") for end in interval] if np.ndim(interval) == 1 else []
-    if len(ends) != 2 or not 0 <= ends[0] <= ends[1] <= 1:
-        raise InputError(f"The interval must be (low, high) inside [0, 1], not {interval!r}.")
-    return ends[0], ends[1]

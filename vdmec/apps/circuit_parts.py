@@ -11,9 +11,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from vdmec.apps.arguments import Observables
-from vdmec.apps.direct_fit import Run, SwapSeries
+from vdmec.apps.fitting.swap_series import SwapRun, SwapSeries
 from vdmec.errors import InputError
-from vdmec.ir.applications import Application, Argument
+from vdmec.ir.applications import Application
 from vdmec.ir.gates import Matrix
 from vdmec.ir.nodes import (
     DME,
@@ -36,19 +36,18 @@ from vdmec.ir.validity import check_program
 
 
 def assemble(
+    call: Application,
     sizes: Mapping[str, int],
     states: Mapping[str, State],
     body: Body,
     readout: Readout | None,
     observable: Observables,
-    *means: Mean,
-    application: Application | None = None,
+    means: tuple[Mean, ...] = (),
     logarithms: tuple[Logarithm, ...] = (),
 ) -> Program:
-    """Return the program with registers of these sizes, its own `means` and the user's results."""
+    """Return a call's program, with registers of these `sizes`, its own results and the user's."""
     registers = tuple(Register(name, size) for name, size in sizes.items() if size)
-    recorded = (application,) if application else ()
-    program = Program(registers, body, dict(states), means, (), readout, recorded, logarithms)
+    program = Program(registers, body, dict(states), means, (), readout, (call,), logarithms)
     check_program(program)
     if not isinstance(observable, Mapping | None):
         raise InputError(
@@ -58,14 +57,6 @@ def assemble(
     for name, text in (observable or {}).items():
         program = program.observe(name, text)
     return program
-
-
-def record(
-    name: str, states: Iterable[str], bound: float, **arguments: Argument | None
-) -> Application:
-    """Return what a program keeps of the call that made it, with the error `bound` that it has."""
-    given = {key: value for key, value in arguments.items() if value is not None}
-    return Application(name, given, {state: state for state in states}, bound, alone=True)
 
 
 def product(operator: Operator, qubits: Iterable[int]) -> Observable:
@@ -111,7 +102,7 @@ def swap_tests(state: str, size: int, series: SwapSeries) -> list[Branch]:
     """Return a branch for each run of a series g. From |+⟩, X⊗O has the mean Re tr[O·g(ρ)·σ]."""
     copy, control = spare(size), ((size, 1),)
 
-    def test(run: Run, c: complex) -> Branch:
+    def test(run: SwapRun, c: complex) -> Branch:
         swap: Node = PartialSwap(run.angle, data(size), copy, control)
         if run.angle == math.pi / 2:
             # A whole swap takes fewer gates, and lacks only a factor of −i.
@@ -124,12 +115,12 @@ def swap_tests(state: str, size: int, series: SwapSeries) -> list[Branch]:
 
 
 def draw_tests(size: int, tests: Sequence[Branch]) -> Body:
-    """Run one of some Hadamard tests, drawn so as to take the fewest copies for a precision."""
+    """SwapDraw one Hadamard test for each circuit, with the odds that need the fewest copies."""
     return (Gate("h", (size,)), *([Choice(tuple(tests), by_cost=True)] if tests else []))
 
 
 def alternate(qubit: int, phases: Iterable[float], signal: Body) -> Body:
-    """Return exp(iφX) for each phase, with the signal between each two."""
+    """Return signal processing's sequence: exp(iφX) for each phase, with `signal` between them."""
     turns = (Gate("rx", (qubit,), (-2 * float(phase),)) for phase in phases)
     return tuple(node for turn in turns for node in (*signal, turn))[len(signal) :]
 

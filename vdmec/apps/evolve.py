@@ -7,10 +7,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from vdmec.apps.arguments import Observables, StateLike, as_real, common_size
-from vdmec.apps.circuits import assemble, data, record
-from vdmec.apps.inputs import Inputs, Values
+from vdmec.apps.arguments import GivenInputs, Observables, StateLike, Values, common_size
+from vdmec.apps.circuit_parts import assemble, data
 from vdmec.errors import InputError
+from vdmec.ir.applications import as_real, record
 from vdmec.ir.gates import Matrix
 from vdmec.ir.matrices import OPERATORS
 from vdmec.ir.nodes import DME, Body, Gate, Prepare, Qubits
@@ -47,7 +47,7 @@ def evolve(
         input: Values for the inputs of the states' circuits. Any that it leaves out stay open.
         sweep: One such input and its values. The program then runs as that curve.
     """
-    given = Inputs(input, sweep)
+    given = GivenInputs(input, sweep)
     if (state is None) == (hamiltonian is None):
         raise InputError("Give either a Hamiltonian or a state to evolve under, and not both.")
     if time is None:
@@ -70,9 +70,7 @@ def evolve(
             time *= trace
     start = [] if initial is None else [Prepare("initial", data(size))]
     body: Body = (*start, *([DME("rho", time, qubits)] if qubits else []))
-    return given.finish(
-        assemble({"q": size}, states, body, Readout(), observable, application=call)
-    )
+    return given.finish(assemble(call, {"q": size}, states, body, Readout(), observable))
 
 
 def _read_hamiltonian(text: object, initial: State | None) -> tuple[list[Term], int]:

@@ -19,13 +19,13 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from vdmec.apps.extrema import crowded_grid, maxima
+from vdmec.apps.fitting.extrema import crowded_grid, maxima
 from vdmec.errors import InputError
 from vdmec.ir.gates import Matrix, Reals
 
 #: The most copies that one shot of a fit may take.
 MAX_COPIES = 20_000
-#: A shorter longest circuit is worth this factor on the work.
+#: The work may grow by this factor, if that makes the longest circuit shorter.
 _WORTH = 1.1
 #: Past this cost, for a function of size 1, a fit needs 10^8 times the shots, so it is no answer.
 _MAX_COST = 1e4
@@ -73,7 +73,7 @@ class Corridor:
         return np.asarray(np.multiply.outer(miss, self.sides).real)
 
     def worst_excess(self, series: SwapSeries, x: Reals) -> Reals:
-        """Return the most of that over the sides."""
+        """Return how far out a series is on its worst side."""
         return np.asarray(self.excess(series, x).max(axis=-1))
 
 
@@ -82,7 +82,7 @@ def level(value: float) -> Callable[[Reals], Reals]:
     return lambda x: np.full(x.shape, value)
 
 
-class Run(NamedTuple):
+class SwapRun(NamedTuple):
     """Controlled partial swaps by one angle, each with a fresh copy."""
 
     swaps: int
@@ -90,19 +90,19 @@ class Run(NamedTuple):
 
 
 #: The run with no swap, which is the constant 1.
-CONSTANT = Run(0, 0.0)
+CONSTANT = SwapRun(0, 0.0)
 
 
 @dataclass(frozen=True)
 class SwapSeries:
     """The function Σ c·(cos θ − i·x·sin θ)^N, with a complex c for each run."""
 
-    terms: dict[Run, complex]
+    terms: dict[SwapRun, complex]
 
     @classmethod
     def power(cls, exponent: int, scale: float = 1.0) -> SwapSeries:
         """Return scale·x^exponent, which takes whole swaps."""
-        return cls({Run(exponent, math.pi / 2): scale * 1j ** (exponent % 4)})
+        return cls({SwapRun(exponent, math.pi / 2): scale * 1j ** (exponent % 4)})
 
     def __call__(self, x: Reals) -> Matrix:
         """Return the function's values."""
@@ -124,7 +124,7 @@ class SwapSeries:
         return sum(abs(c) * math.sqrt(run.swaps + 1) for run, c in paid)
 
     def grid(self, start: float, stop: float) -> Reals:
-        """Return points that resolve it. A run's k-th derivative is at most |N·sin θ|^k."""
+        """Return points that show each extremum. A run's k-th derivative is at most |N·sin θ|^k."""
         fastest = max((abs(n * math.sin(angle)) for n, angle in self.terms), default=0)
         return crowded_grid(start, stop, 16 * math.ceil(fastest * (stop - start) / 2 + 16))
 
@@ -150,8 +150,12 @@ def fit_swaps(
     )
 
     def attempt(copies: int, like: _Found = None, budget: float | None = None) -> _Found:
-        """Return the cheapest series, or the first that is found within a budget."""
-        found = None if is_hopeless else _Search(corridors, copies, free_constant, like).run(budget)
+        """Return the cheapest series, or the first within a budget, starting from `like`."""
+        found = (
+            None
+            if is_hopeless
+            else _LinearProgramme(corridors, copies, free_constant, like).run(budget)
+        )
         fits = (each for each in (known, like, found) if each and each.copies <= copies)
         return min((f for f in fits if budget is None or cost(f) <= budget), key=cost, default=None)
 
@@ -196,7 +200,7 @@ def _waves(x: Reals, swaps: Reals, angles: Reals) -> Matrix:
     return np.asarray((np.cos(angles) - 1j * np.multiply.outer(x, np.sin(angles))) ** swaps)
 
 
-class _Search:
+class _LinearProgramme:
     """The linear programme for one limit on the copies, with the rows and columns found so far.
 
     Row j asks that Re[factor_j·g(x_j)] ≤ limit_j. A column is a run with a phase.
@@ -209,7 +213,7 @@ class _Search:
         self.swaps, self.angles = _ladder(copies - 1, any(c.sides == COMPLEX for c in corridors))
         self.x, self.limits = np.empty(0), np.empty(0)
         self.factors: Matrix = np.empty(0, dtype=np.complex128)
-        self.columns: list[tuple[Run, complex]] = [(CONSTANT, 1), (CONSTANT, -1)]
+        self.columns: list[tuple[SwapRun, complex]] = [(CONSTANT, 1), (CONSTANT, -1)]
         for run, c in like.terms.items() if like else ():
             self.columns += [(run, c / abs(c))] * (run.swaps < copies)
         for corridor in corridors:
@@ -268,7 +272,7 @@ class _Search:
         return None
 
     def _series(self, weights: Reals) -> SwapSeries:
-        terms: defaultdict[Run, complex] = defaultdict(complex)
+        terms: defaultdict[SwapRun, complex] = defaultdict(complex)
         for (run, phase), weight in zip(self.columns, weights.tolist(), strict=True):
             terms[run] += weight * phase
         return SwapSeries({run: c for run, c in sorted(terms.items()) if c})
@@ -300,7 +304,7 @@ class _Search:
             kept = enumerate(zip(self.columns, weights, strict=True))
             self.columns = [column for k, (column, w) in kept if w or not 2 <= k < recent]
         for k in peaks[np.argsort(-gains.flat[peaks], kind="stable")][:_NEW_RUNS]:
-            run, pull = Run(int(self.swaps.flat[k]), float(self.angles.flat[k])), pulls.flat[k]
+            run, pull = SwapRun(int(self.swaps.flat[k]), float(self.angles.flat[k])), pulls.flat[k]
             self.columns.append((run if run.swaps else CONSTANT, complex(abs(pull) / pull)))
         return max(float(gains.max()), 1.0)
 

@@ -13,24 +13,19 @@ from numpy.polynomial.chebyshev import Chebyshev
 from numpy.typing import ArrayLike
 
 from vdmec import choices
-from vdmec.apps.arguments import (
-    Observables,
-    StateLike,
-    as_error,
-    as_kappa,
-    check_option,
-)
-from vdmec.apps.circuits import assemble, data, flattened, product, record, unflattened
-from vdmec.apps.inputs import Inputs, Values
-from vdmec.apps.phases import reflection_angles
+from vdmec.apps.arguments import GivenInputs, Observables, StateLike, Values, as_error, check_option
+from vdmec.apps.circuit_parts import assemble, data, flattened, product
+from vdmec.apps.fitting.qsp_phases import reflection_angles
 from vdmec.arrays.synthesis import MAX_MATRIX_QUBITS, unitary_gates
 from vdmec.errors import InputError
 from vdmec.files import PathLike
+from vdmec.ir.applications import record
 from vdmec.ir.gates import Matrix, Reals
 from vdmec.ir.modifiers import controlled
 from vdmec.ir.nodes import DME, Body, Gate, Node, Prepare, Reflect, Reset, Swap
 from vdmec.ir.observables import Readout
 from vdmec.ir.program import Program
+from vdmec.ir.promises.eigenvalues import as_kappa
 from vdmec.limits import MAX_NODES
 from vdmec.readers.arrays import read_array
 from vdmec.readers.objects import as_array
@@ -106,7 +101,7 @@ def solve(
         input: Values for the inputs of the states' circuits. Any that it leaves out stay open.
         sweep: One such input and its values. The program then runs as that curve.
     """
-    given = Inputs(input, sweep)
+    given = GivenInputs(input, sweep)
     check_option(schedule, "schedule", SCHEDULES)
     kappa = None if kappa is None else as_kappa(kappa, _KAPPA)
     error = as_error(error, least=2 * _ROUNDING)
@@ -127,13 +122,7 @@ def solve(
         schedule=schedule,
     )
     sizes = {"q": b.size, "ancilla": ancillas}
-    return given.finish(assemble(sizes, {"b": b}, body, readout, observable, application=call))
-
-
-def recorded_matrix(parts: object) -> Matrix:
-    """Return A, from what a program's record keeps of it."""
-    entries = unflattened(parts)
-    return entries.reshape(math.isqrt(len(entries)), -1)
+    return given.finish(assemble(call, sizes, {"b": b}, body, readout, observable))
 
 
 def _as_matrix(source: PathLike | ArrayLike, size: int) -> Matrix:
@@ -185,7 +174,7 @@ def _angle(kappa: float) -> float:
 def _last_filter(
     angle: float, kappa: float, error: float, ancillas: range
 ) -> tuple[_Filter, Readout]:
-    """Finish from within `angle` of the solution. An angle θ left is an error of 2·sin θ."""
+    """Return the filter for a state within `angle` of the solution. θ left is 2·sin θ of error."""
     last = _Filter.leaking((error - _ROUNDING) / (2 * math.tan(angle)), kappa)
     bound = 2 * math.tan(angle) * last.leak + _ROUNDING
     return last, Readout(product("P0", ancillas), True, (_PEAK * math.cos(angle)) ** 2, bound)
