@@ -53,7 +53,7 @@ def target_from_document(text: str, place: str, name: str | None = None) -> Targ
             return _with_typical_errors(target, read(schema.Uniform, data))
         if not target.edges:
             raise refusal("paradigm.connectivity.fullyConnected", "true for trapped ions")
-        return _with_lattice(target, read(schema.Lattice, data))
+        return _with_lattice(target, read(schema.LatticeDocument, data))
 
 
 def _identify(document: schema.Identity, name: str | None) -> Target:
@@ -157,7 +157,7 @@ def _with_typical_errors(target: Target, document: schema.Uniform) -> Target:
     )
 
 
-def _with_lattice(target: Target, document: schema.Lattice) -> Target:
+def _with_lattice(target: Target, document: schema.LatticeDocument) -> Target:
     """Add the live edges and each qubit's errors. An edge with no calibration counts as dead."""
     from vdmec.targets.routing.chip import connected_qubits
 

@@ -223,7 +223,7 @@ class _Calibration(Part):
     one_qubit_properties: dict[Qubit, Site] = Field(default_factory=dict)
 
 
-class Lattice(Part):
+class LatticeDocument(Part):
     """The wiring and calibration of a device whose qubits have neighbours."""
 
     paradigm: _Layout

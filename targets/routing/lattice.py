@@ -11,7 +11,7 @@ from vdmec.ir.gates import Matrix
 from vdmec.ir.nodes import Gate
 from vdmec.passes.sampling.wired import Block, Call, Sum, Wired, unrolled
 from vdmec.targets.routing.chip import chip_of
-from vdmec.targets.routing.router import MOVE, Need, route
+from vdmec.targets.routing.router import MOVE, GateToRoute, route
 from vdmec.targets.synthesis.entanglers import entangle, native_count
 from vdmec.targets.synthesis.gate_set import GateSet, Op, Turn
 from vdmec.targets.synthesis.interactions import interactions
@@ -37,7 +37,7 @@ _KEPT = 2**16
 class _Outline:
     """A block as its `can` gates, and the turns that follow the last of them on each qubit."""
 
-    needs: list[Need]
+    needs: list[GateToRoute]
     pairs: list[Pair]
     tails: dict[int, Packed]
 
@@ -89,7 +89,7 @@ class Lattice:
 
     def _join(self, wired: Wired) -> _Outline:
         """Unroll a circuit, and merge each block's last turns with the next one's first."""
-        needs: list[Need] = []
+        needs: list[GateToRoute] = []
         pairs: list[Pair] = []
         tails: dict[int, Packed] = {}
         for call in unrolled(wired.steps):
@@ -100,7 +100,7 @@ class Lattice:
                 if a in tails or b in tails:
                     first = _product(pair[1], tails.pop(a, _NOTHING))
                     pair = (pair[0], first, _product(pair[2], tails.pop(b, _NOTHING)), pair[3])
-                needs.append(Need(a, b, plain, swapping))
+                needs.append(GateToRoute(a, b, plain, swapping))
                 pairs.append(pair)
             for local, tail in block.tails.items():
                 tails[wires[local]] = _product(tail, tails.get(wires[local], _NOTHING))
@@ -126,7 +126,7 @@ class Lattice:
 
 
 def _outline(block: Block, gate_set: GateSet) -> _Outline:
-    needs: list[Need] = []
+    needs: list[GateToRoute] = []
     pairs: list[Pair] = []
     tails: dict[int, Packed] = {}
     for op in interactions(block.gates, gate_set):
@@ -135,7 +135,7 @@ def _outline(block: Block, gate_set: GateSet) -> _Outline:
         else:
             a, b = op.qubits
             counts = (native_count(each, gate_set) for each in (op.params, _swapping(op.params)))
-            needs.append(Need(a, b, *counts))
+            needs.append(GateToRoute(a, b, *counts))
             turns = tails.pop(a, _NOTHING), tails.pop(b, _NOTHING)
             pairs.append((op.params, *turns, block.of_state))
     return _Outline(needs, pairs, tails)

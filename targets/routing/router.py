@@ -33,7 +33,7 @@ _UNTOUCHED = 0.01
 _EMPTY = -1
 
 
-class Need(NamedTuple):
+class GateToRoute(NamedTuple):
     """A gate on two wires, with its CZ as it is, and its CZ if it also swaps them."""
 
     first: int
@@ -60,7 +60,7 @@ class Route:
     cost: float
 
 
-def route(chip: Chip, needs: Sequence[Need], measured: Qubits) -> Route:
+def route(chip: Chip, needs: Sequence[GateToRoute], measured: Qubits) -> Route:
     """Return the cheapest route found. The wires must be no more than the chip's sites."""
     partners: dict[int, list[int]] = {wire: [] for wire in measured}
     for first, second, _, _ in reversed(needs):
@@ -77,7 +77,7 @@ class _Router:
     def __init__(
         self,
         chip: Chip,
-        needs: Sequence[Need],
+        needs: Sequence[GateToRoute],
         measured: Qubits,
         partners: dict[int, list[int]],
         start: int,

@@ -7,7 +7,7 @@ from collections.abc import Callable, Mapping
 from vdmec.backends.braket import approval, ordering
 from vdmec.backends.braket.arguments import check_amount, check_flags, folder_of, read_tags
 from vdmec.backends.braket.device import compiled_device
-from vdmec.backends.braket.outstanding import Again
+from vdmec.backends.braket.outstanding import Rebooking
 from vdmec.backends.braket.s3_folders import bucket_warning, read_s3_folder
 from vdmec.backends.braket.summaries import Quote
 from vdmec.compiled.bundle import Bundle, as_bundle, noted_manifest
@@ -46,9 +46,9 @@ def submit(
     """
     check_flags(yes=yes, dry_run=dry_run, retry_failed=retry_failed, resend_unknown=resend_unknown)
     check_amount("--max-cost", max_cost)
-    again = Again(failed=retry_failed, unknown=resend_unknown)
+    again = Rebooking(failed=retry_failed, unknown=resend_unknown)
     s3_folder = None if s3_folder is None else read_s3_folder(s3_folder)
-    order = ordering.Order(again, s3_folder, read_tags(tag or {}))
+    order = ordering.SubmitOptions(again, s3_folder, read_tags(tag or {}))
     bundle = as_bundle(bundle)
     compiled_device(bundle)
     bundle.check_files()

@@ -20,7 +20,7 @@ Angles: TypeAlias = NDArray[np.float64]
 NOISE = 1e-13
 
 
-class Step(NamedTuple):
+class MatrixGate(NamedTuple):
     """A 2×2 unitary on one qubit, or a CX on two."""
 
     matrix: Matrix
@@ -37,12 +37,12 @@ _CYCLE = _H @ GATES["sdg"].matrix()
 _QUARTER_TURN = (Gate("h", (1,)), Gate("cx", (0, 1)))
 
 
-def cx(control: int, target: int) -> Step:
+def cx(control: int, target: int) -> MatrixGate:
     """Return a CX."""
-    return Step(_CX, (control, target))
+    return MatrixGate(_CX, (control, target))
 
 
-def count_cx(steps: list[Step]) -> int:
+def count_cx(steps: list[MatrixGate]) -> int:
     """Return how many of the steps are CX."""
     return sum(len(step.qubits) == 2 for step in steps)
 
@@ -54,7 +54,7 @@ def is_diagonal(matrix: Matrix) -> bool:
 
 def isometry_steps(
     columns: Matrix, qubits: Qubits, *, exact: bool = False
-) -> tuple[list[Step], Matrix]:
+) -> tuple[list[MatrixGate], Matrix]:
     """Return steps and phases such that the steps turn phases[j]·|j⟩ into column j.
 
     Leaving the phases to whatever comes before saves a CX. If `exact`, they are all 1.
@@ -63,7 +63,7 @@ def isometry_steps(
     if not exact and is_diagonal(columns):
         return [], columns.diagonal()
     if size == 2:
-        return [Step(columns, qubits)], np.ones(width, dtype=np.complex128)
+        return [MatrixGate(columns, qubits)], np.ones(width, dtype=np.complex128)
     if size == 4:
         steps, phases = _two_qubit_up_to_phases(_complete(columns), qubits, exact)
         return steps, phases[:width]
@@ -101,7 +101,9 @@ def _cosine_sine(columns: Matrix) -> tuple[tuple[Matrix, Matrix], Angles, tuple[
     return (top @ upper, bottom @ lower), angles, before
 
 
-def _select(zero: Matrix, one: Matrix, qubits: Qubits, exact: bool) -> tuple[list[Step], Matrix]:
+def _select(
+    zero: Matrix, one: Matrix, qubits: Qubits, exact: bool
+) -> tuple[list[MatrixGate], Matrix]:
     """Apply one of two isometries to the other qubits, by the value of the first."""
     from scipy.linalg import schur
 
@@ -114,13 +116,13 @@ def _select(zero: Matrix, one: Matrix, qubits: Qubits, exact: bool) -> tuple[lis
     return first + rz_steps(-angles, qubits[1:], qubits[0]) + last, phases
 
 
-def rz_steps(angles: Angles, controls: Qubits, target: int) -> list[Step]:
+def rz_steps(angles: Angles, controls: Qubits, target: int) -> list[MatrixGate]:
     """Turn the target about Z by angles[j] where the controls hold j."""
     steps, parity = _parity_turns("rz", angles, controls, target)
     return steps + _flips(parity, controls, target)
 
 
-def open_ry_steps(angles: Angles, controls: Qubits, target: int) -> tuple[list[Step], Angles]:
+def open_ry_steps(angles: Angles, controls: Qubits, target: int) -> tuple[list[MatrixGate], Angles]:
     """Turn the target about Y by angles[j], then multiply its |1⟩ by the returned signs[j].
 
     The signs are CZ gates that are left out. In reverse order, the steps apply the signs first.
@@ -128,35 +130,35 @@ def open_ry_steps(angles: Angles, controls: Qubits, target: int) -> tuple[list[S
     # Between Hadamards each CX is a CZ, and a turn about Y changes its sign.
     steps, parity = _parity_turns("ry", -angles, controls, target)
     signs = (-1.0) ** np.bitwise_count(np.arange(len(angles)) & parity)
-    return [Step(_H, (target,)), *steps, Step(_H, (target,))], signs
+    return [MatrixGate(_H, (target,)), *steps, MatrixGate(_H, (target,))], signs
 
 
 def _parity_turns(
     name: str, angles: Angles, controls: Qubits, target: int
-) -> tuple[list[Step], int]:
+) -> tuple[list[MatrixGate], int]:
     """Turn once for each parity of the controls, and return the one left on the target."""
     walsh = angles.reshape((2,) * len(controls))
     for axis in range(walsh.ndim):
         zero, one = np.split(walsh, 2, axis)
         walsh = np.concatenate([zero + one, zero - one], axis) / 2
-    steps: list[Step] = []
+    steps: list[MatrixGate] = []
     parity = 0
     for index in range(len(angles)):
         gray = index ^ index >> 1
         if abs(angle := walsh.flat[gray]) > NOISE / math.sqrt(len(angles)):
             steps += _flips(gray ^ parity, controls, target)
-            steps.append(Step(GATES[name].matrix(angle), (target,)))
+            steps.append(MatrixGate(GATES[name].matrix(angle), (target,)))
             parity = gray
     return steps, parity
 
 
-def _flips(mask: int, controls: Qubits, target: int) -> list[Step]:
+def _flips(mask: int, controls: Qubits, target: int) -> list[MatrixGate]:
     return [cx(qubit, target) for bit, qubit in enumerate(reversed(controls)) if mask >> bit & 1]
 
 
 def _two_qubit_up_to_phases(
     matrix: Matrix, qubits: Qubits, exact: bool
-) -> tuple[list[Step], Matrix]:
+) -> tuple[list[MatrixGate], Matrix]:
     """Split off the ZZ turn that leaves a unitary of two CX, unless that saves nothing."""
     phases = np.ones(4, dtype=np.complex128)
     before, core = _kak(matrix)
@@ -168,11 +170,13 @@ def _two_qubit_up_to_phases(
         other = _kak(matrix / turn)
         if sum(gate.name == "cx" for gate in other[1]) < count:
             matrix, phases, (before, core) = matrix / turn, turn, other
-    steps = [*_split(before), *(Step(gate_matrix(gate), gate.qubits) for gate in core)]
+    steps = [*_split(before), *(MatrixGate(gate_matrix(gate), gate.qubits) for gate in core)]
     for step in steps:
         matrix = matrix @ _on_two_qubits(step).conj().T
     steps += _split(matrix)
-    return [Step(step.matrix, tuple(qubits[k] for k in step.qubits)) for step in steps], phases
+    return [
+        MatrixGate(step.matrix, tuple(qubits[k] for k in step.qubits)) for step in steps
+    ], phases
 
 
 def _magic_square(matrix: Matrix) -> Matrix:
@@ -219,15 +223,18 @@ def _core(xx: float, yy: float, zz: float) -> tuple[Gate, ...]:
     )
 
 
-def _split(product: Matrix) -> list[Step]:
+def _split(product: Matrix) -> list[MatrixGate]:
     """Return the two factors of a product of one-qubit unitaries."""
     blocks = product.reshape(2, 2, 2, 2).transpose(0, 2, 1, 3).reshape(4, 4)
     right = blocks[np.abs(blocks).max(axis=1).argmax()]
     right = right * (math.sqrt(2) / np.linalg.norm(right))
-    return [Step((blocks @ right.conj()).reshape(2, 2) / 2, (0,)), Step(right.reshape(2, 2), (1,))]
+    return [
+        MatrixGate((blocks @ right.conj()).reshape(2, 2) / 2, (0,)),
+        MatrixGate(right.reshape(2, 2), (1,)),
+    ]
 
 
-def _on_two_qubits(step: Step) -> Matrix:
+def _on_two_qubits(step: MatrixGate) -> Matrix:
     if len(step.qubits) == 2:
         return _CX if step.qubits == (0, 1) else _CX[[0, 2, 1, 3]][:, [0, 2, 1, 3]]
     left, right = (_ONE, step.matrix) if step.qubits[0] else (step.matrix, _ONE)

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from vdmec.arrays.isometries import (
     NOISE,
-    Step,
+    MatrixGate,
     count_cx,
     cx,
     is_diagonal,
@@ -133,15 +133,15 @@ def matrix_factors(matrix: Matrix, side: int = 2) -> list[tuple[Qubits, Matrix]]
     return factors
 
 
-def _diagonal(entries: Matrix, qubits: Qubits) -> list[Step]:
+def _diagonal(entries: Matrix, qubits: Qubits) -> list[MatrixGate]:
     if len(qubits) == 1:
-        return [Step(np.diag(entries), qubits)]
+        return [MatrixGate(np.diag(entries), qubits)]
     angles = np.angle(entries[1::2] / entries[::2])
     rest = _diagonal(entries[::2] * np.exp(0.5j * angles), qubits[:-1])
     return rest + rz_steps(angles, qubits[:-1], qubits[-1])
 
 
-def _vector(vector: Matrix, qubits: Qubits) -> list[Step]:
+def _vector(vector: Matrix, qubits: Qubits) -> list[MatrixGate]:
     """Prepare each factor of a vector by the cheaper of two methods."""
     steps = []
     for axes, factor in _factors(vector.reshape((2,) * len(qubits))):
@@ -153,11 +153,11 @@ def _vector(vector: Matrix, qubits: Qubits) -> list[Step]:
     return steps
 
 
-def _qubit_by_qubit(vector: Matrix, qubits: Qubits) -> list[Step]:
+def _qubit_by_qubit(vector: Matrix, qubits: Qubits) -> list[MatrixGate]:
     """Turn each qubit under the control of those before it, which suits sparse vectors."""
     if len(qubits) == 1:
         zero, one = vector
-        return [Step(np.array([[zero, -one.conjugate()], [one, zero.conjugate()]]), qubits)]
+        return [MatrixGate(np.array([[zero, -one.conjugate()], [one, zero.conjugate()]]), qubits)]
     pairs = vector.reshape((2,) * len(qubits))
     table = _without_idle_controls(pairs)
     controls = tuple(qubit for k, qubit in enumerate(qubits[:-1]) if table.shape[k] == 2)
@@ -186,7 +186,7 @@ def _without_idle_controls(pairs: Matrix) -> Matrix:
     return pairs
 
 
-def _by_schmidt(vector: Matrix, qubits: Qubits) -> list[Step]:
+def _by_schmidt(vector: Matrix, qubits: Qubits) -> list[MatrixGate]:
     """Prepare a vector across a cut (Plesch and Brukner, arXiv:1003.5760), at the rank it has."""
     for cut in range(len(qubits) - 1, (len(qubits) - 1) // 2, -1):
         left, weights, right = np.linalg.svd(vector.reshape(2**cut, -1), full_matrices=False)
@@ -199,14 +199,14 @@ def _by_schmidt(vector: Matrix, qubits: Qubits) -> list[Step]:
     return _entangle(left, weights * phases, qubits[:cut], qubits[cut:]) + last
 
 
-def _entangle(columns: Matrix, weights: Matrix, qubits: Qubits, others: Qubits) -> list[Step]:
+def _entangle(columns: Matrix, weights: Matrix, qubits: Qubits, others: Qubits) -> list[MatrixGate]:
     """Prepare Σ weights[j]·(column j)⊗|j⟩."""
     last, phases = isometry_steps(columns, qubits)
     sources = qubits[-len(others) :]
     return _vector(weights * phases, sources) + list(map(cx, sources, others)) + last
 
 
-def _purification(rho: Matrix, qubits: Qubits, env: Qubits) -> list[Step]:
+def _purification(rho: Matrix, qubits: Qubits, env: Qubits) -> list[MatrixGate]:
     if len(env) == len(qubits) and is_diagonal(rho):
         values, vectors = rho.diagonal().real, np.eye(len(rho), dtype=np.complex128)
     else:
@@ -220,7 +220,7 @@ def _purification(rho: Matrix, qubits: Qubits, env: Qubits) -> list[Step]:
     return min(ways, key=count_cx)
 
 
-def _merge(steps: list[Step]) -> Body:
+def _merge(steps: list[MatrixGate]) -> Body:
     """Multiply each run of one-qubit steps into one gate, and gather their phases in another."""
     gates: list[Gate] = []
     waiting: dict[int, Matrix] = {}

@@ -21,7 +21,7 @@ from qiskit.quantum_info import Operator
 from qiskit_aer import AerSimulator
 from qiskit_aer.noise import NoiseModel, kraus_error
 
-from vdmec.backends.wires import Wires, on_few_wires, on_own_wires
+from vdmec.backends.wires import WireLayout, on_few_wires, on_own_wires
 from vdmec.errors import TaskError
 from vdmec.ir.nodes import Gate
 from vdmec.limits import MAX_CIRCUIT_WORK, MAX_SHOT_QUBITS
@@ -61,7 +61,7 @@ class AerBackend:
         circuit.measure(read, circuit.clbits)
         return functools.partial(_shot_by_shot, circuit, model)
 
-    def _ways(self, flat: Flat, shots: int | None) -> Iterator[tuple[float, Wires, str, bool]]:
+    def _ways(self, flat: Flat, shots: int | None) -> Iterator[tuple[float, WireLayout, str, bool]]:
         """Yield each way's work, its wires, Aer's method, and whether one pass serves all shots."""
         few = on_few_wires(flat, self._noise)
         kraus = 4 if self._noise else 1
@@ -71,7 +71,7 @@ class AerBackend:
         if not self._noise and (own := on_own_wires(flat)):
             yield _work(own, 2, MAX_SHOT_QUBITS), own, "statevector", True
 
-    def circuit(self, wires: Wires) -> tuple[Any, Any]:
+    def circuit(self, wires: WireLayout) -> tuple[Any, Any]:
         """Return the circuit up to its measurements, and the noise model for it or None.
 
         A wire stands for several qubits in turn, so an error finds its gates by their label.
@@ -105,7 +105,7 @@ class AerBackend:
         return circuit, model if labels else None
 
 
-def _work(wires: Wires, base: int, widest: int) -> float:
+def _work(wires: WireLayout, base: int, widest: int) -> float:
     if wires.count > widest:
         return math.inf
     return float((len(wires.ops) + 1) * (2 * base**wires.count + _INSTRUCTION_WORK))

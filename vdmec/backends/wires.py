@@ -14,7 +14,7 @@ _FEW_WIRES = 7
 
 
 @dataclass(frozen=True)
-class Wires:
+class WireLayout:
     """A file's gates, on the wires 0 to `count` − 1.
 
     Attributes:
@@ -35,17 +35,17 @@ class _Use(NamedTuple):
     qubits: Qubits
 
 
-def on_own_wires(flat: Flat) -> Wires | None:
+def on_own_wires(flat: Flat) -> WireLayout | None:
     """Give each qubit a wire of its own, unless the file has resets."""
     if any(isinstance(op, Reset) for op in flat.distinct):
         return None
     wire = {qubit: place for place, qubit in enumerate(flat.qubits)}
     on = {id(op): tuple(wire[qubit] for qubit in op.qubits) for op in flat.distinct}
     ops = [(op if isinstance(op, Gate) else None, on[id(op)]) for op in flat.ops]
-    return Wires(len(wire), ops, [(qubit, wire[qubit]) for qubit in flat.measured])
+    return WireLayout(len(wire), ops, [(qubit, wire[qubit]) for qubit in flat.measured])
 
 
-def on_few_wires(flat: Flat, noise: Noise | None) -> Wires:
+def on_few_wires(flat: Flat, noise: Noise | None) -> WireLayout:
     """Use the wire of each finished qubit again.
 
     A qubit is finished after its last gate. If that leaves many wires, it is finished as soon as
@@ -70,7 +70,7 @@ def _between_resets(flat: Flat) -> tuple[list[_Use], dict[int, int]]:
     return uses, {qubit: number[qubit] for qubit in flat.measured}
 
 
-def _reusing(flat: Flat) -> Wires:
+def _reusing(flat: Flat) -> WireLayout:
     uses, read = _between_resets(flat)
     last = {qubit: index for index, use in enumerate(uses) for qubit in use.qubits}
     last.update(dict.fromkeys(read.values(), len(uses)))
@@ -90,4 +90,4 @@ def _reusing(flat: Flat) -> Wires:
         ops.append((gate, on))
         free += [wires.pop(qubit) for qubit in qubits if last[qubit] == index]
     measured = [(qubit, wire(number)) for qubit, number in read.items()]
-    return Wires(len(wires) + len(free), ops, measured)
+    return WireLayout(len(wires) + len(free), ops, measured)

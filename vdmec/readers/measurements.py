@@ -16,7 +16,7 @@ class Loaded:
     """A program, with what its source says of its qubits and the program does not keep.
 
     Attributes:
-        program: The program, which has no measurements. It may hold `Noise`, for a state to take.
+        program: The program, which has no measurements. It may hold `ChannelNode`, for a state to take.
         in_bits: The qubit whose outcome each bit ends with, in the order of the bits.
         loose: The other measured qubits, in the order of their measurements.
         caveat: What to warn of if the qubits are taken as they stand.
@@ -90,7 +90,7 @@ class Loaded:
         return f"({', '.join(names)}{', ...' if len(qubits) > 8 else ''})"
 
 
-class Outcomes:
+class MeasuredBits:
     """Which qubit's outcome each numbered bit of an SDK's circuit holds."""
 
     def __init__(self) -> None:

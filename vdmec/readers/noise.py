@@ -13,7 +13,7 @@ from vdmec.limits import MAX_QUBITS
 
 
 @dataclass(frozen=True, slots=True)
-class Noise(Reset):
+class ChannelNode(Reset):
     """A channel. The readers treat it as they do a reset, which is not unitary either.
 
     Attributes:
@@ -41,7 +41,7 @@ class Noise(Reset):
 def refuse_noise(body: Body) -> None:
     """Refuse noise in a program's own body."""
     for node in walk(body):
-        if isinstance(node, Noise):
+        if isinstance(node, ChannelNode):
             raise node.error(
                 "Noise can stand only in the circuit of a state, and this is run outside one.",
                 "Give the circuit as a state: with --state, State.from_circuit, or @vdmec.state "
@@ -57,7 +57,7 @@ def noisy_state(body: Body, width: int, *, env: int, pure: bool) -> State:
 
 def with_channels(body: Body, width: int, kept: Qubits, *, pure: bool) -> tuple[Body, int]:
     """Write out the noise in a state's circuit. Also return how many last qubits that adds."""
-    noises = [node for node in walk(body) if isinstance(node, Noise)]
+    noises = [node for node in walk(body) if isinstance(node, ChannelNode)]
     if not noises:
         return body, 0
     for noise in noises if pure else ():
@@ -70,7 +70,7 @@ def with_channels(body: Body, width: int, kept: Qubits, *, pure: bool) -> tuple[
 
     def written(node: Node) -> Body:
         nonlocal free
-        if not isinstance(node, Noise):
+        if not isinstance(node, ChannelNode):
             return (node,)
         channel, free = moved(node.channel, node.qubits, free)
         if free > MAX_QUBITS:
@@ -80,7 +80,9 @@ def with_channels(body: Body, width: int, kept: Qubits, *, pure: bool) -> tuple[
             )
         return channel
 
-    nodes = unrolled(_felt(body, kept), lambda node: isinstance(node, Noise) and node.discards)
+    nodes = unrolled(
+        _felt(body, kept), lambda node: isinstance(node, ChannelNode) and node.discards
+    )
     return map_nodes(tuple(nodes), written), free - width
 
 
@@ -93,7 +95,7 @@ def _felt(body: Body, kept: Qubits) -> Body:
             reaching.difference_update(qubits)
         elif not reaching.isdisjoint(qubits):
             reaching.update(qubits)
-        elif isinstance(node, Noise):
+        elif isinstance(node, ChannelNode):
             continue
         backwards.append(node)
     return tuple(reversed(backwards))

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from vdmec.backends.braket import service as aws
 from vdmec.backends.braket import tracking
-from vdmec.backends.braket.checking import Sources
+from vdmec.backends.braket.checking import CircuitTexts
 from vdmec.backends.braket.journal import Ledger
 from vdmec.backends.braket.records import Journal, Task
 from vdmec.errors import TaskError
@@ -22,7 +22,7 @@ def book(
     service: aws.Service,
     journal: Journal,
     tasks: Sequence[Task],
-    sources: Sources,
+    sources: CircuitTexts,
     progress: Callable[[int, int], None] | None = None,
 ) -> None:
     """Write `journal`, and send these of its tasks. One that gets no answer is left UNKNOWN."""
@@ -49,7 +49,7 @@ def book(
 
 
 def _send(
-    ledger: Ledger, service: aws.Service, journal: Journal, task: Task, sources: Sources
+    ledger: Ledger, service: aws.Service, journal: Journal, task: Task, sources: CircuitTexts
 ) -> aws.ServiceError | None:
     """Send a task, and again only after a refusal. Return the fault if its outcome is not known."""
     request, before = journal.request(task), ledger.outcome(task)

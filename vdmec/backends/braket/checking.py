@@ -14,7 +14,7 @@ from vdmec.targets.formats.spelling import SPELLING
 from vdmec.targets.target import Target
 
 
-class Sources:
+class CircuitTexts:
     """The text of a bundle's circuits as it is sent, served only while it is what was quoted."""
 
     def __init__(self, bundle: Bundle, device: Device) -> None:

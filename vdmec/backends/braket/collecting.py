@@ -7,7 +7,7 @@ from pathlib import Path
 
 from vdmec.backends.braket.device import compiled_device
 from vdmec.backends.braket.journal import LOCK_SECONDS, Ledger, locked
-from vdmec.backends.braket.outstanding import Again, unbooked_shots
+from vdmec.backends.braket.outstanding import Rebooking, unbooked_shots
 from vdmec.backends.braket.s3_folders import results_directory
 from vdmec.backends.braket.summaries import unknown_warning
 from vdmec.bundle.contents import COUNTS
@@ -144,7 +144,7 @@ def _forgotten(ledger: Ledger) -> str:
 
 def _failure(ledger: Ledger) -> str:
     """Say what failed and has not been sent again, if anything."""
-    unbooked, owed = unbooked_shots(ledger), unbooked_shots(ledger, Again(failed=True))
+    unbooked, owed = unbooked_shots(ledger), unbooked_shots(ledger, Rebooking(failed=True))
     reasons = {
         file: run.failure
         for file, run in ledger.runs()

@@ -7,7 +7,7 @@ from typing import Any
 
 from vdmec.backends.braket import s3_folders, tracking
 from vdmec.backends.braket.journal import Ledger
-from vdmec.backends.braket.records import ENDED, FORGOTTEN, Journal, Receipt, Run, Task
+from vdmec.backends.braket.records import ENDED, FORGOTTEN, CircuitResult, Journal, Receipt, Task
 from vdmec.backends.braket.results import read_runs
 from vdmec.backends.braket.service import Service, ServiceError
 
@@ -26,7 +26,7 @@ def download(
         journal, report = ledger.journal, service.describe_task(receipt.arn)
         assert journal is not None
 
-        def read(directory: str, status: str) -> tuple[Run, ...] | None:
+        def read(directory: str, status: str) -> tuple[CircuitResult, ...] | None:
             circuits = [entries[file] for file in task.files]
             return read_runs(task, {**report, "status": status}, directory, circuits, service.fetch)
 
@@ -65,7 +65,7 @@ def _recover(
     journal: Journal,
     task: Task,
     receipt: Receipt,
-    read: Callable[[str, str], tuple[Run, ...] | None],
+    read: Callable[[str, str], tuple[CircuitResult, ...] | None],
 ) -> Receipt:
     """Collect a task from S3 alone. If nothing is there, it may or may not have run."""
     directory = s3_folders.results_directory(journal, task, receipt)

@@ -13,7 +13,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from vdmec.backends.braket import records
-from vdmec.backends.braket.records import FORGOTTEN, Journal, Outcome, Receipt, Run, Task
+from vdmec.backends.braket.records import FORGOTTEN, CircuitResult, Journal, Outcome, Receipt, Task
 from vdmec.bundle.contents import JOURNAL, RESULTS
 from vdmec.bundle.manifest import Manifest
 from vdmec.errors import InputError, TaskError, VdmecError
@@ -81,7 +81,7 @@ class Ledger:
         """Whether the service has nothing more to say of any task."""
         return not (self.unsent() or self.unanswered() or self.uncollected())
 
-    def runs(self) -> Iterator[tuple[str, Run]]:
+    def runs(self) -> Iterator[tuple[str, CircuitResult]]:
         """Yield each collected executable, with its circuit's file."""
         for task, receipt in self.receipts():
             if receipt.runs:

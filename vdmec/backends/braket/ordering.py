@@ -8,11 +8,11 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from vdmec.backends.braket.checking import Sources
+from vdmec.backends.braket.checking import CircuitTexts
 from vdmec.backends.braket.device import Device, compiled_device, live_device
 from vdmec.backends.braket.journal import Ledger, locked
-from vdmec.backends.braket.outstanding import Again, Outstanding, outstanding, unbooked_shots
-from vdmec.backends.braket.records import Journal, Request, Task
+from vdmec.backends.braket.outstanding import Outstanding, Rebooking, outstanding, unbooked_shots
+from vdmec.backends.braket.records import Journal, Task, TaskSettings
 from vdmec.backends.braket.summaries import Quote, total_cost, unknown_warning
 from vdmec.bundle.contents import COUNTS
 from vdmec.compiled.bundle import Bundle, noted_manifest
@@ -24,25 +24,25 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, slots=True)
-class Order:
+class SubmitOptions:
     """A user's choices for one `submit`. A folder or tags left out are those of the last one."""
 
-    again: Again
+    again: Rebooking
     s3_folder: str | None
     tags: Mapping[str, str]
 
 
-def quote(bundle: Bundle, again: Again) -> Quote:
+def quote(bundle: Bundle, again: Rebooking) -> Quote:
     """Price what is left to book, offline, for the device as it was described at compile time."""
     device, ledger = compiled_device(bundle), Ledger(bundle.path, bundle.manifest)
-    work = outstanding(ledger, device, Sources(bundle, device), again)
+    work = outstanding(ledger, device, CircuitTexts(bundle, device), again)
     return _quote(bundle, device, ledger, work)
 
 
 def place(
     bundle: Bundle,
     folder: Path,
-    order: Order,
+    order: SubmitOptions,
     approve: Callable[[Quote], None],
     progress: Callable[[int, int], None] | None,
 ) -> Quote:
@@ -56,7 +56,7 @@ def place(
         _catch_up(ledger, service, order.again)
         if unbooked_shots(ledger, order.again):
             device = live_device(device.arn, *service.describe_device())
-            sources = Sources(bundle, device)
+            sources = CircuitTexts(bundle, device)
             work = outstanding(ledger, device, sources, order.again)
             sources.check({file for task in work.tasks for file in task.files})
             left = spending.dollars_left(service, device)
@@ -84,7 +84,7 @@ def place(
     return offer
 
 
-def _catch_up(ledger: Ledger, service: Service, again: Again) -> None:
+def _catch_up(ledger: Ledger, service: Service, again: Rebooking) -> None:
     """Learn which tasks exist, and which have failed if that decides what is booked."""
     from vdmec.backends.braket import downloading, tracking
 
@@ -102,13 +102,13 @@ def _catch_up(ledger: Ledger, service: Service, again: Again) -> None:
 
 
 def _next_journal(
-    ledger: Ledger, service: Service, device: Device, order: Order, work: Outstanding
+    ledger: Ledger, service: Service, device: Device, order: SubmitOptions, work: Outstanding
 ) -> Journal:
     """Return the journal with the tasks to send at its end, and each task's request spelt out."""
     last = ledger.journal
     folder = order.s3_folder or (last.s3_folder if last else service.default_folder())
     tags = {**(last.tags if last else {}), **order.tags}
-    request = Request(folder, tags, device.padding, device.reservation)
+    request = TaskSettings(folder, tags, device.padding, device.reservation)
 
     def spelt_out(task: Task) -> Task:
         sent = last.request(task) if last and ledger.outcome(task).sends else None

@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
-from vdmec.backends.braket.checking import Sources
+from vdmec.backends.braket.checking import CircuitTexts
 from vdmec.backends.braket.device import Device
 from vdmec.backends.braket.journal import Ledger
 from vdmec.backends.braket.records import Task
@@ -15,7 +15,7 @@ from vdmec.targets.target import Target
 
 
 @dataclass(frozen=True, slots=True)
-class Again:
+class Rebooking:
     """What the user has asked to book a second time.
 
     Attributes:
@@ -28,7 +28,7 @@ class Again:
 
 
 #: Each task that was sent covers its shots, whatever became of it.
-ONCE = Again()
+ONCE = Rebooking()
 
 
 @dataclass(frozen=True, slots=True)
@@ -39,7 +39,9 @@ class Outstanding:
     replaced: frozenset[str] = frozenset()
 
 
-def outstanding(ledger: Ledger, device: Device, sources: Sources, again: Again) -> Outstanding:
+def outstanding(
+    ledger: Ledger, device: Device, sources: CircuitTexts, again: Rebooking
+) -> Outstanding:
     """Return what to send: tasks that were planned before, under their tokens, then new ones."""
     target = device.target
     repeats = [
@@ -61,7 +63,7 @@ def outstanding(ledger: Ledger, device: Device, sources: Sources, again: Again) 
     return Outstanding(resumed + plan(+needs, target, sources.size, sources.gates), replaced)
 
 
-def unbooked_shots(ledger: Ledger, again: Again = ONCE) -> dict[str, int]:
+def unbooked_shots(ledger: Ledger, again: Rebooking = ONCE) -> dict[str, int]:
     """Return the shots that no task covers. A task covers its own, unless it is booked again."""
     needs = Counter({entry.file: entry.shots for entry in ledger.manifest.circuits})
     for task in ledger.tasks:
@@ -110,7 +112,7 @@ def _can_repeat(ledger: Ledger, task: Task, device: Device) -> bool:
     return same and not ledger.outcome(task).invalid
 
 
-def _is_short_enough(task: Task, target: Target, sources: Sources) -> bool:
+def _is_short_enough(task: Task, target: Target, sources: CircuitTexts) -> bool:
     return task.shots * sum(map(sources.gates, task.files)) <= (target.max_gate_shots or math.inf)
 
 

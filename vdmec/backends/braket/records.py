@@ -36,7 +36,7 @@ _ADDED = {"sends": 1, "other_arns": [], "request": None, "replaced": False}
 
 
 @dataclass(frozen=True, slots=True)
-class Request:
+class TaskSettings:
     """All that a task's request holds besides its circuits and shots, kept so as to repeat it."""
 
     __pydantic_config__ = STRICT
@@ -74,7 +74,7 @@ class Task:
     arn: str | None
     sends: int = 1
     other_arns: tuple[str, ...] = ()
-    request: Request | None = None
+    request: TaskSettings | None = None
     replaced: bool = False
 
     @property
@@ -102,13 +102,13 @@ class Journal:
     tags: dict[str, str]
     tasks: tuple[Task, ...]
 
-    def request(self, task: Task) -> Request:
+    def request(self, task: Task) -> TaskSettings:
         """Return the rest of a task's request."""
-        return task.request or Request(self.s3_folder, self.tags)
+        return task.request or TaskSettings(self.s3_folder, self.tags)
 
 
 @dataclass(frozen=True, slots=True)
-class Run:
+class CircuitResult:
     """What one executable gave: counts with `c[0]` first, or the reason that it failed."""
 
     __pydantic_config__ = STRICT
@@ -133,7 +133,7 @@ class Receipt:
 
     arn: str
     status: str = "CREATED"
-    runs: tuple[Run, ...] | None = None
+    runs: tuple[CircuitResult, ...] | None = None
     s3_directory: str | None = None
 
 
@@ -237,7 +237,7 @@ def _read(path: Path, schemas: dict[int, type], hint: str) -> tuple[Any, int]:
         raise InputError(error.cause, error.hint if upgrade else hint, place=error.place) from None
 
 
-def _is_sound(run: Run, width: int) -> bool:
+def _is_sound(run: CircuitResult, width: int) -> bool:
     return bool(run.counts or run.failure) and all(
         len(bits) == width and not bits.strip("01") and n > 0 for bits, n in run.counts.items()
     )

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from vdmec.backends.braket.records import FORGOTTEN, Run, Task
+from vdmec.backends.braket.records import FORGOTTEN, CircuitResult, Task
 from vdmec.backends.braket.s3_folders import split
 from vdmec.bundle.manifest import CircuitEntry
 from vdmec.compiled.sdk_results import braket_tally
@@ -27,7 +27,7 @@ def read_runs(
     directory: str,
     entries: Sequence[CircuitEntry],
     fetch: Fetch,
-) -> tuple[Run, ...] | None:
+) -> tuple[CircuitResult, ...] | None:
     """Download what each executable of a task that has ended gave.
 
     Args:
@@ -45,7 +45,7 @@ def read_runs(
             run, which could be paid for again.
     """
     completed, forgotten = report["status"] == "COMPLETED", report["status"] == FORGOTTEN
-    failed = Run({}, report.get("failureReason") or f"The task is {report['status']}.")
+    failed = CircuitResult({}, report.get("failureReason") or f"The task is {report['status']}.")
     if not (completed or forgotten or task.program_set):
         return (failed,)
     bucket, folder = split(directory)
@@ -110,9 +110,9 @@ def _executables(top: Any, folder: str, read: Callable[[str], Any]) -> list[Any]
     return documents
 
 
-def _run(document: Any, entry: CircuitEntry, shots: int, rng: np.random.Generator) -> Run:
+def _run(document: Any, entry: CircuitEntry, shots: int, rng: np.random.Generator) -> CircuitResult:
     if failure := document.get("failureMetadata"):
-        return Run({}, str(failure.get("failureReason") or "The executable failed."))
+        return CircuitResult({}, str(failure.get("failureReason") or "The executable failed."))
     rows, probabilities = document.get("measurements"), document.get("measurementProbabilities")
     if rows is None and probabilities is None and "inputsIndex" not in document:
         raise ValueError("they hold neither measurements nor probabilities")
@@ -121,11 +121,11 @@ def _run(document: Any, entry: CircuitEntry, shots: int, rng: np.random.Generato
     else:
         outcomes = whole_counts(probabilities or {}, shots, rng)
     if not outcomes:
-        return Run({}, "No shots came back.")
+        return CircuitResult({}, "No shots came back.")
     qubits = _columns(document.get("measuredQubits"), entry.measured)
     if any(len(bits) != len(qubits) or bits.strip("01") for bits in outcomes):
         raise ValueError("a shot is not one bit for each measured qubit")
-    return Run(braket_tally(outcomes, qubits, entry), from_probabilities=not rows)
+    return CircuitResult(braket_tally(outcomes, qubits, entry), from_probabilities=not rows)
 
 
 def _columns(listed: Sequence[int] | None, measured: Sequence[int]) -> Sequence[int]:

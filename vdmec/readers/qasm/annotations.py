@@ -10,7 +10,7 @@ from vdmec.ir.nodes import DME, Body, Prepare, Qubits, Reflect
 from vdmec.ir.states import State, check_size
 from vdmec.ir.validity import check_node
 from vdmec.readers.noise import noisy_state
-from vdmec.readers.qasm.circuit import Circuit
+from vdmec.readers.qasm.circuit import NodeList
 from vdmec.readers.qasm.directives import ANNOTATIONS, content, pass_over
 from vdmec.readers.qasm.gates import Angles, AnyGate, DefinedGate, Gates, refusing_gate
 from vdmec.readers.qasm.syntax import OpaqueGate, line_of
@@ -99,7 +99,7 @@ class Annotations:
             cause = f"The state '{name}' is opaque, so it cannot be called as a gate."
             return refusing_gate(node, cause, f"Put '@vdmec.prepare {name}' above a 'reset'.")
         gate = self._gates.from_body(node)
-        outer, context.circuit = context.circuit, Circuit(context.meter)
+        outer, context.circuit = context.circuit, NodeList(context.meter)
         try:
             qubits = [context.circuit.declare(each.name, None)[0] for each in node.qubits]
             body = gate.on((), tuple(qubits))

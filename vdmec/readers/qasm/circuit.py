@@ -8,7 +8,7 @@ from vdmec.ir.nodes import Body, Node, Qubits, Repeat, relabel
 from vdmec.ir.program import Program, Register
 from vdmec.ir.states import State
 from vdmec.limits import MAX_NESTING, MAX_NODES, MAX_QUBITS
-from vdmec.readers.qasm.limits import Meter
+from vdmec.readers.qasm.limits import WorkMeter
 
 
 def count_nodes(body: Body) -> int:
@@ -22,7 +22,7 @@ def count_nodes(body: Body) -> int:
     raise InputError(f"Loops and powers are nested past the limit of {MAX_NESTING} levels.")
 
 
-class Circuit:
+class NodeList:
     """Nodes in order. A gate call or a loop takes its own nodes back out to rework them.
 
     Attributes:
@@ -31,7 +31,7 @@ class Circuit:
         measured: A mask of the qubits that have been measured, and not reset since.
     """
 
-    def __init__(self, meter: Meter) -> None:
+    def __init__(self, meter: WorkMeter) -> None:
         self.labels: list[str] = []
         self.nodes: list[Node] = []
         self.measured = 0

@@ -10,9 +10,9 @@ from typing import Literal
 from vdmec.errors import InputError, suggest
 from vdmec.ir.states import State
 from vdmec.limits import MAX_NESTING
-from vdmec.readers.qasm.circuit import Circuit
-from vdmec.readers.qasm.limits import Meter
-from vdmec.readers.qasm.memory import Cell, Memory, Reference, Wires
+from vdmec.readers.qasm.circuit import NodeList
+from vdmec.readers.qasm.limits import WorkMeter
+from vdmec.readers.qasm.memory import Cell, Memory, QubitList, Reference
 from vdmec.readers.qasm.operators import CONSTANTS
 from vdmec.readers.qasm.syntax import Statement, line_of
 from vdmec.readers.qasm.values import NOTHING, Type, Value
@@ -60,9 +60,9 @@ class Context:
     """The state that every part of the reader shares."""
 
     def __init__(self, file: str, execute: Callable[[Statement], None]) -> None:
-        self.meter = Meter()
+        self.meter = WorkMeter()
         self.memory = Memory(self.meter)
-        self.circuit = Circuit(self.meter)
+        self.circuit = NodeList(self.meter)
         self.states: dict[str, State] = {}
         self.globals = self.scope = Scope(file, Scope(file, names=_BUILT_IN))
         self.line = 1
@@ -126,13 +126,13 @@ class Context:
             if (found := scope.names.get(name)) is not None:
                 if isinstance(found, Cell):
                     found.used = True
-                elif scope is self.globals and isinstance(found, Wires):
+                elif scope is self.globals and isinstance(found, QubitList):
                     self._check_reachable(name)
                 return found
             scope = scope.parent
         if name.startswith("$"):
             self._check_reachable(name)
-            return Wires((self.circuit.physical(int(name[1:])),))
+            return QubitList((self.circuit.physical(int(name[1:])),))
         raise InputError(f"'{name}' is not declared.", suggest(name, self._visible()))
 
     def check_not_in_gate(self, keyword: str) -> None:

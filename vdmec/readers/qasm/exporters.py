@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from vdmec.errors import InputError, VdmecWarning
 from vdmec.readers.qasm.library import OPENQASM_2, OPENQASM_3, QIBO, NamedGate
-from vdmec.readers.qasm.tokens import GAP, Source
+from vdmec.readers.qasm.tokens import GAP, SourceText
 
 _GENERATED = re.compile(r"generated\s+by\s+(\w+)", re.IGNORECASE)
 #: QuTiP leaves out an angle of zero, and the semicolon after a measurement.
@@ -28,14 +28,14 @@ _CALL = re.compile(r"(?<=[;{}])\s*+(?P<name>\w++)\((?P<arguments>[^;{}]*+)")
 _NO_ANGLES = re.compile(r".*(?:[\d.] ?j\b|\[).*|(?:[-+rl01](?:, ?|$))+|[IXYZ]+", re.DOTALL)
 
 
-def library_of(source: Source) -> Mapping[str, NamedGate]:
+def library_of(source: SourceText) -> Mapping[str, NamedGate]:
     """Return the gates that a file may call without defining them."""
     if source.version == 3:
         return OPENQASM_3
     return QIBO if _exporter(source) == "qibo" else OPENQASM_2
 
 
-def mended(source: Source) -> Source:
+def mended(source: SourceText) -> SourceText:
     """Return OpenQASM 2 as its exporter meant it, with every line in its place."""
     if source.version != 2:
         return source
@@ -43,14 +43,14 @@ def mended(source: Source) -> Source:
     return replace(source, text=mend(source))
 
 
-def _exporter(source: Source) -> str:
+def _exporter(source: SourceText) -> str:
     """Return the exporter that a file's opening comments name, if they name one."""
     comments = GAP.match(source.text)
     found = comments and _GENERATED.search(comments[0])
     return found[1].lower() if found else ""
 
 
-def _as_qutip_meant(source: Source) -> str:
+def _as_qutip_meant(source: SourceText) -> str:
     text = source.text
     for omission, whole in _QUTIP_OMISSIONS:
         text = omission.sub(whole, text)
@@ -64,7 +64,7 @@ def _as_qutip_meant(source: Source) -> str:
     return text.replace(_QUTIP_SQRTNOT, _QUTIP_SQRTNOT.replace("-", ""))
 
 
-def _as_qiskit_meant(source: Source) -> str:
+def _as_qiskit_meant(source: SourceText) -> str:
     """Put zeros for the arguments that are no angles, and that no gate's body reads."""
     text, pieces, position = source.text, [], 0
     for start, end, count in _idle_arguments(text):
@@ -73,7 +73,7 @@ def _as_qiskit_meant(source: Source) -> str:
     return "".join((*pieces, text[position:]))
 
 
-def blame_qiskit(source: Source, error: InputError) -> InputError:
+def blame_qiskit(source: SourceText, error: InputError) -> InputError:
     """Return an error that says so, if this one is at a line that Qiskit wrote wrongly."""
     text = source.text
     faults = [

@@ -10,7 +10,7 @@ from vdmec.errors import InputError, suggest
 from vdmec.ir.nodes import Qubits
 from vdmec.readers.qasm.context import Context
 from vdmec.readers.qasm.limits import MAX_ELEMENTS, MAX_NUMBER_BITS
-from vdmec.readers.qasm.memory import Array, Index, Range, Reference, Wires, concatenate, select
+from vdmec.readers.qasm.memory import Array, Index, QubitList, Reference, Slice, concatenate, select
 from vdmec.readers.qasm.operators import FUNCTIONS, binary, call_function, unary
 from vdmec.readers.qasm.values import (
     TIMED,
@@ -123,7 +123,7 @@ class Evaluator:
     def qubits(self, node: ast.QASMNode) -> Qubits:
         """Return the qubits of an operand."""
         found = self.reference(node)
-        if not isinstance(found, Wires):
+        if not isinstance(found, QubitList):
             raise InputError("A qubit is needed here, and this operand is classical.")
         return found.items
 
@@ -150,7 +150,7 @@ class Evaluator:
             raise InputError(f"The array is past the limit of {MAX_ELEMENTS:,} elements.")
         return shape
 
-    def range(self, node: ast.RangeDefinition) -> Range:
+    def range(self, node: ast.RangeDefinition) -> Slice:
         """Return the bounds and the step of a range."""
         start, step, end = (
             None if each is None else self.whole(each, "A bound or a step of a range")
@@ -158,7 +158,7 @@ class Evaluator:
         )
         if step == 0:
             raise InputError("A range's step cannot be 0.", "Ranges are [start:step:end].")
-        return Range(start, step or 1, end)
+        return Slice(start, step or 1, end)
 
     def _select(self, reference: Reference, brackets: Sequence[ast.IndexElement]) -> Reference:
         for each in brackets:

@@ -16,7 +16,7 @@ from vdmec.readers.qasm.circuit import count_nodes
 from vdmec.readers.qasm.context import Context
 from vdmec.readers.qasm.expressions import Evaluator
 from vdmec.readers.qasm.library import BRAKET, INCLUDED_2, NamedGate
-from vdmec.readers.qasm.memory import Wires
+from vdmec.readers.qasm.memory import QubitList
 from vdmec.readers.qasm.powers import power
 from vdmec.readers.qasm.syntax import OpaqueGate, line_of, within
 from vdmec.readers.qasm.values import Type, number, real
@@ -107,7 +107,7 @@ class Gates:
             for param, angle in zip(node.arguments, angles, strict=True):
                 scope.declare(param.name, context.memory.new(param.name, _FLOAT, angle))
             for wire, qubit in zip(node.qubits, qubits, strict=True):
-                scope.declare(wire.name, Wires((qubit,)))
+                scope.declare(wire.name, QubitList((qubit,)))
             start, outer = len(context.circuit.nodes), self._callees
             self._callees = callees
             try:

@@ -14,7 +14,7 @@ from vdmec.readers.qasm.syntax import parse_value
 from vdmec.readers.qasm.values import Value, number, within_limit
 
 
-class Inputs:
+class InputBinder:
     """Binds each `input` that a program declares."""
 
     def __init__(self, evaluator: Evaluator, values: InputValues) -> None:

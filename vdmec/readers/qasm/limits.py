@@ -26,7 +26,7 @@ MAX_STEPS = 3_000_000
 STEPS_PER_STATEMENT = 1_000
 
 
-class Meter:
+class WorkMeter:
     """Counts work in steps, so that whether a program is refused does not depend on the machine."""
 
     def __init__(self) -> None:

@@ -8,7 +8,7 @@ from typing import TypeAlias, TypeVar
 
 from vdmec.errors import InputError
 from vdmec.ir.nodes import Qubits
-from vdmec.readers.qasm.limits import Meter
+from vdmec.readers.qasm.limits import WorkMeter
 from vdmec.readers.qasm.values import (
     MEASURED,
     Type,
@@ -62,17 +62,17 @@ class Array:
 
 
 @dataclass(slots=True)
-class Wires:
+class QubitList:
     """Qubits: a register, a part of one, or a single qubit."""
 
     items: Qubits
 
 
-Reference: TypeAlias = Cell | Bits | Array | Wires
+Reference: TypeAlias = Cell | Bits | Array | QubitList
 
 
 @dataclass(frozen=True, slots=True)
-class Range:
+class Slice:
     """A slice as written. It includes its end, and a negative bound counts from the back."""
 
     start: int | None
@@ -81,7 +81,7 @@ class Range:
 
 
 #: A position, a set of positions or a slice.
-Index: TypeAlias = int | tuple[int, ...] | Range
+Index: TypeAlias = int | tuple[int, ...] | Slice
 
 
 def inclusive(start: int, step: int, end: int) -> range:
@@ -91,7 +91,7 @@ def inclusive(start: int, step: int, end: int) -> range:
 
 def _positions(index: Index, size: int) -> Sequence[int]:
     """Return the positions, from 0, that an index picks from `size` items."""
-    if isinstance(index, Range):
+    if isinstance(index, Slice):
         first, last = (0, size - 1) if index.step > 0 else (size - 1, 0)
         start, end = (
             default if bound is None else bound + size * (bound < 0)
@@ -122,20 +122,20 @@ def _bits_of(cell: Cell, index: Index) -> Bits:
     return Bits(tuple((cell, position) for position in _positions(index, cell.type.bits)))
 
 
-def select(reference: Reference, indices: Sequence[Index], meter: Meter) -> Reference:
+def select(reference: Reference, indices: Sequence[Index], meter: WorkMeter) -> Reference:
     """Return what one pair of square brackets picks, with an index for each dimension."""
     index, *inner = indices
     if (
-        type(reference) is Wires
+        type(reference) is QubitList
         and type(index) is int
         and 0 <= index < len(reference.items)
         and not inner
     ):
-        return Wires((reference.items[index],))  # By far the commonest case.
-    picked: Bits | Wires
+        return QubitList((reference.items[index],))  # By far the commonest case.
+    picked: Bits | QubitList
     match reference:
-        case Wires() if not inner:
-            picked = Wires(_pick(reference.items, index))
+        case QubitList() if not inner:
+            picked = QubitList(_pick(reference.items, index))
         case Bits() if not inner:
             picked = Bits(_pick(reference.items, index))
         case Cell() if not inner:
@@ -148,7 +148,7 @@ def select(reference: Reference, indices: Sequence[Index], meter: Meter) -> Refe
     return picked
 
 
-def _select_in_array(array: Array, indices: Sequence[Index], meter: Meter) -> Cell | Array:
+def _select_in_array(array: Array, indices: Sequence[Index], meter: WorkMeter) -> Cell | Array:
     index, *inner = indices
     items = list(_pick(array.items, index))
     meter.spend(len(items))
@@ -164,12 +164,12 @@ def concatenate(left: Reference, right: Reference) -> Reference:
     if isinstance(left, Array) and isinstance(right, Array):
         return Array(left.items + right.items)
     left, right = (
-        _bits_of(each, Range(None, 1, None)) if isinstance(each, Cell) else each
+        _bits_of(each, Slice(None, 1, None)) if isinstance(each, Cell) else each
         for each in (left, right)
     )
-    joined: Bits | Wires
-    if isinstance(left, Wires) and isinstance(right, Wires):
-        joined = Wires(left.items + right.items)
+    joined: Bits | QubitList
+    if isinstance(left, QubitList) and isinstance(right, QubitList):
+        joined = QubitList(left.items + right.items)
     elif isinstance(left, Bits) and isinstance(right, Bits):
         joined = Bits(left.items + right.items)
     else:
@@ -208,7 +208,7 @@ class Memory:
         wrapped: An angle that was reduced modulo 2π, if the running statement has met one.
     """
 
-    def __init__(self, meter: Meter) -> None:
+    def __init__(self, meter: WorkMeter) -> None:
         self.meter = meter
         self.made = self.changes = self.oldest_changed = 0
         self.wrapped: float | None = None
@@ -274,7 +274,7 @@ class Memory:
                 word = to_bits(value, len(reference.items))
                 for place, (cell, position) in enumerate(reference.items):
                     self._set_bit(cell, position, word.bit(place))
-            case Wires():
+            case QubitList():
                 raise InputError("A qubit cannot be assigned a value.")
 
     def _set_bit(self, cell: Cell, position: int, bit: Word) -> None:

@@ -11,8 +11,8 @@ from vdmec.ir.matrices import unitary
 from vdmec.ir.modifiers import controlled, inverse
 from vdmec.ir.nodes import DME, Body, Gate, Qubits, Reflect, Repeat, operands, relabel, walk
 from vdmec.limits import MAX_REPEAT
-from vdmec.readers.noise import Noise
-from vdmec.readers.qasm.limits import MAX_MATRIX_QUBITS, Meter
+from vdmec.readers.noise import ChannelNode
+from vdmec.readers.qasm.limits import MAX_MATRIX_QUBITS, WorkMeter
 
 #: Gates exp(iaH), with the size of angle a at which an eigenvalue reaches −1.
 _HALF_TURNS = dict.fromkeys(("rx", "ry", "rz", "rxx", "ryy", "rzz"), math.tau)
@@ -40,7 +40,7 @@ def repeat(body: Body, count: int) -> Body:
     return (Repeat(count, body),) if count else ()
 
 
-def power(body: Body, exponent: float, meter: Meter | None = None) -> Body:
+def power(body: Body, exponent: float, meter: WorkMeter | None = None) -> Body:
     """Return a body to a power, global phase included."""
     if exponent == int(exponent):
         return _whole_power(inverse(body) if exponent < 0 else body, abs(int(exponent)))
@@ -49,7 +49,7 @@ def power(body: Body, exponent: float, meter: Meter | None = None) -> Body:
             return (DME(node.state, -exponent * math.pi, node.qubits, node.controls),)
         case (DME() as node,) if abs(node.time) < math.pi:
             return (replace(node, time=exponent * node.time),)
-    if any(isinstance(node, Noise) for node in walk(body)):
+    if any(isinstance(node, ChannelNode) for node in walk(body)):
         raise InputError(f"A gate that holds noise is not unitary, so it has no pow({exponent:g}).")
     if not all(isinstance(node, Gate | Repeat) for node in walk(body)):
         raise InputError(
@@ -57,7 +57,7 @@ def power(body: Body, exponent: float, meter: Meter | None = None) -> Body:
             "A fractional power can be taken of one Reflect, or of one DME with |t| < pi. "
             "Scale the time instead.",
         )
-    return _fractional_power(body, exponent, meter or Meter())
+    return _fractional_power(body, exponent, meter or WorkMeter())
 
 
 def _whole_power(body: Body, count: int) -> Body:
@@ -71,7 +71,7 @@ def _whole_power(body: Body, count: int) -> Body:
     return repeat(body, count)
 
 
-def _fractional_power(body: Body, exponent: float, meter: Meter) -> Body:
+def _fractional_power(body: Body, exponent: float, meter: WorkMeter) -> Body:
     match body:
         case (Gate() as gate,) if gate.name in _HALF_TURNS and (
             abs(gate.params[0]) < _HALF_TURNS[gate.name] - 2 * _BRANCH_CUT
@@ -116,7 +116,7 @@ def _nearest_unitary(matrix: Matrix) -> Matrix:
     return np.asarray(left @ right, dtype=np.complex128)
 
 
-def matrix_gates(matrix: Matrix, qubits: Qubits, meter: Meter) -> Body:
+def matrix_gates(matrix: Matrix, qubits: Qubits, meter: WorkMeter) -> Body:
     """Return gates for a unitary on these qubits, the first being the most significant."""
     from vdmec.arrays.synthesis import unitary_gates
 

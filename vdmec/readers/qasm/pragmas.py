@@ -13,7 +13,7 @@ from vdmec.ir.gates import Matrix
 from vdmec.ir.nodes import Qubits
 from vdmec.ir.observables import parse_observable
 from vdmec.ir.program import Program, add_observable
-from vdmec.readers.noise import Noise
+from vdmec.readers.noise import ChannelNode
 from vdmec.readers.qasm.braket_noise import named_channel
 from vdmec.readers.qasm.directives import PRAGMAS, content, noise_error, pass_over
 from vdmec.readers.qasm.gates import Gates
@@ -124,7 +124,7 @@ class Pragmas:
         else:
             odds = [real(self._evaluator.quantity(p), "A probability") for p in _listed(given)]
             channel = named_channel(name, odds, len(qubits))
-        context.circuit.add((Noise(qubits, channel=channel, place=context.place),))
+        context.circuit.add((ChannelNode(qubits, channel=channel, place=context.place),))
 
     def _unitary(self, text: str) -> None:
         self._context.meter.spend(1000 + len(text))

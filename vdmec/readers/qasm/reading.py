@@ -23,7 +23,7 @@ from vdmec.readers.qasm.limits import MAX_SOURCE_BYTES
 from vdmec.readers.qasm.memory import outcomes_in
 from vdmec.readers.qasm.statements import Interpreter
 from vdmec.readers.qasm.syntax import Statement, line_of, open_source, parse, within
-from vdmec.readers.qasm.tokens import Source
+from vdmec.readers.qasm.tokens import SourceText
 
 _LIBRARIES = ("stdgates.inc", "qelib1.inc", "hqslib1.inc", "hqslib1_dev.inc")
 #: Python frames that the deepest program within the limits needs, in the parser or in the reader.
@@ -82,7 +82,7 @@ class _Reading:
         #: The text of each included file, in the order of reading.
         self.includes: list[str] = []
 
-    def run(self, source: Source, folder: Path, *, again: bool = False) -> None:
+    def run(self, source: SourceText, folder: Path, *, again: bool = False) -> None:
         """Run the top-level statements of one file. If it is run `again`, they earn no steps."""
         self._check_size(source)
         scope = self.context.globals
@@ -98,7 +98,7 @@ class _Reading:
                 raise
         scope.file = outer
 
-    def _check_size(self, source: Source) -> None:
+    def _check_size(self, source: SourceText) -> None:
         self._characters += len(source.text)
         self._semicolons += source.text.count(";")
         if self._characters > MAX_SOURCE_BYTES:
@@ -106,7 +106,7 @@ class _Reading:
         if self._semicolons > MAX_NODES:
             raise InputError(f"The program is past the limit of {MAX_NODES:,} statements.")
 
-    def _top_level(self, statement: Statement, source: Source, folder: Path) -> None:
+    def _top_level(self, statement: Statement, source: SourceText, folder: Path) -> None:
         # Annotations are checked as written, so that a slip shows even in code that never runs.
         for each in within([statement]):
             if isinstance(each, ast.Statement) and each.annotations:
@@ -119,7 +119,7 @@ class _Reading:
             except Jump:
                 self._ended = True
 
-    def _include(self, name: str, source: Source, folder: Path) -> None:
+    def _include(self, name: str, source: SourceText, folder: Path) -> None:
         if name in _LIBRARIES:
             self._has_library = True
             return

@@ -13,10 +13,10 @@ from vdmec.readers.qasm.annotations import Annotations
 from vdmec.readers.qasm.context import Context, Jump
 from vdmec.readers.qasm.expressions import Evaluator
 from vdmec.readers.qasm.gates import Gates
-from vdmec.readers.qasm.inputs import Inputs
+from vdmec.readers.qasm.inputs import InputBinder
 from vdmec.readers.qasm.library import NamedGate
 from vdmec.readers.qasm.loops import run_for, run_while
-from vdmec.readers.qasm.memory import Array, Cell, Wires
+from vdmec.readers.qasm.memory import Array, Cell, QubitList
 from vdmec.readers.qasm.operators import binary
 from vdmec.readers.qasm.pragmas import Pragmas
 from vdmec.readers.qasm.subroutines import define_subroutine
@@ -33,7 +33,7 @@ class Interpreter:
         self.gates = Gates(context, evaluator, library)
         self.annotations = Annotations(self.gates)
         self.pragmas = Pragmas(self.gates)
-        self.inputs = Inputs(evaluator, inputs)
+        self.inputs = InputBinder(evaluator, inputs)
         self._rules: dict[type, Callable[[Any], object]] = {
             ast.QuantumGate: self.gates.call,
             ast.QuantumPhase: self.gates.call,
@@ -110,7 +110,7 @@ class Interpreter:
     def _declare_qubits(self, node: ast.QubitDeclaration) -> None:
         name = node.qubit.name
         size = self.evaluator.whole(node.size, "A register's size") if node.size else None
-        self.context.scope.declare(name, Wires(self.context.circuit.declare(name, size)))
+        self.context.scope.declare(name, QubitList(self.context.circuit.declare(name, size)))
 
     def _declare_variable(
         self, node: ast.ClassicalDeclaration | ast.ConstantDeclaration | ast.IODeclaration

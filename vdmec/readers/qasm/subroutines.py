@@ -7,7 +7,7 @@ from openqasm3 import ast
 from vdmec.errors import InputError
 from vdmec.readers.qasm.context import Jump
 from vdmec.readers.qasm.expressions import Evaluator, shape_of
-from vdmec.readers.qasm.memory import Array, Cell, Reference, Wires
+from vdmec.readers.qasm.memory import Array, Cell, QubitList, Reference
 from vdmec.readers.qasm.values import NOTHING, Value, cast
 
 
@@ -54,7 +54,7 @@ def _given(
 ) -> Reference | Value:
     """Qubits and arrays are passed by reference, and everything else by value."""
     if isinstance(parameter, ast.QuantumArgument):
-        return Wires(evaluator.qubits(argument))
+        return QubitList(evaluator.qubits(argument))
     if isinstance(parameter.type, ast.ArrayReferenceType):
         return evaluator.reference(argument)
     return evaluator.value(argument)
@@ -68,7 +68,7 @@ def _bind(
     name = parameter.name.name
     if isinstance(parameter, ast.QuantumArgument):
         size = evaluator.whole(parameter.size, "A register's size") if parameter.size else 1
-        if not isinstance(given, Wires) or len(given.items) != size:
+        if not isinstance(given, QubitList) or len(given.items) != size:
             raise InputError(f"The parameter '{name}' takes exactly {size} qubits.")
         return given
     if isinstance(parameter.type, ast.ArrayReferenceType):

@@ -14,7 +14,7 @@ from openqasm3._antlr.qasm3Parser import qasm3Parser as Parser  # type: ignore[i
 from openqasm3.parser import QASM3ParsingError, QASMNodeVisitor, get_span
 
 from vdmec.errors import InputError
-from vdmec.readers.qasm.tokens import GAP, Calls, Source, statements_of_tokens
+from vdmec.readers.qasm.tokens import GAP, Calls, SourceText, statements_of_tokens
 
 Statement: TypeAlias = ast.Statement | ast.Pragma
 
@@ -32,24 +32,24 @@ class ResetInGate(ast.QuantumReset):
     """A reset in a gate's body, as Qiskit writes its `initialize` in OpenQASM 2."""
 
 
-def open_source(text: str, file: str, version: int = 3) -> Source:
+def open_source(text: str, file: str, version: int = 3) -> SourceText:
     """Find which OpenQASM a text is in. Without a sign of it, that is `version`."""
     text = text.removeprefix("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
     start = gap.end() if (gap := GAP.match(text)) else 0
     if header := _HEADER.match(text, start):
         version = int(header[2])
         if version not in (2, 3):
-            raise Source(text, file).error(
+            raise SourceText(text, file).error(
                 text.count("\n", 0, start) + 1,
                 f"OpenQASM {header[1]} is not a version that can be read.",
                 "Use OpenQASM 2 or 3.",
             )
     elif _VERSION_2_INCLUDE.match(text, start):
         version = 2
-    return Source(text, file, version, real=version == 2)
+    return SourceText(text, file, version, real=version == 2)
 
 
-def parse(source: Source) -> Iterator[Statement]:
+def parse(source: SourceText) -> Iterator[Statement]:
     """Yield the top-level statements one by one, so that a long file is never held as a tree."""
     parser = Parser(None)
     parser.removeErrorListeners()
@@ -65,7 +65,7 @@ def parse(source: Source) -> Iterator[Statement]:
 
 def parse_value(text: str, *, real: bool = False) -> ast.Expression:
     """Parse an expression that stands alone. An error has no place: the caller knows it."""
-    source = Source(f"int value = {text}\n;", "", real=real)
+    source = SourceText(f"int value = {text}\n;", "", real=real)
     try:
         match list(parse(source)):
             case [ast.ClassicalDeclaration(init_expression=ast.Expression() as expression)]:
@@ -98,7 +98,7 @@ def within(block: Iterable[Statement]) -> Iterator[Statement]:
                 yield from within([statement.default] if statement.default else [])
 
 
-def _tree(source: Source, parser: Any, tokens: list[Any]) -> Any:
+def _tree(source: SourceText, parser: Any, tokens: list[Any]) -> Any:
     """Parse in ANTLR's quick SLL mode, and in the full mode only if that fails."""
     for mode in (PredictionMode.SLL, PredictionMode.LL):
         parser.setTokenStream(CommonTokenStream(ListTokenSource(tokens)))
@@ -116,7 +116,7 @@ def _tree(source: Source, parser: Any, tokens: list[Any]) -> Any:
     raise _syntax_error(source, tokens, offender)
 
 
-def _syntax_error(source: Source, tokens: list[Any], offender: Any) -> InputError:
+def _syntax_error(source: SourceText, tokens: list[Any], offender: Any) -> InputError:
     if offender.type == Token.EOF:
         hint = "Add the missing ';' or closing bracket."
         return source.error(tokens[-1].line, "Syntax error: the statement is not complete.", hint)
@@ -138,7 +138,7 @@ def _syntax_error(source: Source, tokens: list[Any], offender: Any) -> InputErro
 class _Visitor(QASMNodeVisitor):
     """The reference visitor, with what the tokens and Braket's flavour add."""
 
-    def __init__(self, source: Source) -> None:
+    def __init__(self, source: SourceText) -> None:
         super().__init__()  # type: ignore[no-untyped-call]
         self._version = source.version
 

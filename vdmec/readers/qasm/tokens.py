@@ -70,7 +70,7 @@ _RUN = 50
 
 
 @dataclass(frozen=True)
-class Source:
+class SourceText:
     """Text to parse.
 
     Attributes:
@@ -110,7 +110,7 @@ class _Characters(InputStream):  # type: ignore[misc]
 class _Scanner(ErrorListener):  # type: ignore[misc]
     """Drives the reference lexer, and steps over what it need not see."""
 
-    def __init__(self, source: Source) -> None:
+    def __init__(self, source: SourceText) -> None:
         self.source = source
         self.characters = _Characters(source.text)
         self.lexer = Lexer(self.characters)
@@ -237,7 +237,7 @@ def _made(kind: int, text: str, line: int) -> Any:
     return token
 
 
-def statements_of_tokens(source: Source) -> Iterator[list[Any]]:
+def statements_of_tokens(source: SourceText) -> Iterator[list[Any]]:
     """Yield the tokens in lists of whole top-level statements, each within the limits."""
     held: list[Any] = []
     depth = operators = 0

@@ -14,10 +14,10 @@ from vdmec.ir.program import Program
 from vdmec.ir.state_names import name_state
 from vdmec.ir.states import State
 from vdmec.ir.validity import check_node
-from vdmec.readers.noise import Noise
+from vdmec.readers.noise import ChannelNode
 from vdmec.readers.origins import sdk_errors
-from vdmec.readers.qasm.circuit import Circuit
-from vdmec.readers.qasm.limits import Meter
+from vdmec.readers.qasm.circuit import NodeList
+from vdmec.readers.qasm.limits import WorkMeter
 from vdmec.readers.qasm.powers import matrix_gates
 
 #: Gates and boxes defined by one another.
@@ -29,8 +29,8 @@ class Assembly:
 
     def __init__(self, qubits: Sequence[tuple[str, int | str]]) -> None:
         """Start on qubits that are given by their register's name and their index there."""
-        self._meter = Meter()
-        self._circuit = Circuit(self._meter)
+        self._meter = WorkMeter()
+        self._circuit = NodeList(self._meter)
         self._states: dict[str, State] = {}
         self._where = self._named = ""
         self._depth = 0
@@ -77,12 +77,12 @@ class Assembly:
 
     def add_matrix(self, matrix: Any, qubits: Qubits) -> None:
         """Append a unitary, whose first qubit is the most significant."""
-        self.add(matrix_gates(np.asarray(matrix, dtype=np.complex128), qubits, Meter()))
+        self.add(matrix_gates(np.asarray(matrix, dtype=np.complex128), qubits, WorkMeter()))
 
     def add_noise(self, channel: Body, qubits: Qubits) -> None:
         """Append a channel, which only a state can take. After a measurement it cannot matter."""
         if not all(self._circuit.measured >> qubit & 1 for qubit in qubits):
-            self.add((Noise(qubits, channel=channel, instruction=self._named),))
+            self.add((ChannelNode(qubits, channel=channel, instruction=self._named),))
 
     def warn(self, caveat: str) -> None:
         """Note a caveat on the instruction being read. Only the first with each one is named."""
@@ -104,7 +104,7 @@ class Assembly:
         return self._circuit.take(start)
 
     def name_state(self, state: State) -> str:
-        """Name states ``rho``, ``rho1``, …, as `Circuit` does."""
+        """Name states ``rho``, ``rho1``, …, as `NodeList` does."""
         return name_state(self._states, state)
 
     def program(self, renaming: Body = ()) -> Program:

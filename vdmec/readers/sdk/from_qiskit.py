@@ -12,7 +12,7 @@ from vdmec.errors import InputError
 from vdmec.ir.modifiers import controlled, inverse
 from vdmec.ir.nodes import DME, Body, Controls, Qubits, Reflect
 from vdmec.limits import MAX_NODES
-from vdmec.readers.measurements import Loaded, Outcomes
+from vdmec.readers.measurements import Loaded, MeasuredBits
 from vdmec.readers.origins import sdk_errors
 from vdmec.readers.qasm.library import QISKIT
 from vdmec.readers.qasm.powers import check_matrix_size, power, repeat
@@ -47,7 +47,11 @@ def read_qpy(data: bytes, inputs: Mapping[str, Any]) -> Loaded:
 def _read(
     circuit: qc.QuantumCircuit, inputs: Mapping[str, Any], model: AerModel | None, data: bytes = b""
 ) -> Loaded:
-    assembly, outcomes, values = Assembly(_qubit_names(circuit)), Outcomes(), named_values(inputs)
+    assembly, outcomes, values = (
+        Assembly(_qubit_names(circuit)),
+        MeasuredBits(),
+        named_values(inputs),
+    )
     bits = tuple(range(circuit.num_clbits))
     reader = _Reader(assembly, values, outcomes, Repairs(assembly.warn, data), bits, model)
     try:
@@ -84,7 +88,7 @@ def _qubit_names(circuit: qc.QuantumCircuit) -> list[tuple[str, int]]:
 class _Reader:
     assembly: Assembly
     values: Mapping[str, float]
-    outcomes: Outcomes
+    outcomes: MeasuredBits
     repairs: Repairs
     #: The bits of the instruction that is being read, by their numbers in the whole circuit.
     bits: tuple[int, ...]

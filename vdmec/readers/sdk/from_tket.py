@@ -10,7 +10,7 @@ from pytket.circuit import Op, OpType
 
 from vdmec.ir.modifiers import controlled
 from vdmec.ir.nodes import Body, Gate, Qubits
-from vdmec.readers.measurements import Loaded, Outcomes
+from vdmec.readers.measurements import Loaded, MeasuredBits
 from vdmec.readers.origins import sdk_errors
 from vdmec.readers.qasm.library import OPENQASM_2, QISKIT
 from vdmec.readers.sdk.assembly import Assembly, not_honoured, swaps
@@ -40,7 +40,7 @@ def read_tket(circuit: Circuit, inputs: Mapping[str, Any]) -> Loaded:
     for name in (str(symbol) for symbol in symbols if str(symbol) not in values):
         raise unbound(name)
     assembly = Assembly([(qubit.reg_name, _index(qubit.index)) for qubit in circuit.qubits])
-    qubits, outcomes = tuple(range(circuit.n_qubits)), Outcomes()
+    qubits, outcomes = tuple(range(circuit.n_qubits)), MeasuredBits()
     renaming = _Reader(assembly, values, outcomes).circuit(circuit, qubits, range(circuit.n_bits))
     moves = _moves(circuit, qubits)
     return Loaded(assembly.program(renaming), tuple(moves[q] for q in outcomes.in_bits()))
@@ -69,7 +69,7 @@ class _Reader:
 
     assembly: Assembly
     values: Mapping[str, float]
-    outcomes: Outcomes
+    outcomes: MeasuredBits
 
     def circuit(self, circuit: Circuit, qubits: Qubits, bits: Sequence[int]) -> Body:
         """Read the commands, and return the swaps of the implicit permutation that follows them."""
