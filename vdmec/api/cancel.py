@@ -4,8 +4,8 @@ from collections.abc import Callable
 
 from vdmec.backends.braket.arguments import folder_of
 from vdmec.backends.braket.device import compiled_device
-from vdmec.backends.braket.journal import locked
-from vdmec.backends.braket.summaries import Status, summarise
+from vdmec.backends.braket.journal.ledger import locked
+from vdmec.backends.braket.journal.quote_and_status import Status, summarise
 from vdmec.compiled.bundle import Bundle, as_bundle
 from vdmec.files import PathLike
 
@@ -28,7 +28,7 @@ def cancel(
     with locked(folder_of(bundle), bundle.manifest) as ledger:
         if ledger.is_settled():
             return summarise(ledger, {})
-        from vdmec.backends.braket import cancelling, tracking
+        from vdmec.backends.braket.aws import cancelling, task_lookup
 
-        service = tracking.connect(ledger, compiled_device(bundle).arn)
+        service = task_lookup.connect(ledger, compiled_device(bundle).arn)
         return cancelling.cancel(ledger, service, progress)

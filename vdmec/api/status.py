@@ -2,8 +2,8 @@
 
 from vdmec.backends.braket.arguments import folder_of
 from vdmec.backends.braket.device import compiled_device
-from vdmec.backends.braket.journal import Ledger
-from vdmec.backends.braket.summaries import Status, summarise
+from vdmec.backends.braket.journal.ledger import Ledger
+from vdmec.backends.braket.journal.quote_and_status import Status, summarise
 from vdmec.compiled.bundle import Bundle, as_bundle
 from vdmec.files import PathLike
 
@@ -14,8 +14,8 @@ def status(bundle: Bundle | PathLike) -> Status:
     ledger = Ledger(folder_of(bundle), bundle.manifest)
     if ledger.is_settled():
         return summarise(ledger, {})
-    from vdmec.backends.braket import tracking
+    from vdmec.backends.braket.aws import task_lookup
 
-    service = tracking.connect(ledger, compiled_device(bundle).arn)
-    tracking.try_search(ledger, service, sweep=True)
-    return summarise(ledger, dict(tracking.describe(service, ledger.uncollected())))
+    service = task_lookup.connect(ledger, compiled_device(bundle).arn)
+    task_lookup.try_search(ledger, service, sweep=True)
+    return summarise(ledger, dict(task_lookup.describe(service, ledger.uncollected())))

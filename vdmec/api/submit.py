@@ -4,14 +4,14 @@ import sys
 import warnings
 from collections.abc import Callable, Mapping
 
-from vdmec.backends.braket import approval, ordering
+from vdmec.backends.braket import submitting
 from vdmec.backends.braket.arguments import check_amount, check_flags, folder_of, read_tags
 from vdmec.backends.braket.device import compiled_device
-from vdmec.backends.braket.outstanding import Rebooking
-from vdmec.backends.braket.s3_folders import bucket_warning, read_s3_folder
-from vdmec.backends.braket.summaries import Quote
+from vdmec.backends.braket.journal.quote_and_status import Quote, dollars
+from vdmec.backends.braket.journal.s3_folders import bucket_warning, read_s3_folder
+from vdmec.backends.braket.journal.unbooked import Rebooking
 from vdmec.compiled.bundle import Bundle, as_bundle, noted_manifest
-from vdmec.errors import VdmecWarning
+from vdmec.errors import BudgetError, InputError, TaskError, VdmecWarning
 from vdmec.files import PathLike
 from vdmec.forecast.job_warnings import compile_doubts, device_doubts
 
@@ -48,7 +48,7 @@ def submit(
     check_amount("--max-cost", max_cost)
     again = Rebooking(failed=retry_failed, unknown=resend_unknown)
     s3_folder = None if s3_folder is None else read_s3_folder(s3_folder)
-    order = ordering.SubmitOptions(again, s3_folder, read_tags(tag or {}))
+    options = submitting.SubmitOptions(again, s3_folder, read_tags(tag or {}))
     bundle = as_bundle(bundle)
     compiled_device(bundle)
     bundle.check_files()
@@ -60,18 +60,62 @@ def submit(
         if message:
             warnings.warn(message, VdmecWarning, stacklevel=2)
     if dry_run:
-        quote = ordering.quote(bundle, again)
-        approval.check_cap(quote, max_cost)
+        quote = submitting.quote(bundle, again)
+        _check_cap(quote, max_cost)
         return quote
 
     def approve(quote: Quote) -> None:
         print(quote, file=sys.stderr, flush=True)
-        approval.check_cap(quote, max_cost)
-        approval.check_limit(quote)
+        _check_cap(quote, max_cost)
+        _check_limit(quote)
         if not yes:
-            approval.ask(quote)
+            _ask(quote)
 
     # With nobody to accept a quote, there is no reason to reach AWS for a live one.
-    if not (yes or approval.has_terminal()) and (quote := ordering.quote(bundle, again)).tasks:
+    if not (yes or _has_terminal()) and (quote := submitting.quote(bundle, again)).tasks:
         approve(quote)
-    return ordering.place(bundle, folder_of(bundle), order, approve, progress)
+    return submitting.submit(bundle, folder_of(bundle), options, approve, progress)
+
+
+def _check_cap(quote: Quote, max_cost: float | None) -> None:
+    """Refuse a quote that is above `--max-cost`, or that cannot be compared with it."""
+    if max_cost is None or not quote.tasks:
+        return
+    if quote.cost_usd is None:
+        raise BudgetError(
+            "This device is billed by running time, so --max-cost cannot be kept to.",
+            "Leave out --max-cost. Nothing was booked.",
+        )
+    if quote.cost_usd > max_cost:
+        raise BudgetError(
+            f"The quote of {dollars(quote.cost_usd)} is above --max-cost {max_cost}, "
+            "so nothing was booked.",
+            "Raise the cap, or compile with fewer --shots or --circuits.",
+        )
+
+
+def _check_limit(quote: Quote) -> None:
+    """Refuse a quote that a spending limit would stop halfway, with no result complete."""
+    if quote.limit_left_usd is not None and (quote.cost_usd or 0) > quote.limit_left_usd:
+        raise BudgetError(
+            f"The quote of {dollars(quote.cost_usd)} is above the {dollars(quote.limit_left_usd)} "
+            "that the device's spending limit leaves, so nothing was booked.",
+            "Raise the limit in the Braket console, or compile with fewer --shots or --circuits.",
+        )
+
+
+def _has_terminal() -> bool:
+    """Return whether there is anybody to ask."""
+    return sys.stdin is not None and sys.stdin.isatty()
+
+
+def _ask(quote: Quote) -> None:
+    """Refuse a quote unless the user says yes to it."""
+    if not _has_terminal():
+        raise InputError(
+            "There is no terminal to confirm the quote on, so nothing was booked.",
+            "Accept it with --yes (in Python, yes=True), and cap it with --max-cost.",
+        )
+    print(f"Book {quote.in_short()}? [y/N] ", end="", file=sys.stderr, flush=True)
+    if sys.stdin.readline().strip().lower() not in ("y", "yes"):
+        raise TaskError("The quote was declined, so nothing was booked.")

@@ -8,7 +8,9 @@ import pytest
 import vdmec
 from tests.backends.braket import samples
 from tests.backends.braket.standin import StandIn
-from vdmec.backends.braket import booking, collecting, journal, pacing, records, service
+from vdmec.backends.braket import collecting
+from vdmec.backends.braket.aws import booking, service
+from vdmec.backends.braket.journal import ledger, records
 
 # Each boto3 session would otherwise parse the service models anew, for a third of a second.
 _shared_loader = functools.cache(botocore.loaders.create_loader)
@@ -21,10 +23,10 @@ def cloud(monkeypatch):
     monkeypatch.setattr(botocore.session, "create_loader", _shared_loader)
     monkeypatch.setattr(service, "PAUSES", (0, 0, 0))
     monkeypatch.setattr(collecting, "FIRST_PAUSE", 0.01)
-    monkeypatch.setattr(journal, "LOCK_SECONDS", 0.05)
+    monkeypatch.setattr(ledger, "LOCK_SECONDS", 0.05)
     with StandIn(devices) as running:
         monkeypatch.setenv("AWS_ENDPOINT_URL", running.url)
-        for module in (booking, pacing, service):
+        for module in (booking, service):
             monkeypatch.setattr(module, "time", running.clock)
         yield running
 

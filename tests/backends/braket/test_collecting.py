@@ -10,7 +10,7 @@ import vdmec
 from tests.backends.braket.samples import expected
 from tests.backends.braket.standin import Hangup, Refusal
 from tests.bundle.samples import values
-from vdmec.backends.braket.results import whole_counts
+from vdmec.backends.braket.aws.result_files import whole_counts
 from vdmec.errors import InputError, TaskError, VdmecWarning
 
 DEVICES = ["ionq", "rigetti"]

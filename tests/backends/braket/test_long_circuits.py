@@ -6,7 +6,7 @@ import pytest
 
 import vdmec
 from tests.backends.braket.standin import Hangup, Refusal
-from vdmec.backends.braket.outstanding import plan
+from vdmec.backends.braket.journal.unbooked import plan
 from vdmec.errors import TaskError
 from vdmec.targets import target as limits
 from vdmec.targets.lookup import find_target

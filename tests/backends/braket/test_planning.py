@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from tests.backends.braket.samples import source
-from vdmec.backends.braket.outstanding import plan
+from vdmec.backends.braket.journal.unbooked import plan
 from vdmec.errors import BudgetError
 from vdmec.targets.formats.braket_actions import action, size_of
 from vdmec.targets.lookup import find_target

@@ -48,7 +48,7 @@ def test_no_setting_makes_boto3_send_a_task_again(cloud, unanswered, monkeypatch
 
 
 def test_submit_waits_a_little_for_a_search_that_lags(cloud, make, monkeypatch):
-    monkeypatch.setattr("vdmec.backends.braket.service.PAUSES", (1, 2, 4))
+    monkeypatch.setattr("vdmec.backends.braket.aws.service.PAUSES", (1, 2, 4))
     cloud.remembers_tokens, cloud.lag = False, 5
     cloud.spoil("after", CREATE, Hangup())
     assert vdmec.submit(make("ionq", [100]), yes=True).unknown_tasks == 0

@@ -1,4 +1,4 @@
-"""From booked tasks to estimates."""
+"""Collecting a bundle: wait for its tasks, save their counts, and estimate or say what is missing."""
 
 import time
 import warnings
@@ -6,10 +6,10 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from vdmec.backends.braket.device import compiled_device
-from vdmec.backends.braket.journal import LOCK_SECONDS, Ledger, locked
-from vdmec.backends.braket.outstanding import Rebooking, unbooked_shots
-from vdmec.backends.braket.s3_folders import results_directory
-from vdmec.backends.braket.summaries import unknown_warning
+from vdmec.backends.braket.journal.ledger import LOCK_SECONDS, Ledger, locked
+from vdmec.backends.braket.journal.quote_and_status import unknown_warning
+from vdmec.backends.braket.journal.s3_folders import results_directory
+from vdmec.backends.braket.journal.unbooked import Rebooking, unbooked_shots
 from vdmec.bundle.contents import COUNTS
 from vdmec.bundle.counts import read_counts, write_counts
 from vdmec.compiled.bundle import Bundle, estimate_bundle
@@ -56,8 +56,8 @@ def collect(
 def _poll(
     bundle: Bundle, folder: Path, patience: float, progress: Callable[[int, int], None] | None
 ) -> Ledger:
-    from vdmec.backends.braket import downloading, tracking
-    from vdmec.backends.braket.service import ServiceError
+    from vdmec.backends.braket.aws import downloading, task_lookup
+    from vdmec.backends.braket.aws.service import ServiceError
 
     deadline, pause = time.monotonic() + patience, FIRST_PAUSE
     service, outages, in_vain = None, 0, 0
@@ -67,9 +67,9 @@ def _poll(
         with locked(folder, bundle.manifest, lock_seconds) as ledger:
             try:
                 if service is None and not ledger.is_settled():
-                    service = tracking.connect(ledger, compiled_device(bundle).arn)
+                    service = task_lookup.connect(ledger, compiled_device(bundle).arn)
                 if service is not None:
-                    tracking.try_search(ledger, service)
+                    task_lookup.try_search(ledger, service)
                     downloading.download(ledger, service, progress)
                 outages = 0
             except ServiceError as error:

@@ -15,7 +15,7 @@ _RESERVED_GATES = {"IonQ": 5_000}
 
 @dataclass(frozen=True, slots=True)
 class Device:
-    """What a task must fit.
+    """A Braket device, with the limits and rules that every task sent to it must keep.
 
     Attributes:
         arn: The device's name on Amazon Braket.

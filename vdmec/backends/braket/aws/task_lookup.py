@@ -1,13 +1,13 @@
-"""Following the tasks of a journal: finding them, and asking how they stand."""
+"""Looking up a journal's tasks on AWS: searching for those in doubt, and asking their status."""
 
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any, TypeVar
 
-from vdmec.backends.braket.journal import Ledger
-from vdmec.backends.braket.records import Receipt, Task
-from vdmec.backends.braket.service import Service, ServiceError
+from vdmec.backends.braket.aws.service import Service, ServiceError
+from vdmec.backends.braket.journal.ledger import Ledger
+from vdmec.backends.braket.journal.records import Receipt, Task
 from vdmec.errors import InputError, TaskError, VdmecWarning
 
 T = TypeVar("T")

@@ -37,7 +37,7 @@ _ADDED = {"sends": 1, "other_arns": [], "request": None, "replaced": False}
 
 @dataclass(frozen=True, slots=True)
 class TaskSettings:
-    """All that a task's request holds besides its circuits and shots, kept so as to repeat it."""
+    """Where a task's results go and how it is tagged and padded, kept so that it can be resent."""
 
     __pydantic_config__ = STRICT
 
@@ -60,7 +60,7 @@ class Task:
         arn: The service's name for it, if that is known.
         sends: How often it was sent and not refused.
         other_arns: Further tasks that the service made of it, if it was sent more than once.
-        request: The rest of its request, or None for the journal's own folder and tags.
+        request: Its settings, or None for the journal's own folder and tags.
         replaced: Whether the user gave it up for lost, and had its circuits planned anew.
     """
 
@@ -103,7 +103,7 @@ class Journal:
     tasks: tuple[Task, ...]
 
     def request(self, task: Task) -> TaskSettings:
-        """Return the rest of a task's request."""
+        """Return a task's settings: its own, or else the journal's folder and tags."""
         return task.request or TaskSettings(self.s3_folder, self.tags)
 
 
@@ -139,7 +139,7 @@ class Receipt:
 
 @dataclass(frozen=True, slots=True)
 class Outcome:
-    """What became of a request.
+    """How often a task's request was sent, and which tasks Braket is known to have made of it.
 
     Attributes:
         sends: How often it was sent and not refused. Each send may have made a task.

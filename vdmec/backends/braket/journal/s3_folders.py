@@ -2,7 +2,7 @@
 
 import re
 
-from vdmec.backends.braket.records import Journal, Receipt, Task
+from vdmec.backends.braket.journal.records import Journal, Receipt, Task
 from vdmec.errors import InputError
 
 #: Braket's own role may write only to buckets whose names start so, unless a bucket lets it.

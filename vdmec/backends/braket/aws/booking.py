@@ -1,15 +1,15 @@
-"""Sending approved tasks, each at most once, whatever becomes of the replies or of this process."""
+"""Sending approved tasks. None is sent twice, even if a reply is lost or this process dies."""
 
 import contextlib
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
-from vdmec.backends.braket import service as aws
-from vdmec.backends.braket import tracking
-from vdmec.backends.braket.checking import CircuitTexts
-from vdmec.backends.braket.journal import Ledger
-from vdmec.backends.braket.records import Journal, Task
+from vdmec.backends.braket.aws import service as aws
+from vdmec.backends.braket.aws import task_lookup
+from vdmec.backends.braket.circuit_texts import CircuitTexts
+from vdmec.backends.braket.journal.ledger import Ledger
+from vdmec.backends.braket.journal.records import Journal, Task
 from vdmec.errors import TaskError
 from vdmec.targets.formats.braket_actions import action
 
@@ -22,7 +22,7 @@ def book(
     service: aws.Service,
     journal: Journal,
     tasks: Sequence[Task],
-    sources: CircuitTexts,
+    texts: CircuitTexts,
     progress: Callable[[int, int], None] | None = None,
 ) -> None:
     """Write `journal`, and send these of its tasks. One that gets no answer is left UNKNOWN."""
@@ -32,7 +32,7 @@ def book(
         for done, task in enumerate(tasks, 1):
             # A search for an earlier task may have found this one, if it was sent before.
             found = ledger.outcome(task).receipts
-            silence = None if found else _send(ledger, service, journal, task, sources)
+            silence = None if found else _send(ledger, service, journal, task, texts)
             if silence:
                 _look_for(ledger, service, [task], pauses=aws.PAUSES[:1])
             in_a_row = 0 if ledger.outcome(task).receipts else in_a_row + 1
@@ -49,12 +49,12 @@ def book(
 
 
 def _send(
-    ledger: Ledger, service: aws.Service, journal: Journal, task: Task, sources: CircuitTexts
+    ledger: Ledger, service: aws.Service, journal: Journal, task: Task, texts: CircuitTexts
 ) -> aws.ServiceError | None:
     """Send a task, and again only after a refusal. Return the fault if its outcome is not known."""
     request, before = journal.request(task), ledger.outcome(task)
     marked = replace(before, sends=before.sends + 1)
-    body = action([sources.text(file, request.padding) for file in task.files], task.program_set)
+    body = action([texts.text(file, request.padding) for file in task.files], task.program_set)
     tags = {**request.tags, aws.BUNDLE_TAG: journal.bundle}
     pauses = iter(aws.PAUSES)
     while True:
@@ -87,7 +87,7 @@ def _look_for(
             if all(ledger.outcome(task).receipts for task in tasks):
                 return
             time.sleep(pause)
-            tracking.search(ledger, service)
+            task_lookup.search(ledger, service)
 
 
 def _state(ledger: Ledger, tasks: Sequence[Task]) -> str:

@@ -5,11 +5,19 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any
 
-from vdmec.backends.braket import s3_folders, tracking
-from vdmec.backends.braket.journal import Ledger
-from vdmec.backends.braket.records import ENDED, FORGOTTEN, CircuitResult, Journal, Receipt, Task
-from vdmec.backends.braket.results import read_runs
-from vdmec.backends.braket.service import Service, ServiceError
+from vdmec.backends.braket.aws import task_lookup
+from vdmec.backends.braket.aws.result_files import read_runs
+from vdmec.backends.braket.aws.service import Service, ServiceError
+from vdmec.backends.braket.journal import s3_folders
+from vdmec.backends.braket.journal.ledger import Ledger
+from vdmec.backends.braket.journal.records import (
+    ENDED,
+    FORGOTTEN,
+    CircuitResult,
+    Journal,
+    Receipt,
+    Task,
+)
 
 
 def download(
@@ -19,7 +27,7 @@ def download(
     *,
     note_lost: bool = True,
 ) -> None:
-    """Save the results of every task that has ended, and with `note_lost`, which left none."""
+    """Save the results of ended tasks. With `note_lost`, mark those that Braket has forgotten."""
     entries = {entry.file: entry for entry in ledger.manifest.circuits}
 
     def look(task: Task, receipt: Receipt) -> Receipt:
@@ -40,7 +48,7 @@ def download(
 
     total, uncollected = len(ledger.receipts()), ledger.uncollected()
     done = total - len(uncollected)
-    for task, _, receipt in tracking.for_each(uncollected, look):
+    for task, _, receipt in task_lookup.for_each(uncollected, look):
         if note_lost or receipt.status != FORGOTTEN:
             ledger.update(task, receipt)
         done += receipt.runs is not None
@@ -51,7 +59,7 @@ def download(
 def as_reported(
     journal: Journal, task: Task, receipt: Receipt, report: Mapping[str, Any]
 ) -> Receipt:
-    """Return a receipt with what outlasts a description of its task: its status and directory."""
+    """Copy a task's status and S3 directory from Braket's description of it to its receipt."""
     receipt = replace(receipt, status=report["status"])
     if "outputS3Directory" not in report:
         return receipt

@@ -1,4 +1,4 @@
-"""Cancelling tasks at the service's slow rate, so that the most money is saved soonest."""
+"""Cancelling tasks. Braket takes only two cancellations a second, so the dearest go first."""
 
 import contextlib
 import warnings
@@ -7,12 +7,12 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
-from vdmec.backends.braket import tracking
-from vdmec.backends.braket.downloading import as_reported
-from vdmec.backends.braket.journal import Ledger
-from vdmec.backends.braket.records import ENDED, FORGOTTEN, Receipt, Task
-from vdmec.backends.braket.service import Service, ServiceError
-from vdmec.backends.braket.summaries import Status, summarise
+from vdmec.backends.braket.aws import task_lookup
+from vdmec.backends.braket.aws.downloading import as_reported
+from vdmec.backends.braket.aws.service import Service, ServiceError
+from vdmec.backends.braket.journal.ledger import Ledger
+from vdmec.backends.braket.journal.quote_and_status import Status, summarise
+from vdmec.backends.braket.journal.records import ENDED, FORGOTTEN, Receipt, Task
 from vdmec.errors import InputError, TaskError, VdmecWarning
 
 #: The cancellations in a row that may fail, each after its own retries, before a round ends.
@@ -28,7 +28,7 @@ def cancel(ledger: Ledger, service: Service, progress: Callable[[int, int], None
     work.refresh()
     work.round()
     with _despite_the_disk():
-        tracking.try_search(ledger, service, sweep=True)
+        task_lookup.try_search(ledger, service, sweep=True)
     work.round()
     work.refresh()
 
@@ -78,7 +78,7 @@ class _Cancellation:
         unended = [pair for pair in ledger.uncollected() if pair[1].status not in ENDED]
         fresh: dict[str, dict[str, Any]] = {}
         with contextlib.suppress(ServiceError):
-            fresh.update(tracking.describe(self._service, unended))
+            fresh.update(task_lookup.describe(self._service, unended))
         self.reports |= fresh
         for task, receipt in unended:
             if (report := fresh.get(receipt.arn)) and report["status"] != FORGOTTEN:
@@ -112,7 +112,7 @@ class _Cancellation:
                     self._progress(self._done, total)
 
     def _rank(self, task: Task, receipt: Receipt) -> tuple[bool, float, int]:
-        """Put last the tasks on which a request is most likely wasted."""
+        """Order tasks dearest first, but last those that refused a cancellation or are forgotten."""
         fault = self.faults.get(receipt.arn)
         resists = fault is not None and fault.code != "Throttling"
         return resists or self._is_forgotten(receipt), -(task.cost_usd or 0), -task.total_shots

@@ -1,4 +1,4 @@
-"""Whether a bundle can run on its device, checked before anything is booked."""
+"""The text that is sent for each circuit, and the checks that the device can run it."""
 
 import hashlib
 from collections.abc import Collection, Iterator
@@ -15,7 +15,7 @@ from vdmec.targets.target import Target
 
 
 class CircuitTexts:
-    """The text of a bundle's circuits as it is sent, served only while it is what was quoted."""
+    """Reads and pads a bundle's circuits, and refuses one whose file changes after the quote."""
 
     def __init__(self, bundle: Bundle, device: Device) -> None:
         self._bundle, self._device = bundle, device

@@ -7,6 +7,7 @@ to import.
 
 import functools
 import json
+import math
 import os
 import secrets
 import time
@@ -18,9 +19,8 @@ import botocore.exceptions as boto
 from botocore.config import Config
 from botocore.parsers import ResponseParserError
 
-from vdmec.backends.braket.pacing import Pace
-from vdmec.backends.braket.records import FORGOTTEN, Task
-from vdmec.backends.braket.s3_folders import split
+from vdmec.backends.braket.journal.records import FORGOTTEN, Task
+from vdmec.backends.braket.journal.s3_folders import split
 from vdmec.display import printable
 from vdmec.errors import InputError, TaskError
 
@@ -76,6 +76,21 @@ class ServiceError(TaskError):
     refused = False
 
 
+class _RateLimit:
+    """One of Braket's quotas: `burst` requests may go at once, and `rate` a second after that."""
+
+    def __init__(self, rate: float, burst: int) -> None:
+        self._interval, self._slack = 1 / rate, (burst - 1) / rate
+        self._due = -math.inf
+
+    def wait(self) -> None:
+        """Sleep until the next request is inside the quota."""
+        now = time.monotonic()
+        due = max(self._due, now)
+        time.sleep(max(0, due - self._slack - now))
+        self._due = due + self._interval
+
+
 class Service:
     """Braket, S3 and STS in one region, under the user's usual AWS settings."""
 
@@ -94,7 +109,10 @@ class Service:
             raise InputError(f"Cannot use the AWS settings: {error}.", _CREDENTIALS) from None
         self.region: str = self._session.region_name
         # Braket's quotas for an account in one region.
-        self._creating, self._cancelling = Pace(rate=20, burst=40), Pace(rate=2, burst=20)
+        self._creating, self._cancelling = (
+            _RateLimit(rate=20, burst=40),
+            _RateLimit(rate=2, burst=20),
+        )
         self._s3 = self._client("s3")
         identity = _ask("sign in to AWS", self._client("sts").get_caller_identity, "Account")
         self.account: str = identity["Account"]

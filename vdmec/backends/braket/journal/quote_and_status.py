@@ -1,4 +1,4 @@
-"""What `submit`, `status` and `cancel` return."""
+"""The `Quote` that `submit` returns, and the `Status` that `status` and `cancel` return."""
 
 import math
 from collections import Counter
@@ -6,9 +6,9 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
-from vdmec.backends.braket.journal import Ledger
-from vdmec.backends.braket.outstanding import unbooked_shots
-from vdmec.backends.braket.records import ENDED, FORGOTTEN, Receipt, Task
+from vdmec.backends.braket.journal.ledger import Ledger
+from vdmec.backends.braket.journal.records import ENDED, FORGOTTEN, Receipt, Task
+from vdmec.backends.braket.journal.unbooked import unbooked_shots
 from vdmec.display import Table, Tabular, some
 from vdmec.documents import to_plain
 
@@ -37,6 +37,7 @@ class Quote(Tabular):
         reservation: The ARN of the reservation that the tasks run in, if any.
         accuracy: The error to expect of the bundle's worst result, unless it is an early bundle.
         noise_bound: The largest noise bound among its results, if the device lists its errors.
+        is_upper_bound: Whether `accuracy` is only an upper bound on the error to expect.
     """
 
     device: str
@@ -54,6 +55,7 @@ class Quote(Tabular):
     reservation: str | None = None
     accuracy: float | None = None
     noise_bound: float | None = None
+    is_upper_bound: bool = False
 
     def to_dict(self) -> dict[str, Any]:
         """Return what `--json` prints."""
@@ -77,7 +79,8 @@ class Quote(Tabular):
             ("shots", f"{self.shots:,}"),
             ("cost", dollars(self.cost_usd)),
         ]
-        figures = {"expected error": self.accuracy, "noise bound": self.noise_bound}
+        error = "expected error, at most" if self.is_upper_bound else "expected error"
+        figures = {error: self.accuracy, "noise bound": self.noise_bound}
         rows += [(name, f"{value:.2g}") for name, value in figures.items() if value is not None]
         if self.earlier_tasks:
             rows.append(("tasks booked before", f"{self.earlier_tasks:,}"))
@@ -231,9 +234,8 @@ def unknown_warning(ledger: Ledger) -> str:
 
 
 def _unknown_notes(count: int, cost: float | None) -> list[str]:
-    return [f"Sent without an answer, and may exist: {_tasks(count)}, {dollars(cost)}."] * bool(
-        count
-    )
+    note = f"Sent without an answer, and may exist: {_tasks(count)}, {dollars(cost)}."
+    return [note] if count else []
 
 
 def _tasks(count: int) -> str:

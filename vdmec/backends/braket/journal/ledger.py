@@ -12,8 +12,15 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from vdmec.backends.braket import records
-from vdmec.backends.braket.records import FORGOTTEN, CircuitResult, Journal, Outcome, Receipt, Task
+from vdmec.backends.braket.journal import records
+from vdmec.backends.braket.journal.records import (
+    FORGOTTEN,
+    CircuitResult,
+    Journal,
+    Outcome,
+    Receipt,
+    Task,
+)
 from vdmec.bundle.contents import JOURNAL, RESULTS
 from vdmec.bundle.manifest import Manifest
 from vdmec.errors import InputError, TaskError, VdmecError
@@ -70,15 +77,15 @@ class Ledger:
         return [(task, each) for task in self.tasks for each in self.outcome(task).receipts]
 
     def uncollected(self) -> list[tuple[Task, Receipt]]:
-        """Return those whose results are not in the bundle."""
+        """Return the booked tasks whose results are not in the bundle yet."""
         return [(task, receipt) for task, receipt in self.receipts() if receipt.runs is None]
 
     def awaited(self) -> list[tuple[Task, Receipt]]:
-        """Return those whose results are still to come."""
+        """Return the uncollected tasks that Braket has not forgotten, so results may still come."""
         return [(task, each) for task, each in self.uncollected() if each.status != FORGOTTEN]
 
     def is_settled(self) -> bool:
-        """Whether the service has nothing more to say of any task."""
+        """Whether every task was sent, answered and collected, so that AWS need not be asked."""
         return not (self.unsent() or self.unanswered() or self.uncollected())
 
     def runs(self) -> Iterator[tuple[str, CircuitResult]]:

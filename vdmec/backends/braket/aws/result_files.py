@@ -11,8 +11,8 @@ from typing import Any
 
 import numpy as np
 
-from vdmec.backends.braket.records import FORGOTTEN, CircuitResult, Task
-from vdmec.backends.braket.s3_folders import split
+from vdmec.backends.braket.journal.records import FORGOTTEN, CircuitResult, Task
+from vdmec.backends.braket.journal.s3_folders import split
 from vdmec.bundle.manifest import CircuitEntry
 from vdmec.compiled.sdk_results import braket_tally
 from vdmec.errors import TaskError

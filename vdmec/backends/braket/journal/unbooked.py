@@ -1,4 +1,4 @@
-"""What a bundle still has to book, as priced tasks."""
+"""The shots that no task covers yet, and the priced tasks that would cover them."""
 
 import math
 import secrets
@@ -6,10 +6,10 @@ from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
-from vdmec.backends.braket.checking import CircuitTexts
+from vdmec.backends.braket.circuit_texts import CircuitTexts
 from vdmec.backends.braket.device import Device
-from vdmec.backends.braket.journal import Ledger
-from vdmec.backends.braket.records import Task
+from vdmec.backends.braket.journal.ledger import Ledger
+from vdmec.backends.braket.journal.records import Task
 from vdmec.targets.prices import Batch, Order, batch_price, batches
 from vdmec.targets.target import Target
 
@@ -27,28 +27,28 @@ class Rebooking:
     unknown: bool = False
 
 
-#: Each task that was sent covers its shots, whatever became of it.
+#: Book nothing again: a task that was sent counts as booked, even if it failed or was lost.
 ONCE = Rebooking()
 
 
 @dataclass(frozen=True, slots=True)
-class Outstanding:
+class TasksToSend:
     """The tasks to send, and the tokens of the lost tasks whose circuits they take over."""
 
     tasks: Sequence[Task] = ()
     replaced: frozenset[str] = frozenset()
 
 
-def outstanding(
-    ledger: Ledger, device: Device, sources: CircuitTexts, again: Rebooking
-) -> Outstanding:
+def tasks_to_send(
+    ledger: Ledger, device: Device, texts: CircuitTexts, again: Rebooking
+) -> TasksToSend:
     """Return what to send: tasks that were planned before, under their tokens, then new ones."""
     target = device.target
     repeats = [
         task for task in ledger.unknown() if again.unknown and _can_repeat(ledger, task, device)
     ]
     # A task that may exist is repeated whole, since only its own token can stop a second booking.
-    unsent = [task for task in ledger.unsent() if _is_short_enough(task, target, sources)]
+    unsent = [task for task in ledger.unsent() if _is_short_enough(task, target, texts)]
     resumed = [
         replace(task, cost_usd=_price(target, task.total_shots))
         for task in (*repeats, *unsent)
@@ -60,7 +60,7 @@ def outstanding(
             needs[file] -= task.shots
     lost = {task.token for task in ledger.lost() if again.unknown}
     replaced = frozenset(lost - {task.token for task in resumed})
-    return Outstanding(resumed + plan(+needs, target, sources.size, sources.gates), replaced)
+    return TasksToSend(resumed + plan(+needs, target, texts.size, texts.gates), replaced)
 
 
 def unbooked_shots(ledger: Ledger, again: Rebooking = ONCE) -> dict[str, int]:
@@ -112,8 +112,8 @@ def _can_repeat(ledger: Ledger, task: Task, device: Device) -> bool:
     return same and not ledger.outcome(task).invalid
 
 
-def _is_short_enough(task: Task, target: Target, sources: CircuitTexts) -> bool:
-    return task.shots * sum(map(sources.gates, task.files)) <= (target.max_gate_shots or math.inf)
+def _is_short_enough(task: Task, target: Target, texts: CircuitTexts) -> bool:
+    return task.shots * sum(map(texts.gates, task.files)) <= (target.max_gate_shots or math.inf)
 
 
 def _takes(target: Target, task: Task) -> bool:
