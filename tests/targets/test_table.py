@@ -4,7 +4,7 @@ import statistics
 import pytest
 from click.testing import CliRunner
 
-from vdmec.cli.targets import targets as command
+from vdmec.cli.planning import targets as command
 from vdmec.documents import from_plain, to_plain
 from vdmec.errors import InputError
 from vdmec.targets.listing import list_targets

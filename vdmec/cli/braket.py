@@ -8,8 +8,7 @@ from typing import Any
 import click
 
 import vdmec
-from vdmec.cli.estimate_options import csv_option, plot_option
-from vdmec.cli.output import json_option, progress_bar, show
+from vdmec.cli.output import csv_option, json_option, plot_option, progress_bar, show
 from vdmec.errors import InputError
 
 _bundle = click.argument("bundle")

@@ -3,27 +3,27 @@
 import atexit
 import gc
 import warnings
+from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
 import click
 
-from vdmec.cli import braket, build, compiling, resources, simulating, targets
-from vdmec.cli.repeats import warn_of_repeats
+from vdmec.cli import braket, build, planning, simulating
 from vdmec.errors import VdmecError, VdmecWarning
 
 #: In the order that they are used.
 _COMMANDS = (
-    resources.resources,
+    planning.resources,
     simulating.verify,
-    compiling.compile,
+    planning.compile,
     simulating.run,
     simulating.estimate,
     braket.submit,
     braket.status,
     braket.collect,
     braket.cancel,
-    targets.targets,
+    planning.targets,
     build.build,
 )
 
@@ -37,7 +37,7 @@ class _Commands(click.Group):
     ) -> tuple[str | None, click.Command | None, list[str]]:
         name, command, rest = super().resolve_command(ctx, args)
         if command:
-            warn_of_repeats(command, rest)
+            _warn_of_repeats(command, rest)
         return name, command, rest
 
     def invoke(self, ctx: click.Context) -> Any:
@@ -52,6 +52,26 @@ class _Commands(click.Group):
         except MemoryError:
             click.echo("Out of memory.\n  Try fewer qubits, circuits or shots.", err=True)
             ctx.exit(1)
+
+
+def _warn_of_repeats(command: click.Command, arguments: Sequence[str]) -> None:
+    """Warn of each option that takes one value and is given again, since only the last counts."""
+    context = click.Context(command, resilient_parsing=True)
+    values, rest, order = command.make_parser(context).parse_args(list(arguments))
+    for option, times in Counter(order).items():
+        if times > 1 and isinstance(option, click.Option) and not option.multiple:
+            flag, last = max(option.opts, key=len), values[option.name or ""]
+            if option.is_flag and not option.secondary_opts:
+                continue
+            kept = (
+                (flag if last else option.secondary_opts[0]) if option.is_flag else f"{flag} {last}"
+            )
+            message = (
+                f"{flag} takes one value and is given {times} times, so all but {kept} is left out."
+            )
+            warnings.warn(message, VdmecWarning, stacklevel=2)
+    if isinstance(command, click.Group) and rest and rest[0] in command.commands:
+        _warn_of_repeats(command.commands[rest[0]], rest[1:])
 
 
 def _show_warning(message: Warning | str, category: type[Warning], *_: Any, **__: Any) -> None:

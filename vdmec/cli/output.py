@@ -6,23 +6,20 @@ import contextlib
 import json
 import sys
 from collections.abc import Callable, Iterator
-from typing import Any, TextIO
+from typing import Any
 
 import click
 
 json_option = click.option(
     "--json", "as_json", is_flag=True, help="Print one JSON object, and nothing else."
 )
-show_passes_option = click.option(
-    "--show-passes",
-    is_flag=True,
-    help="Print the IR after each pass: with --json, to standard error.",
+
+plot_option = click.option(
+    "--plot", metavar="FILE", help="Draw the estimates and their bounds, as PNG, SVG or PDF."
 )
-
-
-def passes_stream(show_passes: bool, as_json: bool) -> bool | TextIO:
-    """Return where the passes are printed, as the functions' `show_passes` takes it."""
-    return sys.stderr if show_passes and as_json else show_passes
+csv_option = click.option(
+    "--csv", metavar="FILE", help="Save the figures and, for a sweep, their covariance."
+)
 
 
 def show(result: Any, as_json: bool) -> None:

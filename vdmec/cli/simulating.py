@@ -5,9 +5,8 @@ from typing import Any
 
 import click
 
-from vdmec.cli.estimate_options import csv_option, plot_option
 from vdmec.cli.options import given, program_options, sampling_options, sweep_option
-from vdmec.cli.output import json_option, progress_bar, show
+from vdmec.cli.output import csv_option, json_option, plot_option, progress_bar, show
 
 _source = click.argument("source", metavar="PROGRAM|BUNDLE")
 
