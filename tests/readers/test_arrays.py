@@ -9,9 +9,9 @@ from scipy import sparse
 from scipy.io import savemat
 
 from vdmec.errors import InputError, VdmecWarning
-from vdmec.readers.arrays import parse_array, read_array
 from vdmec.readers.loading import read_file
-from vdmec.readers.numbers import parse_number
+from vdmec.readers.numeric.array_files import parse_array, read_array
+from vdmec.readers.numeric.number_text import parse_number
 
 MATRIX = np.array([[0.8, 0.1 - 0.25j], [0.1 + 0.25j, 0.2]])
 VECTOR = np.array([0.6, -0.8j])

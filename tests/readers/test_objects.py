@@ -13,7 +13,7 @@ from scipy import sparse
 import vdmec
 from vdmec import InputError, State, VdmecWarning
 from vdmec.ir.states import density_matrix
-from vdmec.readers.objects import as_array
+from vdmec.readers.numeric.python_objects import as_array
 
 pytestmark = pytest.mark.filterwarnings("error::vdmec.VdmecWarning")
 

@@ -32,8 +32,8 @@ from vdmec.ir.nodes import DME, Body, Gate, Node, Prepare, Reflect, Reset, Swap
 from vdmec.ir.observables import Readout
 from vdmec.ir.program import Program
 from vdmec.limits import MAX_NODES
-from vdmec.readers.arrays import read_array
-from vdmec.readers.objects import as_array
+from vdmec.readers.numeric.array_files import read_array
+from vdmec.readers.numeric.python_objects import as_array
 from vdmec.readers.sweeps import SweepLike
 
 #: A filter's value on the kernel. Phases are found quickly only if it is below 1.

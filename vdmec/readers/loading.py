@@ -16,9 +16,9 @@ from vdmec.ir.open_inputs import Source
 from vdmec.ir.program import Program
 from vdmec.ir.serial import program_from_json
 from vdmec.limits import MAX_DOCUMENT_BYTES
-from vdmec.readers.arrays import is_binary_array, is_json_object
 from vdmec.readers.input_values import InputValues
 from vdmec.readers.measurements import Loaded
+from vdmec.readers.numeric.array_files import is_binary_array, is_json_object
 from vdmec.readers.origins import comes_from, refuse_foreign_json, refuse_foreign_object
 from vdmec.readers.qasm import load_qasm
 from vdmec.readers.qasm.limits import MAX_SOURCE_BYTES

@@ -18,13 +18,13 @@ from vdmec.ir.gates import Matrix
 from vdmec.ir.nodes import Body
 from vdmec.ir.states import State, state_from_gates
 from vdmec.limits import MAX_DOCUMENT_BYTES
-from vdmec.readers import densities
-from vdmec.readers.arrays import parse_array
 from vdmec.readers.circuit_states import Reading, read_under_model
 from vdmec.readers.input_values import InputValues
 from vdmec.readers.loading import is_path, read_data
 from vdmec.readers.measurements import Loaded
-from vdmec.readers.objects import as_array, is_sdk_state
+from vdmec.readers.numeric import densities
+from vdmec.readers.numeric.array_files import parse_array
+from vdmec.readers.numeric.python_objects import as_array, is_sdk_state
 from vdmec.readers.open_states import state_or_open
 
 __all__ = [

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 
 from vdmec.errors import InputError
-from vdmec.readers.numbers import parse_number
+from vdmec.readers.numeric.number_text import parse_number
 
 #: A ket, a bra, a word or a string of bits, with the separator that follows it.
 _LABELLED = re.compile(

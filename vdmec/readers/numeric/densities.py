@@ -1,4 +1,4 @@
-"""The state that numbers stand for, up to the rounding that their digits show, or the nearest."""
+"""Turning a vector or a matrix into a valid state: forgiving its rounding, or finding the nearest."""
 
 from collections.abc import Callable
 from typing import TypeAlias

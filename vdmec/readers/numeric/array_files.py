@@ -16,9 +16,9 @@ from vdmec.documents import parse_json
 from vdmec.errors import InputError
 from vdmec.files import PathLike, blaming, decode_text, read_bytes
 from vdmec.ir.gates import Matrix
-from vdmec.readers.matlab import is_mat, parse_mat
-from vdmec.readers.numbers import parse_number, plain_typography
-from vdmec.readers.tables import IMAGINARY, REAL, parse_table
+from vdmec.readers.numeric.matlab import is_mat, parse_mat
+from vdmec.readers.numeric.number_text import parse_number, plain_typography
+from vdmec.readers.numeric.tables import IMAGINARY, REAL, parse_table
 
 #: Size of a file that holds an array.
 MAX_ARRAY_BYTES = 16 * 2**20

@@ -10,10 +10,16 @@ import numpy as np
 from vdmec.errors import InputError, VdmecWarning
 from vdmec.files import check_decoded
 from vdmec.ir.gates import Matrix
-from vdmec.readers.labels import INDEX, column_positions, counted, positions, split_labels
-from vdmec.readers.numbers import parse_number, plain_typography
-from vdmec.readers.objects import from_qobj
-from vdmec.readers.printed import OPENING, Row, bracketed_rows
+from vdmec.readers.numeric.number_text import parse_number, plain_typography
+from vdmec.readers.numeric.printed_arrays import OPENING, Row, bracketed_rows
+from vdmec.readers.numeric.python_objects import from_qobj
+from vdmec.readers.numeric.table_labels import (
+    INDEX,
+    column_positions,
+    counted,
+    positions,
+    split_labels,
+)
 
 #: Headings of a real and of an imaginary part.
 REAL = re.compile(r"re(al)?(?![a-z])|.*[ _.(]re(al)?\)?$", re.IGNORECASE)

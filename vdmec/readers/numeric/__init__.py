@@ -1,0 +1,1 @@
+"""Reading vectors and matrices, from files, from text and from Python objects."""
