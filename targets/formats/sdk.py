@@ -7,7 +7,7 @@ import math
 from collections.abc import Callable, Iterable, Iterator
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
-from vdmec.ir.nodes import Gate, Qubits, Reset
+from vdmec.ir.nodes import Gate, Qubits, Reset, relabel_gate
 from vdmec.targets.formats.dialects import Dialect, as_gates, without_can
 from vdmec.targets.formats.parsing import Flat
 from vdmec.targets.formats.registers import registers
@@ -155,5 +155,5 @@ def _on_fresh_qubits(flat: Flat) -> list[Gate]:
             elif qubit not in wires:
                 wires[qubit], width = width, width + 1
         if isinstance(op, Gate):
-            gates.append(Gate(op.name, tuple(wires[qubit] for qubit in op.qubits), op.params))
+            gates.append(relabel_gate(op, wires.__getitem__))
     return gates[::-1]

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 
 from vdmec.ir.gates import GATES, Matrix
-from vdmec.ir.nodes import Gate, Qubits
+from vdmec.ir.nodes import Gate, Qubits, relabel_gate
 from vdmec.targets.synthesis.gate_set import Angles, GateSet, Op, Turn
 from vdmec.targets.synthesis.rotations import IDENTITY, QUARTER, as_turn, wrap
 
@@ -44,7 +44,7 @@ def in_cx(gate: Gate) -> Iterator[Gate]:
         yield gate
         return
     for part in definition(*gate.params):
-        yield Gate(part.name, tuple(gate.qubits[q] for q in part.qubits), part.params)
+        yield relabel_gate(part, gate.qubits.__getitem__)
 
 
 def cx_as_cz(pair: Qubits) -> list[Op]:

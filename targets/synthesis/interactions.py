@@ -1,4 +1,11 @@
-"""Gates as one-qubit turns and `can` gates, a run on one pair of qubits being a single `can`."""
+"""Gates as one-qubit turns and `can` gates, a run on one pair of qubits being a single `can`.
+
+Runs are split by pytket's KAK decomposition, and not by the one in `vdmec.arrays.isometries`. A
+unitary has many such decompositions: pytket's folds the three angles into the Weyl chamber, and
+the other only reduces them modulo π, so the one-qubit factors differ too and swapping them would
+change the circuits that a seed gives. Nor can pytket's serve there. It rounds near special cases,
+when a run can simply be kept as written, but a state's matrix has no written form to fall back on.
+"""
 
 import functools
 import math

@@ -3,6 +3,7 @@
 This is the quantum Shannon decomposition (Shende, Bullock and Markov, quant-ph/0406176) on top of
 the KAK decomposition. It is written out here because Qiskit's rounds a matrix that lies near a
 special case to that case, which moves its entries by far more than an error budget may allow.
+`vdmec.targets.synthesis.interactions` says why it has a KAK decomposition of its own.
 """
 
 import math
@@ -187,7 +188,7 @@ def _magic_square(matrix: Matrix) -> Matrix:
 
 
 def _kak(matrix: Matrix) -> tuple[Matrix, tuple[Gate, ...]]:
-    """Return a product of one-qubit gates and then a core, which a last such product completes."""
+    """Write a unitary as A·core·B, where A and B are one-qubit gates. Return B and the core."""
     square = _magic_square(matrix)
     # Each of the six pairs of eigenvalues can spoil one direction, so one of seven is sound.
     directions = np.exp(1j * (0.1 + np.arange(7) * math.pi / 7))

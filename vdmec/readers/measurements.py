@@ -16,7 +16,7 @@ class Loaded:
     """A program, with what its source says of its qubits and the program does not keep.
 
     Attributes:
-        program: The program, which has no measurements. It may hold `ChannelNode`, for a state to take.
+        program: The program, without measurements. It may hold noise, for a state to take.
         in_bits: The qubit whose outcome each bit ends with, in the order of the bits.
         loose: The other measured qubits, in the order of their measurements.
         caveat: What to warn of if the qubits are taken as they stand.

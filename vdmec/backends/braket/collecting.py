@@ -1,4 +1,4 @@
-"""Collecting a bundle: wait for its tasks, save their counts, and estimate or say what is missing."""
+"""Collecting a bundle: wait for its tasks, save their counts, and estimate."""
 
 import time
 import warnings

@@ -1,4 +1,4 @@
-"""Turning a vector or a matrix into a valid state: forgiving its rounding, or finding the nearest."""
+"""From a vector or a matrix to a valid state: forgiving its rounding, or finding the nearest."""
 
 from collections.abc import Callable
 from typing import TypeAlias

@@ -104,7 +104,7 @@ class Assembly:
         return self._circuit.take(start)
 
     def name_state(self, state: State) -> str:
-        """Name states ``rho``, ``rho1``, …, as `NodeList` does."""
+        """Name states ``rho``, ``rho1``, …, as `Circuit` does."""
         return name_state(self._states, state)
 
     def program(self, renaming: Body = ()) -> Program:

@@ -112,7 +112,7 @@ class _Cancellation:
                     self._progress(self._done, total)
 
     def _rank(self, task: Task, receipt: Receipt) -> tuple[bool, float, int]:
-        """Order tasks dearest first, but last those that refused a cancellation or are forgotten."""
+        """Order tasks dearest first, and last those that failed to cancel or are forgotten."""
         fault = self.faults.get(receipt.arn)
         resists = fault is not None and fault.code != "Throttling"
         return resists or self._is_forgotten(receipt), -(task.cost_usd or 0), -task.total_shots
