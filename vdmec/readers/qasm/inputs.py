@@ -10,7 +10,7 @@ from vdmec.readers.input_values import InputValues
 from vdmec.readers.qasm.context import Context
 from vdmec.readers.qasm.expressions import Evaluator
 from vdmec.readers.qasm.memory import Array, Cell
-from vdmec.readers.qasm.syntax import parse_value
+from vdmec.readers.qasm.parsing import parse_value
 from vdmec.readers.qasm.values import Value, number, within_limit
 
 

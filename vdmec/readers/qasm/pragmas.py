@@ -18,8 +18,8 @@ from vdmec.readers.qasm.braket_noise import named_channel
 from vdmec.readers.qasm.directives import PRAGMAS, content, noise_error, pass_over
 from vdmec.readers.qasm.gates import Gates
 from vdmec.readers.qasm.limits import MAX_RESULTS
+from vdmec.readers.qasm.parsing import parse_value
 from vdmec.readers.qasm.powers import check_matrix_size, matrix_gates
-from vdmec.readers.qasm.syntax import parse_value
 from vdmec.readers.qasm.values import real
 
 _FORMS = {

@@ -21,9 +21,9 @@ from vdmec.readers.qasm.exporters import blame_qiskit, library_of, mended
 from vdmec.readers.qasm.library import BRAKET, OPENQASM_3, NamedGate
 from vdmec.readers.qasm.limits import MAX_SOURCE_BYTES
 from vdmec.readers.qasm.memory import outcomes_in
+from vdmec.readers.qasm.parsing import parse
 from vdmec.readers.qasm.statements import Interpreter
-from vdmec.readers.qasm.syntax import Statement, line_of, open_source, parse, within
-from vdmec.readers.qasm.tokens import SourceText
+from vdmec.readers.qasm.syntax import SourceText, Statement, line_of, open_source, within
 
 _LIBRARIES = ("stdgates.inc", "qelib1.inc", "hqslib1.inc", "hqslib1_dev.inc")
 #: Python frames that the deepest program within the limits needs, in the parser or in the reader.

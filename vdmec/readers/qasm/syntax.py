@@ -1,25 +1,49 @@
-"""Tokens -> the reference syntax tree, on the `openqasm3` parser."""
+"""The text that is parsed, and what vdmec adds to the syntax tree of `openqasm3`."""
 
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
-from antlr4 import CommonTokenStream, PredictionMode, Token
-from antlr4.error.Errors import ParseCancellationException
-from antlr4.error.ErrorStrategy import BailErrorStrategy
-from antlr4.ListTokenSource import ListTokenSource
 from openqasm3 import ast
-from openqasm3._antlr.qasm3Parser import qasm3Parser as Parser  # type: ignore[import-not-found]
-from openqasm3.parser import QASM3ParsingError, QASMNodeVisitor, get_span
 
 from vdmec.errors import InputError
-from vdmec.readers.qasm.tokens import GAP, Calls, SourceText, statements_of_tokens
 
 Statement: TypeAlias = ast.Statement | ast.Pragma
 
+#: White space and comments.
+GAP = re.compile(r"(?:[ \t\n]++|//[^\n]*+|/\*.*?\*/)*+", re.DOTALL)
+_PULSES = "Pulse calibrations ('{}') cannot be compiled."
+#: The keywords that no program may use, each with the cause and the way out.
+REFUSED = {
+    "cal": (_PULSES.format("cal"), "Define the gate with 'gate' instead."),
+    "defcal": (_PULSES.format("defcal"), "Define the gate with 'gate' instead."),
+    "stretch": ("A 'stretch' needs a device's timing, which is not kept.", "Remove the timing."),
+    "extern": ("An 'extern' function cannot be run at compile time.", "Define it with 'def'."),
+}
 _HEADER = re.compile(r"OPENQASM\s++((\d{1,9})[\d.]{0,9})", re.ASCII)
 _VERSION_2_INCLUDE = re.compile(r"include\s*+[\"'](?:qelib1|hqslib1(?:_dev)?)\.inc")
+
+
+@dataclass(frozen=True)
+class SourceText:
+    """Text to parse.
+
+    Attributes:
+        text: The text, with newlines as its line ends.
+        file: What messages call it.
+        version: The major version of OpenQASM that it is in.
+        real: Whether whole numbers are read as floats, so that 1/2 is 0.5.
+    """
+
+    text: str
+    file: str
+    version: int = 3
+    real: bool = False
+
+    def error(self, line: int, cause: str, hint: str = "") -> InputError:
+        """Return an error at one of its lines."""
+        return InputError(cause, hint, place=f"{self.file}:{line}")
 
 
 @dataclass
@@ -49,32 +73,6 @@ def open_source(text: str, file: str, version: int = 3) -> SourceText:
     return SourceText(text, file, version, real=version == 2)
 
 
-def parse(source: SourceText) -> Iterator[Statement]:
-    """Yield the top-level statements one by one, so that a long file is never held as a tree."""
-    parser = Parser(None)
-    parser.removeErrorListeners()
-    parser._errHandler = BailErrorStrategy()
-    for index, tokens in enumerate(statements_of_tokens(source)):
-        if isinstance(tokens[0], Calls) and len(tokens) == 2:
-            yield from tokens[0].calls
-        elif index and tokens[0].type == Parser.OPENQASM:
-            raise source.error(tokens[0].line, "The OPENQASM line must come first, and only once.")
-        else:
-            yield from _tree(source, parser, tokens).statements
-
-
-def parse_value(text: str, *, real: bool = False) -> ast.Expression:
-    """Parse an expression that stands alone. An error has no place: the caller knows it."""
-    source = SourceText(f"int value = {text}\n;", "", real=real)
-    try:
-        match list(parse(source)):
-            case [ast.ClassicalDeclaration(init_expression=ast.Expression() as expression)]:
-                return expression
-    except InputError as error:
-        raise InputError(f"Cannot read '{text[:40]}'. {error.cause}") from None
-    raise InputError(f"Cannot read '{text[:40]}' as one value.")
-
-
 def line_of(node: ast.QASMNode) -> int:
     """Return the line on which a statement or an annotation starts."""
     return node.span.start_line if node.span else 0
@@ -96,86 +94,3 @@ def within(block: Iterable[Statement]) -> Iterator[Statement]:
             case ast.SwitchStatement():
                 yield from within(case for _, case in statement.cases)
                 yield from within([statement.default] if statement.default else [])
-
-
-def _tree(source: SourceText, parser: Any, tokens: list[Any]) -> Any:
-    """Parse in ANTLR's quick SLL mode, and in the full mode only if that fails."""
-    for mode in (PredictionMode.SLL, PredictionMode.LL):
-        parser.setTokenStream(CommonTokenStream(ListTokenSource(tokens)))
-        parser._interp.predictionMode = mode
-        try:
-            return _Visitor(source).visit(parser.program())
-        except ParseCancellationException as error:
-            offender = error.args[0].offendingToken
-        except QASM3ParsingError as error:
-            cause = re.sub(r"^L\d+:C\d+: |, but received .*", "", str(error))
-            line = error.line or tokens[0].line
-            raise source.error(line, f"{cause[0].upper()}{cause[1:]}.") from None
-        except RecursionError:
-            raise source.error(tokens[0].line, "The statement is nested past the limit.") from None
-    raise _syntax_error(source, tokens, offender)
-
-
-def _syntax_error(source: SourceText, tokens: list[Any], offender: Any) -> InputError:
-    if offender.type == Token.EOF:
-        hint = "Add the missing ';' or closing bracket."
-        return source.error(tokens[-1].line, "Syntax error: the statement is not complete.", hint)
-    before = tokens[max(offender.tokenIndex - 1, 0)]
-    hint = "Check the statement's brackets, commas and ';'."
-    if before.line < offender.line and before.text not in ("{", "}", ";"):
-        hint = f"Is a ';' missing at the end of line {before.line}?"
-    elif offender.type == Parser.AnnotationKeyword:
-        hint = "A modifier's '@' needs a space after it, and an annotation a line of its own."
-    elif offender.text == "j":
-        hint = "Qiskit writes such numbers for 'prepare_state'. Transpile before you export."
-    elif before.type == Parser.FOR:
-        hint = "The loop's variable needs a type, as in 'for int i in [0:3]'."
-    elif source.version == 2:
-        hint += " This file is read as OpenQASM 2; for version 3, start it with 'OPENQASM 3;'."
-    return source.error(offender.line, f"Syntax error at '{offender.text[:40]}'.", hint)
-
-
-class _Visitor(QASMNodeVisitor):
-    """The reference visitor, with what the tokens and Braket's flavour add."""
-
-    def __init__(self, source: SourceText) -> None:
-        super().__init__()  # type: ignore[no-untyped-call]
-        self._version = source.version
-
-    def visitStatement(self, ctx: Any) -> Any:
-        if isinstance(ctx.start, Calls):
-            statement = ast.CompoundStatement(ctx.start.calls)
-        else:
-            statement = super().visitStatement(ctx)
-        # A statement's line is its own, and not that of its first annotation.
-        statement.span = get_span(ctx.getChild(-1))
-        return statement
-
-    def visitGateStatement(self, ctx: Any) -> Any:
-        gate = super().visitGateStatement(ctx)
-        opaque = ctx.start.text == "opaque"
-        return OpaqueGate(gate.name, gate.arguments, gate.qubits, []) if opaque else gate
-
-    def visitResetStatement(self, ctx: Any) -> Any:
-        if self._version == 2 and self._in_gate():  # type: ignore[no-untyped-call]
-            return ResetInGate(self.visit(ctx.gateOperand()))
-        return super().visitResetStatement(ctx)
-
-    def visitBitwiseOrExpression(self, ctx: Any) -> Any:
-        if ctx.op.text == "++":
-            return ast.Concatenation(*map(self.visit, ctx.expression()))
-        return super().visitBitwiseOrExpression(ctx)
-
-    def visitArgumentDefinition(self, ctx: Any) -> Any:
-        # The reference visitor fails on 'creg c[2]'.
-        if ctx.CREG() and ctx.designator():
-            name = ast.Identifier(ctx.Identifier().getText())
-            return ast.ClassicalArgument(ast.BitType(self.visit(ctx.designator())), name)
-        return super().visitArgumentDefinition(ctx)
-
-    def visitPragma(self, ctx: Any) -> Any:
-        # Braket's pragmas stand for gates and boxes, so they may stand wherever those do.
-        content = ctx.RemainingLineContent()
-        if content and content.getText().startswith("braket"):
-            return ast.Pragma(content.getText())
-        return super().visitPragma(ctx)

@@ -7,7 +7,6 @@ import re
 import sys
 import unicodedata
 from collections.abc import Iterator
-from dataclasses import dataclass
 from typing import Any
 
 from antlr4 import InputStream, Token
@@ -16,7 +15,6 @@ from antlr4.Token import CommonToken
 from openqasm3 import ast
 from openqasm3._antlr.qasm3Lexer import qasm3Lexer as Lexer  # type: ignore[import-not-found]
 
-from vdmec.errors import InputError
 from vdmec.files import check_decoded
 from vdmec.readers.qasm.limits import (
     MAX_BRACKETS,
@@ -26,9 +24,7 @@ from vdmec.readers.qasm.limits import (
     MAX_TOKENS,
 )
 from vdmec.readers.qasm.plain import plain_call
-
-#: White space and comments.
-GAP = re.compile(r"(?:[ \t\n]++|//[^\n]*+|/\*.*?\*/)*+", re.DOTALL)
+from vdmec.readers.qasm.syntax import GAP, REFUSED, SourceText
 
 
 def _kinds(names: str) -> frozenset[int]:
@@ -58,36 +54,9 @@ _LONG_DIRECTIVE = re.compile(rf'(?:#?pragma\b|")[^\n"]{{{MAX_DIRECTIVE}}}')
 #: PennyLane may call these gates on no qubit, which the grammar allows only of these keywords.
 _WITHOUT_OPERAND = {"gphase": Lexer.GPHASE, "id": Lexer.BARRIER}
 _NO_OPERAND = re.compile(r"\s*+(?:\([^;{}]{0,200}\)\s*+)?;")
-_PULSES = ("Pulse calibrations ('{}') cannot be compiled.", "Define the gate with 'gate' instead.")
-_REFUSED = {
-    Lexer.CAL: _PULSES,
-    Lexer.DEFCAL: _PULSES,
-    Lexer.STRETCH: ("A '{}' needs a device's timing, which is not kept.", "Remove the timing."),
-    Lexer.EXTERN: ("An '{}' function cannot be run at compile time.", "Define it with 'def'."),
-}
+_REFUSED = _kinds(" ".join(REFUSED).upper())
 #: Plain calls are handed on in runs of this many, so that their trees die young.
 _RUN = 50
-
-
-@dataclass(frozen=True)
-class SourceText:
-    """Text to parse.
-
-    Attributes:
-        text: The text, with newlines as its line ends.
-        file: What messages call it.
-        version: The major version of OpenQASM that it is in.
-        real: Whether whole numbers are read as floats, so that 1/2 is 0.5.
-    """
-
-    text: str
-    file: str
-    version: int = 3
-    real: bool = False
-
-    def error(self, line: int, cause: str, hint: str = "") -> InputError:
-        """Return an error at one of its lines."""
-        return InputError(cause, hint, place=f"{self.file}:{line}")
 
 
 class Calls(CommonToken):  # type: ignore[misc]
@@ -204,8 +173,7 @@ class _Scanner(ErrorListener):  # type: ignore[misc]
         elif self.source.version == 2:
             self._respell_version_2(token, previous)
         if token.type in _REFUSED:
-            cause, hint = _REFUSED[token.type]
-            raise self.source.error(token.line, cause.format(token.text), hint)
+            raise self.source.error(token.line, *REFUSED[token.text])
 
     def _respell_version_2(self, token: Any, previous: int) -> None:
         word = token.text
