@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from vdmec.errors import InputError, VdmecWarning
 from vdmec.readers.qasm.library import OPENQASM_2, OPENQASM_3, QIBO, NamedGate
-from vdmec.readers.qasm.tokens import GAP, SourceText
+from vdmec.readers.qasm.syntax import GAP, SourceText
 
 _GENERATED = re.compile(r"generated\s+by\s+(\w+)", re.IGNORECASE)
 #: QuTiP leaves out an angle of zero, and the semicolon after a measurement.
