@@ -6,8 +6,7 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 from vdmec.ir.nodes import Gate, Qubits, Reset
-from vdmec.targets.formats.registers import places, registers
-from vdmec.targets.formats.spelling import DEFINITIONS, SPELLING
+from vdmec.targets.formats.spelling import DEFINITIONS, SPELLING, places, registers
 from vdmec.targets.target import Language, Target
 
 #: The file name's ending for each format.

@@ -16,8 +16,7 @@ from vdmec.errors import InputError, suggest
 from vdmec.ir.gates import GATES
 from vdmec.ir.nodes import Gate, Qubits, Reset
 from vdmec.limits import MAX_QUBITS
-from vdmec.targets.formats.registers import REGISTER, in_order
-from vdmec.targets.formats.spelling import DEFINITIONS, SPELLING
+from vdmec.targets.formats.spelling import DEFINITIONS, REGISTER, SPELLING, in_order
 from vdmec.targets.target import Language
 
 _UNDO = "Undo the edit, or compile the bundle again."

@@ -10,8 +10,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 from vdmec.ir.nodes import Gate, Qubits, Reset, relabel_gate
 from vdmec.targets.formats.dialects import Dialect, as_gates, without_can
 from vdmec.targets.formats.parsing import Flat
-from vdmec.targets.formats.registers import registers
-from vdmec.targets.formats.spelling import SPELLING
+from vdmec.targets.formats.spelling import SPELLING, registers
 from vdmec.targets.target import Language, Target
 
 if TYPE_CHECKING:

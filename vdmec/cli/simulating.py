@@ -56,35 +56,17 @@ def verify(source: str, as_json: bool, **options: Any) -> None:
 @plot_option
 @csv_option
 @json_option
-def run(
-    source: str,
-    noise: bool,
-    drift: float | None,
-    backend: Any,
-    counts_out: str | None,
-    plot: str | None,
-    csv: str | None,
-    as_json: bool,
-    **options: Any,
-) -> None:
+def run(source: str, as_json: bool, **options: Any) -> None:
     """Simulate the circuits' shots, and estimate.
 
     Of the options for compiling, a bundle takes only --seed, which then seeds its shots.
     """
     from vdmec.api.run import run
 
+    names = ("noise", "drift", "backend", "counts_out", "plot", "csv")
+    own = {name: options.pop(name) for name in names}
     with progress_bar("Simulating") as progress:
-        estimates = run(
-            source,
-            noise=noise,
-            drift=drift,
-            backend=backend,
-            counts_out=counts_out,
-            plot=plot,
-            csv=csv,
-            progress=progress,
-            **given(options),
-        )
+        estimates = run(source, progress=progress, **own, **given(options))
     show(estimates, as_json)
 
 

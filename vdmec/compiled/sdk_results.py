@@ -12,7 +12,7 @@ import numpy as np
 from vdmec.bundle.counts import COUNTS_FORM, Tally, read_tally
 from vdmec.bundle.manifest import CircuitEntry
 from vdmec.errors import InputError
-from vdmec.targets.formats.registers import in_order
+from vdmec.targets.formats.spelling import in_order
 
 #: The keys of a Qiskit circuit's metadata that say which bundle and file it came from.
 BUNDLE_KEY, FILE_KEY = "vdmec_bundle", "vdmec_file"

@@ -88,22 +88,3 @@ class Loaded:
     def _names(self, qubits: Sequence[int]) -> str:
         names = [self.program.labels[qubit] for qubit in qubits[:8]]
         return f"({', '.join(names)}{', ...' if len(qubits) > 8 else ''})"
-
-
-class MeasuredBits:
-    """Which qubit's outcome each numbered bit of an SDK's circuit holds."""
-
-    def __init__(self) -> None:
-        self._qubit_of: dict[int, int] = {}
-
-    def measure(self, qubits: Qubits, bits: Sequence[int]) -> None:
-        """Note measurements, which overwrite their bits."""
-        self._qubit_of.update(zip(bits, qubits, strict=True))
-
-    def reset(self, qubits: Qubits) -> None:
-        """Forget the measurements that a reset follows, since they are not final."""
-        self._qubit_of = {bit: q for bit, q in self._qubit_of.items() if q not in qubits}
-
-    def in_bits(self) -> Qubits:
-        """Return the measured qubits in the order of their bits."""
-        return tuple(qubit for _, qubit in sorted(self._qubit_of.items()))

@@ -35,6 +35,7 @@ class Assembly:
         self._where = self._named = ""
         self._depth = 0
         self._warnings: dict[str, str] = {}
+        self._qubit_of_bit: dict[int, int] = {}
         for name, group in itertools.groupby(qubits, key=lambda qubit: qubit[0]):
             indices = [index for _, index in group]
             if indices == list(range(len(indices))):
@@ -88,14 +89,22 @@ class Assembly:
         """Note a caveat on the instruction being read. Only the first with each one is named."""
         self._warnings.setdefault(caveat, f"{self._named}: {caveat}")
 
-    def measure(self, qubits: Qubits) -> None:
-        """Note a measurement, which only a reset may follow."""
+    def measure(self, qubits: Qubits, bits: Sequence[int] | None = None) -> None:
+        """Note a measurement into these bits, or the next ones. Only a reset may follow it."""
         self._circuit.measure(qubits, self._where)
+        if bits is None:
+            bits = range(used := len(self._qubit_of_bit), used + len(qubits))
+        self._qubit_of_bit.update(zip(bits, qubits, strict=True))
 
     def reset(self, qubits: Qubits) -> None:
-        """Append a reset."""
+        """Append a reset, and forget the measurements that it follows, since they are not final."""
         self._circuit.discard(qubits)
         self._circuit.add((Reset(qubits),))
+        self._qubit_of_bit = {bit: q for bit, q in self._qubit_of_bit.items() if q not in qubits}
+
+    def in_bits(self) -> Qubits:
+        """Return the measured qubits in the order of their bits."""
+        return tuple(qubit for _, qubit in sorted(self._qubit_of_bit.items()))
 
     def capture(self, read: Callable[[], None]) -> Body:
         """Return the nodes that a function appends, in place of keeping them."""

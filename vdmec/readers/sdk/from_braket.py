@@ -33,9 +33,7 @@ def read_braket(circuit: Circuit, inputs: Mapping[str, Any]) -> Loaded:
     for index, instruction in enumerate(circuit.instructions):
         with assembly.instruction(index, instruction.operator.name):
             _read(assembly, instruction, wires, values)
-    # Braket gives each measurement the next bit.
-    measures = (each for each in circuit.instructions if isinstance(each.operator, Measure))
-    return Loaded(assembly.program(), tuple(wires[q] for each in measures for q in each.target))
+    return Loaded(assembly.program(), assembly.in_bits())
 
 
 def _read(

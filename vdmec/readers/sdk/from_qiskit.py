@@ -12,7 +12,7 @@ from vdmec.errors import InputError
 from vdmec.ir.modifiers import controlled, inverse
 from vdmec.ir.nodes import DME, Body, Controls, Qubits, Reflect
 from vdmec.limits import MAX_NODES
-from vdmec.readers.measurements import Loaded, MeasuredBits
+from vdmec.readers.measurements import Loaded
 from vdmec.readers.origins import sdk_errors
 from vdmec.readers.qasm.library import QISKIT
 from vdmec.readers.qasm.powers import check_matrix_size, power, repeat
@@ -31,29 +31,22 @@ _STANDARD = {
 }
 
 
-def read_qiskit(
-    circuit: qc.QuantumCircuit, inputs: Mapping[str, Any], model: AerModel | None = None
-) -> Loaded:
-    """Read a circuit, with its global phase, the names of its registers and a model's noise."""
-    return _read(circuit, inputs, model)
-
-
 def read_qpy(data: bytes, inputs: Mapping[str, Any]) -> Loaded:
     """Read the one circuit in a QPY file."""
-    return _read(load_circuit(data), inputs, None, data)
+    return read_qiskit(load_circuit(data), inputs, None, data)
 
 
 @sdk_errors("The Qiskit circuit cannot be read")
-def _read(
-    circuit: qc.QuantumCircuit, inputs: Mapping[str, Any], model: AerModel | None, data: bytes = b""
+def read_qiskit(
+    circuit: qc.QuantumCircuit,
+    inputs: Mapping[str, Any],
+    model: AerModel | None = None,
+    qpy: bytes = b"",
 ) -> Loaded:
-    assembly, outcomes, values = (
-        Assembly(_qubit_names(circuit)),
-        MeasuredBits(),
-        named_values(inputs),
-    )
+    """Read a circuit, with a model's noise. `qpy` is the file that it came from, if any."""
+    assembly, values = Assembly(_qubit_names(circuit)), named_values(inputs)
     bits = tuple(range(circuit.num_clbits))
-    reader = _Reader(assembly, values, outcomes, Repairs(assembly.warn, data), bits, model)
+    reader = _Reader(assembly, values, Repairs(assembly.warn, qpy), bits, model)
     try:
         reader.circuit(circuit, tuple(range(circuit.num_qubits)))
     except InputError:
@@ -67,7 +60,7 @@ def _read(
         caveat = (
             f"The circuit is transpiled and is read as it stands: its own qubits end on {wires}."
         )
-    return Loaded(assembly.program(), outcomes.in_bits(), caveat=caveat)
+    return Loaded(assembly.program(), assembly.in_bits(), caveat=caveat)
 
 
 def _names(parameters: set[Any]) -> set[str]:
@@ -88,7 +81,6 @@ def _qubit_names(circuit: qc.QuantumCircuit) -> list[tuple[str, int]]:
 class _Reader:
     assembly: Assembly
     values: Mapping[str, float]
-    outcomes: MeasuredBits
     repairs: Repairs
     #: The bits of the instruction that is being read, by their numbers in the whole circuit.
     bits: tuple[int, ...]
@@ -126,11 +118,9 @@ class _Reader:
             case qc.Barrier() | qc.Delay():
                 pass
             case qc.Measure():
-                assembly.measure(qubits)
-                self.outcomes.measure(qubits, self.bits)
+                assembly.measure(qubits, self.bits)
             case qc.Reset():
                 assembly.reset(qubits)
-                self.outcomes.reset(qubits)
             case qc.BoxOp():
                 if op.duration is not None and self.model and self.model.is_timed:
                     assembly.warn(

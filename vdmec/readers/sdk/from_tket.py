@@ -10,7 +10,7 @@ from pytket.circuit import Op, OpType
 
 from vdmec.ir.modifiers import controlled
 from vdmec.ir.nodes import Body, Gate, Qubits
-from vdmec.readers.measurements import Loaded, MeasuredBits
+from vdmec.readers.measurements import Loaded
 from vdmec.readers.origins import sdk_errors
 from vdmec.readers.qasm.library import OPENQASM_2, QISKIT
 from vdmec.readers.sdk.assembly import Assembly, not_honoured, swaps
@@ -40,10 +40,10 @@ def read_tket(circuit: Circuit, inputs: Mapping[str, Any]) -> Loaded:
     for name in (str(symbol) for symbol in symbols if str(symbol) not in values):
         raise unbound(name)
     assembly = Assembly([(qubit.reg_name, _index(qubit.index)) for qubit in circuit.qubits])
-    qubits, outcomes = tuple(range(circuit.n_qubits)), MeasuredBits()
-    renaming = _Reader(assembly, values, outcomes).circuit(circuit, qubits, range(circuit.n_bits))
+    qubits = tuple(range(circuit.n_qubits))
+    renaming = _Reader(assembly, values).circuit(circuit, qubits, range(circuit.n_bits))
     moves = _moves(circuit, qubits)
-    return Loaded(assembly.program(renaming), tuple(moves[q] for q in outcomes.in_bits()))
+    return Loaded(assembly.program(renaming), tuple(moves[q] for q in assembly.in_bits()))
 
 
 def read_tket_json(document: dict[str, Any], inputs: Mapping[str, Any]) -> Loaded:
@@ -69,7 +69,6 @@ class _Reader:
 
     assembly: Assembly
     values: Mapping[str, float]
-    outcomes: MeasuredBits
 
     def circuit(self, circuit: Circuit, qubits: Qubits, bits: Sequence[int]) -> Body:
         """Read the commands, and return the swaps of the implicit permutation that follows them."""
@@ -88,11 +87,9 @@ class _Reader:
             case "Barrier" | "noop":
                 pass
             case "Measure":
-                assembly.measure(qubits)
-                self.outcomes.measure(qubits, bits)
+                assembly.measure(qubits, bits)
             case "Reset":
                 assembly.reset(qubits)
-                self.outcomes.reset(qubits)
             case "QControlBox":
                 held = tuple(zip(qubits, map(int, op.get_control_state_bits()), strict=False))
                 targets = qubits[len(held) :]

@@ -23,8 +23,8 @@ def unbound(name: str) -> InputError:
 
 def parameter_values(inputs: Mapping[Any, Any], known: Iterable[object]) -> dict[str, float]:
     """Return a number for each name given, which must be one of the `known`."""
-    given, names = named_values(inputs), set(map(str, known))
-    check_names(given, names)
+    given = named_values(inputs)
+    check_names(given, set(map(str, known)))
     return given
 
 
