@@ -1,5 +1,7 @@
 """The public surface, which later releases must keep: `surface.txt` may only grow."""
 
+import ast
+import collections
 import dataclasses
 import inspect
 import re
@@ -97,11 +99,43 @@ def assert_takes_the_calls_of(pinned, function, name):
     assert old.keys() <= new.keys(), name
 
 
-def test_every_public_name_has_a_docstring_and_is_in_the_manual():
-    manual = "".join(page.read_text() for page in (ROOT / "docs").glob("*.md"))
-    for name, value in public_objects():
-        assert value.__doc__, name
-        assert re.search(rf"\b{name.split('.')[-1]}\b", manual), name
+def missing_from(page):
+    """Return the public names, commands and flags that a page does not give as inline code."""
+    spans = re.findall(r"`([^`\n]+)`", re.sub(r"```.*?```", "", page, flags=re.DOTALL))
+    # A name counts where it starts a span, alone or after its owner, and not as an argument.
+    given = {word for span in spans for word in re.match(r"[\w.]*", span)[0].split(".")}
+    given |= {flag for span in spans for flag in re.findall(r"(?<![\w-])--[\w-]+", span)}
+    wanted = {name.split(".")[-1] for name, _ in public_objects()}
+    for words, command in commands():
+        wanted |= {words[-1], *(o for each in command.params for o in each.opts if o[:2] == "--")}
+    return wanted - given
+
+
+def test_every_public_name_has_a_docstring():
+    assert [name for name, value in public_objects() if not value.__doc__] == []
+
+
+def test_the_reference_gives_every_public_name_and_flag_as_code():
+    assert missing_from((ROOT / "docs/reference.md").read_text()) == set()
+
+
+def test_a_name_in_prose_or_in_an_example_does_not_count_as_given():
+    page = (
+        "Then compile with --seed.\n```python\nvdmec.run(x)\n```\n`load(state, verify)`, `--shots`"
+    )
+    missing = missing_from(page)
+    assert {"compile", "--seed", "run", "verify"} <= missing
+    assert not {"load", "--shots"} & missing
+
+
+def test_no_public_class_name_is_defined_twice():
+    homes = collections.defaultdict(set)
+    for folder in ("vdmec", "passes", "targets"):
+        for path in (ROOT / folder).rglob("*.py"):
+            for node in ast.parse(path.read_text()).body:
+                if isinstance(node, ast.ClassDef) and not node.name.startswith("_"):
+                    homes[node.name].add(str(path.resolve().relative_to(ROOT)))
+    assert {name: sorted(paths) for name, paths in homes.items() if len(paths) > 1} == {}
 
 
 @pytest.mark.parametrize("words", [words for words, _ in commands()], ids=" ".join)
