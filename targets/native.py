@@ -14,7 +14,7 @@ from vdmec.targets.formats.dialects import SUFFIX, Dialect
 from vdmec.targets.formats.writer import Writer
 from vdmec.targets.prices import billed_operations
 from vdmec.targets.synthesis.blocks import synthesise
-from vdmec.targets.synthesis.estimates import estimate_gates
+from vdmec.targets.synthesis.gate_set import estimate_gates
 from vdmec.targets.target import Language, Target
 
 if TYPE_CHECKING:

@@ -10,7 +10,7 @@ from vdmec.ir.nodes import Gate, PartialSwap, Swap
 from vdmec.ir.program import Program, Register
 from vdmec.passes.gadgets import gadgets
 from vdmec.targets.lookup import find_target
-from vdmec.targets.synthesis.estimates import estimate_gates
+from vdmec.targets.synthesis.gate_set import estimate_gates
 
 
 def expand(node, width, gadget="parity"):

@@ -53,37 +53,37 @@ def is_binary_array(data: bytes, name: str) -> bool:
 
 def parse_array(data: bytes, place: str) -> Matrix:
     """Read the content of a file, as `read_array` does."""
+    with blaming(place):
+        return _parse(data, place)
+
+
+def _parse(data: bytes, place: str) -> Matrix:
     if len(data) > MAX_ARRAY_BYTES:
-        raise InputError(f"The array is past the limit of {MAX_ARRAY_BYTES:,} bytes.", place=place)
+        raise InputError(f"The array is past the limit of {MAX_ARRAY_BYTES:,} bytes.")
     if data.startswith(_ZIP):
         raise InputError(
             "This is a zip archive, such as .npz or .xlsx.",
             "Save the one array with numpy.save, or as CSV.",
-            place=place,
         )
     if data.startswith(_PICKLES):
         raise InputError(
             "This is a Python pickle, as QuTiP's qsave writes. It is never unpickled.",
             "Save the array with numpy.save; for a Qobj, that is its full().",
-            place=place,
         )
     if data.startswith(npy.MAGIC_PREFIX):
-        array = _parse_npy(data, place)
+        array = _parse_npy(data)
     elif is_mat(data, place):
-        with blaming(place):
-            array = parse_mat(data)
+        array = parse_mat(data)
     else:
         array = _parse_text(decode_text(data, place), place)
     if array.ndim not in (1, 2) or not array.size:
-        raise InputError(
-            f"An array of shape {array.shape} is not a vector or a matrix.", place=place
-        )
+        raise InputError(f"An array of shape {array.shape} is not a vector or a matrix.")
     if not np.isfinite(array).all():
-        raise InputError("An entry is not finite: it is NaN or infinite.", place=place)
+        raise InputError("An entry is not finite: it is NaN or infinite.")
     return array.ravel() if 1 in array.shape else array
 
 
-def _parse_npy(data: bytes, place: str) -> Matrix:
+def _parse_npy(data: bytes) -> Matrix:
     file = io.BytesIO(data)
     try:
         with warnings.catch_warnings(action="ignore"):
@@ -95,7 +95,6 @@ def _parse_npy(data: bytes, place: str) -> Matrix:
             raise InputError(
                 f"The array holds '{dtype}' values and not numbers. It is never unpickled.",
                 "Save it with numpy.save(path, numpy.asarray(array, dtype=complex)).",
-                place=place,
             )
         if (
             min(shape, default=0) < 0
@@ -105,27 +104,22 @@ def _parse_npy(data: bytes, place: str) -> Matrix:
         flat = np.frombuffer(data, dtype, offset=file.tell())
         return flat.reshape(shape, order="F" if fortran else "C").astype(np.complex128)
     except (ValueError, TypeError, SyntaxError, RecursionError, tokenize.TokenError) as error:
-        raise InputError(
-            f"The .npy file is damaged: {error}.", "Save it again.", place=place
-        ) from None
+        raise InputError(f"The .npy file is damaged: {error}.", "Save it again.") from None
 
 
 def _parse_text(text: str, place: str) -> Matrix:
     numbers = re.finditer(r"(?:\d[\d.]*(?:[eE][-+]?\d+)?)|[ij]\b(?<![\d.].)", text)
     marks = max(map(text.count, "\n[{,;|"))
     if marks > MAX_NUMBERS or any(itertools.islice(numbers, MAX_NUMBERS, None)):
-        raise InputError(
-            f"The file is past the limit of {MAX_NUMBERS:,} numbers or lines.", place=place
-        )
+        raise InputError(f"The file is past the limit of {MAX_NUMBERS:,} numbers or lines.")
     if not is_json_object(text):
         try:
             is_list = isinstance(json.loads(text), list)
         except (ValueError, RecursionError):
             is_list = False
         if not is_list:
-            with blaming(place):
-                return parse_table(text, place)
-    array = _from_json(parse_json(text, place), place, 0)
+            return parse_table(text, place)
+    array = _from_json(parse_json(text, place), 0)
     if array.ndim == 3 and array.shape[2] == 2 and not array.imag.any():
         return array[..., 0] + 1j * array[..., 1]
     return array
@@ -136,34 +130,33 @@ def is_json_object(text: str) -> bool:
     return re.match(r'\s*\{\s*["}]', text) is not None
 
 
-def _from_json(value: Any, place: str, depth: int) -> Matrix:
+def _from_json(value: Any, depth: int) -> Matrix:
     """Read nested lists, in which any level may be an object of a real and an imaginary part."""
     if isinstance(value, dict) and depth < 4:
-        return _from_object(value, place, depth + 1)
+        return _from_object(value, depth + 1)
     if isinstance(value, list) and depth < 4:
-        items = [_from_json(item, place, depth + 1) for item in value]
+        items = [_from_json(item, depth + 1) for item in value]
         if len({item.shape for item in items}) > 1:
-            raise InputError("The rows differ in length.", _FORMS, place=place)
+            raise InputError("The rows differ in length.", _FORMS)
         return np.array(items, dtype=np.complex128)
     spelled = isinstance(value, str | int | float)
     if not spelled or (number := parse_number(plain_typography(str(value)))) is None:
         shown = "A list this deep" if isinstance(value, list | dict) else json.dumps(value)[:60]
-        raise InputError(f"{shown} is not a finite number.", _FORMS, place=place)
+        raise InputError(f"{shown} is not a finite number.", _FORMS)
     return np.array(number)
 
 
-def _from_object(fields: dict[str, Any], place: str, depth: int) -> Matrix:
+def _from_object(fields: dict[str, Any], depth: int) -> Matrix:
     keys = [key for key in fields if key.lower() not in _REMARKS]
     real, imaginary = ([key for key in keys if part.match(key)] for part in (REAL, IMAGINARY))
     if len(keys) == 1 and not imaginary and (real or isinstance(fields[keys[0]], list | dict)):
-        return _from_json(fields[keys[0]], place, depth)
+        return _from_json(fields[keys[0]], depth)
     if len(keys) == 2 and len(real) == len(imaginary) == 1:
-        first, second = (_from_json(fields[key], place, depth) for key in real + imaginary)
+        first, second = (_from_json(fields[key], depth) for key in real + imaginary)
         if first.shape != second.shape:
-            raise InputError("The real and the imaginary part differ in shape.", place=place)
+            raise InputError("The real and the imaginary part differ in shape.")
         return np.asarray(first + 1j * second)
     raise InputError(
         f"A JSON object with the fields {keys[:8]} is not one vector or one matrix.",
         "Give a list, or an object with the fields 'real' and 'imag'.",
-        place=place,
     )

@@ -75,7 +75,7 @@ def _parse_publicly(source: SourceText) -> Iterator[Statement]:
 def _respelt(source: SourceText, piece: re.Match[str]) -> str:
     """Return a piece of a text as OpenQASM 3 would have it."""
     word = piece[0]
-    if source.version == 3 and word in REFUSED:
+    if word in REFUSED:
         raise source.error(source.text.count("\n", 0, piece.start()) + 1, *REFUSED[word])
     if source.real and word.isdigit():
         return f"{word}.0"

@@ -1,20 +1,22 @@
-"""The pragmas that name results, and those of Braket."""
+"""vdmec's pragmas, which name results, and Braket's, which give unitaries and noise channels."""
 
+import math
 import re
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 from openqasm3 import ast
 
-from vdmec.arrays.channels import check_channel_size, kraus_channel
+from vdmec.arrays.channels import check_channel_size, kraus_channel, pauli_channel, pauli_strings
 from vdmec.errors import InputError, suggest
 from vdmec.files import blaming
 from vdmec.ir.gates import Matrix
-from vdmec.ir.nodes import Qubits
+from vdmec.ir.nodes import Body, Qubits
 from vdmec.ir.observables import parse_observable
 from vdmec.ir.program import Program, add_observable
 from vdmec.readers.noise import ChannelNode
-from vdmec.readers.qasm.braket_noise import named_channel
 from vdmec.readers.qasm.directives import PRAGMAS, content, noise_error, pass_over
 from vdmec.readers.qasm.gates import Gates
 from vdmec.readers.qasm.limits import MAX_RESULTS
@@ -123,7 +125,7 @@ class Pragmas:
             context.meter.spend(100 * len(channel))
         else:
             odds = [real(self._evaluator.quantity(p), "A probability") for p in _listed(given)]
-            channel = named_channel(name, odds, len(qubits))
+            channel = _named_channel(name, odds, len(qubits))
         context.circuit.add((ChannelNode(qubits, channel=channel, place=context.place),))
 
     def _unitary(self, text: str) -> None:
@@ -134,6 +136,59 @@ class Pragmas:
         check_matrix_size(len(qubits))
         matrix = _matrix(found[1], 2 ** len(qubits))
         self._context.circuit.add(matrix_gates(matrix, qubits, self._context.meter))
+
+
+class _NoiseKind(NamedTuple):
+    qubits: int
+    params: int
+    channel: Callable[..., Body]
+
+
+def _errors(strings: Sequence[str], odds: Sequence[float]) -> Body:
+    """Apply Pauli errors with their probabilities, and otherwise nothing."""
+    return pauli_channel([("I" * len(strings[0]), 1 - sum(odds)), *zip(strings, odds, strict=True)])
+
+
+def _evenly(*strings: str) -> _NoiseKind:
+    """Return the channel that shares one probability among some errors."""
+    return _NoiseKind(
+        len(strings[0]), 1, lambda p: _errors(strings, [p / len(strings)] * len(strings))
+    )
+
+
+def _damping(gamma: float, ground: float = 1.0) -> Body:
+    down = np.array([[[1, 0], [0, math.sqrt(1 - gamma)]], [[0, math.sqrt(gamma)], [0, 0]]])
+    up = down[:, ::-1, ::-1]
+    return kraus_channel([*(math.sqrt(ground) * down), *(math.sqrt(1 - ground) * up)], 1)
+
+
+_CHANNELS = {
+    "bit_flip": _evenly("X"),
+    "phase_flip": _evenly("Z"),
+    "pauli_channel": _NoiseKind(1, 3, lambda *odds: _errors("XYZ", odds)),
+    "depolarizing": _evenly("X", "Y", "Z"),
+    "two_qubit_depolarizing": _evenly(*pauli_strings(2)[1:]),
+    "two_qubit_dephasing": _evenly("IZ", "ZI", "ZZ"),
+    "amplitude_damping": _NoiseKind(1, 1, _damping),
+    "generalized_amplitude_damping": _NoiseKind(1, 2, _damping),
+    "phase_damping": _NoiseKind(1, 1, lambda gamma: _errors("Z", [(1 - math.sqrt(1 - gamma)) / 2])),
+}
+
+
+def _named_channel(name: str, params: Sequence[float], qubits: int) -> Body:
+    """Return the channel of any noise pragma but ``kraus``."""
+    if name not in _CHANNELS:
+        raise InputError(f"Unknown noise '{name}'.", suggest(name, [*_CHANNELS, "kraus"]))
+    row = _CHANNELS[name]
+    if (len(params), qubits) != (row.params, row.qubits):
+        raise InputError(
+            f"The noise '{name}' takes {row.params} probabilities and {row.qubits} qubits, "
+            f"not {len(params)} and {qubits}."
+        )
+    for param in params:
+        if not 0 <= param <= 1:
+            raise InputError(f"The noise '{name}' takes probabilities from 0 to 1, not {param:g}.")
+    return row.channel(*params)
 
 
 def _listed(text: str) -> list[ast.Expression]:
