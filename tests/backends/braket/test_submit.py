@@ -55,6 +55,13 @@ def test_a_dry_run_needs_no_credentials_and_writes_nothing(make, offline):
     assert set(bundle.path.rglob("*")) == before
 
 
+@pytest.mark.parametrize("is_upper_bound", [False, True])
+def test_the_quote_says_when_its_error_is_only_an_upper_bound(make, is_upper_bound):
+    bundle = make("ionq", [100], accuracy=0.25, is_upper_bound=is_upper_bound)
+    (table,) = vdmec.submit(bundle, dry_run=True).tables()
+    assert ("expected error, at most" if is_upper_bound else "expected error", "0.25") in table.rows
+
+
 def test_a_second_submit_books_nothing(cloud, make):
     bundle = make("ionq", [100, 100])
     vdmec.submit(bundle, yes=True)
