@@ -9,7 +9,8 @@ from scipy import sparse
 from scipy.io import savemat
 
 from vdmec.errors import InputError, VdmecWarning
-from vdmec.readers.loading import read_file
+from vdmec.readers.input_values import InputValues
+from vdmec.readers.loading import read_data
 from vdmec.readers.numeric.array_files import parse_array, read_array
 from vdmec.readers.numeric.number_text import parse_number
 
@@ -106,7 +107,8 @@ def mat_bytes(**variables):
 )
 def test_a_mat_file_gives_its_one_array(tmp_path, saved, meant, options):
     savemat(path := tmp_path / "a.mat", {"n": 1, "rho": saved, "note": "a"}, **options)
-    assert np.array_equal(read_file(path), meant)
+    assert read_data(path.read_bytes(), path, InputValues.of(None)) is None
+    assert np.array_equal(read_array(path), meant)
 
 
 @pytest.mark.parametrize(
