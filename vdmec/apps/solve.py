@@ -27,8 +27,8 @@ from vdmec.ir.observables import Readout
 from vdmec.ir.program import Program
 from vdmec.ir.promises.eigenvalues import as_kappa
 from vdmec.limits import MAX_NODES
-from vdmec.readers.arrays import read_array
-from vdmec.readers.objects import as_array
+from vdmec.readers.numeric.array_files import read_array
+from vdmec.readers.numeric.python_objects import as_array
 from vdmec.readers.sweeps import SweepLike
 
 #: A filter's value on the kernel. Phases are found quickly only if it is below 1.

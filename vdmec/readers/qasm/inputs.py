@@ -10,11 +10,11 @@ from vdmec.readers.input_values import InputValues
 from vdmec.readers.qasm.context import Context
 from vdmec.readers.qasm.expressions import Evaluator
 from vdmec.readers.qasm.memory import Array, Cell
-from vdmec.readers.qasm.syntax import parse_value
+from vdmec.readers.qasm.parsing import parse_value
 from vdmec.readers.qasm.values import Value, number, within_limit
 
 
-class Inputs:
+class InputBinder:
     """Binds each `input` that a program declares."""
 
     def __init__(self, evaluator: Evaluator, values: InputValues) -> None:

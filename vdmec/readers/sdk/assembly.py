@@ -14,10 +14,10 @@ from vdmec.ir.program import Program
 from vdmec.ir.state_names import name_state
 from vdmec.ir.states import State
 from vdmec.ir.validity import check_node
-from vdmec.readers.noise import Noise
+from vdmec.readers.noise import ChannelNode
 from vdmec.readers.origins import sdk_errors
-from vdmec.readers.qasm.circuit import Circuit
-from vdmec.readers.qasm.limits import Meter
+from vdmec.readers.qasm.circuit import NodeList
+from vdmec.readers.qasm.limits import WorkMeter
 from vdmec.readers.qasm.powers import matrix_gates
 
 #: Gates and boxes defined by one another.
@@ -29,12 +29,13 @@ class Assembly:
 
     def __init__(self, qubits: Sequence[tuple[str, int | str]]) -> None:
         """Start on qubits that are given by their register's name and their index there."""
-        self._meter = Meter()
-        self._circuit = Circuit(self._meter)
+        self._meter = WorkMeter()
+        self._circuit = NodeList(self._meter)
         self._states: dict[str, State] = {}
         self._where = self._named = ""
         self._depth = 0
         self._warnings: dict[str, str] = {}
+        self._qubit_of_bit: dict[int, int] = {}
         for name, group in itertools.groupby(qubits, key=lambda qubit: qubit[0]):
             indices = [index for _, index in group]
             if indices == list(range(len(indices))):
@@ -77,25 +78,33 @@ class Assembly:
 
     def add_matrix(self, matrix: Any, qubits: Qubits) -> None:
         """Append a unitary, whose first qubit is the most significant."""
-        self.add(matrix_gates(np.asarray(matrix, dtype=np.complex128), qubits, Meter()))
+        self.add(matrix_gates(np.asarray(matrix, dtype=np.complex128), qubits, WorkMeter()))
 
     def add_noise(self, channel: Body, qubits: Qubits) -> None:
         """Append a channel, which only a state can take. After a measurement it cannot matter."""
         if not all(self._circuit.measured >> qubit & 1 for qubit in qubits):
-            self.add((Noise(qubits, channel=channel, instruction=self._named),))
+            self.add((ChannelNode(qubits, channel=channel, instruction=self._named),))
 
     def warn(self, caveat: str) -> None:
         """Note a caveat on the instruction being read. Only the first with each one is named."""
         self._warnings.setdefault(caveat, f"{self._named}: {caveat}")
 
-    def measure(self, qubits: Qubits) -> None:
-        """Note a measurement, which only a reset may follow."""
+    def measure(self, qubits: Qubits, bits: Sequence[int] | None = None) -> None:
+        """Note a measurement into these bits, or the next ones. Only a reset may follow it."""
         self._circuit.measure(qubits, self._where)
+        if bits is None:
+            bits = range(used := len(self._qubit_of_bit), used + len(qubits))
+        self._qubit_of_bit.update(zip(bits, qubits, strict=True))
 
     def reset(self, qubits: Qubits) -> None:
-        """Append a reset."""
+        """Append a reset, and forget the measurements that it follows, since they are not final."""
         self._circuit.discard(qubits)
         self._circuit.add((Reset(qubits),))
+        self._qubit_of_bit = {bit: q for bit, q in self._qubit_of_bit.items() if q not in qubits}
+
+    def in_bits(self) -> Qubits:
+        """Return the measured qubits in the order of their bits."""
+        return tuple(qubit for _, qubit in sorted(self._qubit_of_bit.items()))
 
     def capture(self, read: Callable[[], None]) -> Body:
         """Return the nodes that a function appends, in place of keeping them."""

@@ -36,8 +36,8 @@ _ADDED = {"sends": 1, "other_arns": [], "request": None, "replaced": False}
 
 
 @dataclass(frozen=True, slots=True)
-class Request:
-    """All that a task's request holds besides its circuits and shots, kept so as to repeat it."""
+class TaskSettings:
+    """Where a task's results go and how it is tagged and padded, kept so that it can be resent."""
 
     __pydantic_config__ = STRICT
 
@@ -60,7 +60,7 @@ class Task:
         arn: The service's name for it, if that is known.
         sends: How often it was sent and not refused.
         other_arns: Further tasks that the service made of it, if it was sent more than once.
-        request: The rest of its request, or None for the journal's own folder and tags.
+        request: Its settings, or None for the journal's own folder and tags.
         replaced: Whether the user gave it up for lost, and had its circuits planned anew.
     """
 
@@ -74,7 +74,7 @@ class Task:
     arn: str | None
     sends: int = 1
     other_arns: tuple[str, ...] = ()
-    request: Request | None = None
+    request: TaskSettings | None = None
     replaced: bool = False
 
     @property
@@ -102,13 +102,13 @@ class Journal:
     tags: dict[str, str]
     tasks: tuple[Task, ...]
 
-    def request(self, task: Task) -> Request:
-        """Return the rest of a task's request."""
-        return task.request or Request(self.s3_folder, self.tags)
+    def request(self, task: Task) -> TaskSettings:
+        """Return a task's settings: its own, or else the journal's folder and tags."""
+        return task.request or TaskSettings(self.s3_folder, self.tags)
 
 
 @dataclass(frozen=True, slots=True)
-class Run:
+class CircuitResult:
     """What one executable gave: counts with `c[0]` first, or the reason that it failed."""
 
     __pydantic_config__ = STRICT
@@ -133,13 +133,13 @@ class Receipt:
 
     arn: str
     status: str = "CREATED"
-    runs: tuple[Run, ...] | None = None
+    runs: tuple[CircuitResult, ...] | None = None
     s3_directory: str | None = None
 
 
 @dataclass(frozen=True, slots=True)
 class Outcome:
-    """What became of a request.
+    """How often a task's request was sent, and which tasks Braket is known to have made of it.
 
     Attributes:
         sends: How often it was sent and not refused. Each send may have made a task.
@@ -237,7 +237,7 @@ def _read(path: Path, schemas: dict[int, type], hint: str) -> tuple[Any, int]:
         raise InputError(error.cause, error.hint if upgrade else hint, place=error.place) from None
 
 
-def _is_sound(run: Run, width: int) -> bool:
+def _is_sound(run: CircuitResult, width: int) -> bool:
     return bool(run.counts or run.failure) and all(
         len(bits) == width and not bits.strip("01") and n > 0 for bits, n in run.counts.items()
     )

@@ -1,4 +1,4 @@
-"""The state that numbers stand for, up to the rounding that their digits show, or the nearest."""
+"""From a vector or a matrix to a valid state: forgiving its rounding, or finding the nearest."""
 
 from collections.abc import Callable
 from typing import TypeAlias
