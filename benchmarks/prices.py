@@ -11,6 +11,7 @@ from benchmarks.accuracy import EXAMPLES, two_qubit_state
 from benchmarks.printing import print_table
 from vdmec import Circuit, State, apps
 from vdmec.pipeline.options import read_request
+from vdmec.pipeline.request import Candidate
 from vdmec.search.methods import Plans
 from vdmec.targets.prices import money
 
@@ -59,7 +60,7 @@ def longest_time(state: State, device: str) -> str:
 
     def is_too_long(time: float) -> bool:
         request = read_request(evolution(state, time), {"target": device})
-        return Plans(request).best().fit.misfit is not None
+        return Plans(Candidate.first(request)).best().fit.misfit is not None
 
     # A pure state's evolution repeats, so no time costs more than π does.
     times = [*(time for time in TIMES if time < math.pi), math.pi] if state.pure else TIMES

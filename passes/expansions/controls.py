@@ -12,7 +12,7 @@ import numpy as np
 
 from vdmec.ir.gates import GATES, euler_angles, gate_matrix
 from vdmec.ir.modifiers import inverse
-from vdmec.ir.nodes import Gate, Qubits
+from vdmec.ir.nodes import Gate, Qubits, relabel_gate
 from vdmec.passes.expansions.scratch import Scratch
 
 Gates = tuple[Gate, ...]
@@ -112,7 +112,7 @@ def _two_qubit_rotation(gate: Gate, controls: Qubits, scratch: Scratch) -> Gates
         definition = GATES[name].definition
         assert definition is not None
         for each in definition(angle):
-            placed = Gate(each.name, tuple(gate.qubits[k] for k in each.qubits), each.params)
+            placed = relabel_gate(each, gate.qubits.__getitem__)
             gates += _with_controls(placed, controls if each.params else (), scratch)
     return tuple(gates)
 

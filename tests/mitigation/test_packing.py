@@ -8,10 +8,14 @@ from hypothesis import strategies as st
 
 import vdmec
 from vdmec import apps
-from vdmec.mitigation.packing import Need, pack
+from vdmec.mitigation.packing import Packable, pack
 
 NEEDS = st.builds(
-    Need, st.floats(1, 1e5), st.sampled_from([2, 100, 200]), st.integers(1, 12), st.integers(1, 900)
+    Packable,
+    st.floats(1, 1e5),
+    st.sampled_from([2, 100, 200]),
+    st.integers(1, 12),
+    st.integers(1, 900),
 )
 
 
@@ -29,7 +33,7 @@ def test_each_circuit_gets_its_shots_and_each_layout_fits(needs, fill):
 
 
 def test_where_lanes_are_billed_like_circuits_share_a_file():
-    layouts = list(pack([Need(50 - k % 3, 4, 6, 30) for k in range(45)], 56, None, fill=False))
+    layouts = list(pack([Packable(50 - k % 3, 4, 6, 30) for k in range(45)], 56, None, fill=False))
     assert [len(set(each.lanes)) for each in layouts] == [9] * 5
 
 

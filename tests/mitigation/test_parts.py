@@ -17,9 +17,9 @@ from vdmec.forecast.shot_sharing import Demand, Goal
 from vdmec.ir.nodes import Gate
 from vdmec.mitigation.extrapolation import Fitter
 from vdmec.mitigation.folding import Folder
-from vdmec.mitigation.folds_by_file import slots
+from vdmec.mitigation.folds_by_file import folds_by_file
 from vdmec.mitigation.mirroring import Mirror
-from vdmec.mitigation.packing import Need, pack
+from vdmec.mitigation.packing import Packable, pack
 from vdmec.targets.gate_sets import GATE_SETS
 from vdmec.targets.lookup import find_target
 from vdmec.targets.synthesis.blocks import synthesise
@@ -97,7 +97,7 @@ def test_the_weights_are_exact_without_noise_and_keep_to_the_folds_that_fit(nois
     st.booleans(),
 )
 def test_layouts_keep_to_the_qubits_and_gates_and_give_each_circuit_its_shots(circuits, fill):
-    needs = [Need(shots, 100, qubits, gates) for shots, qubits, gates in circuits]
+    needs = [Packable(shots, 100, qubits, gates) for shots, qubits, gates in circuits]
     given = Counter()
     for lanes, shots in pack(needs, 36, 2000, fill):
         assert sum(needs[k].qubits for k in lanes) <= 36
@@ -108,15 +108,15 @@ def test_layouts_keep_to_the_qubits_and_gates_and_give_each_circuit_its_shots(ci
     assert all(given[index] >= 0.97 * need.shots for index, need in enumerate(needs))
 
 
-def test_four_narrow_circuits_share_one_shot_and_two_in_one_bay_do_not():
-    assert [*pack([Need(4000, 100, 9, 50)], 36, None, True)] == [((0, 0, 0, 0), 1000)]
-    needs = [Need(500, 10, 3, 50, bay) for bay in (0, 0, 1)]
+def test_four_narrow_circuits_share_one_shot_and_two_in_one_region_do_not():
+    assert [*pack([Packable(4000, 100, 9, 50)], 36, None, True)] == [((0, 0, 0, 0), 1000)]
+    needs = [Packable(500, 10, 3, 50, region) for region in (0, 0, 1)]
     assert sorted(len(lanes) for lanes, _ in pack(needs, 105, None, False)) == [1, 2]
 
 
 def test_each_lanes_shares_add_up_to_the_weights_of_its_folds():
     weights = np.array([[1.5, -0.7, 0, 0.2], [1, 0, 0, 0], [1.2, 0, -0.2, 0]])
-    found = slots(weights, 100 * np.abs(weights))
+    found = folds_by_file(weights, 100 * np.abs(weights))
     for row, folds, shares in zip(weights, found.folds, found.shares, strict=True):
         assert np.bincount(folds, shares, len(FOLDS)) == pytest.approx(row)
 
@@ -125,10 +125,13 @@ def test_each_lanes_shares_add_up_to_the_weights_of_its_folds():
 def test_the_shots_cost_what_a_general_optimiser_finds(seed):
     rng = np.random.default_rng(seed)
     load, prices, fixed = rng.random((4, 6)) ** 3, rng.uniform(1, 9, 6), rng.uniform(0, 0.5, 4)
-    demand = Demand(csr_array(load), fixed, 0 * fixed, prices, np.ones(6), np.full(6, 1e-6), 0.0)
+    demand = Demand(
+        csr_array(load), fixed, 0 * fixed, np.ones(4), prices, np.ones(6), np.full(6, 1e-6), 0.0
+    )
     shots = demand.shots_for(Goal(accuracy=1.0))
     within = {"type": "ineq", "fun": lambda x: 1 - fixed - load @ np.exp(-x)}
     best = minimize(lambda x: prices @ np.exp(x), np.full(6, 2.0), constraints=within).fun
     assert (fixed + load @ (1 / shots)).max() <= 1 + 1e-9
     assert prices @ shots <= 1.03 * best
-    assert demand.accuracy(demand.shots_for(Goal(budget=best))) == pytest.approx(1, abs=0.02)
+    spent = demand.shots_for(Goal(budget=best))
+    assert np.sqrt((fixed + load @ (1 / spent)).max()) == pytest.approx(1, abs=0.02)

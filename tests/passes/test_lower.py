@@ -15,7 +15,6 @@ from vdmec.ir.serial import program_from_json
 from vdmec.ir.states import State, density_matrix
 from vdmec.ir.validity import check_program
 from vdmec.methods.table import METHODS, owner, solve
-from vdmec.passes.fuse import Approximation
 from vdmec.passes.gadgets import gadgets
 from vdmec.passes.lower import lower, scheme_of
 from vdmec.pipeline.options import read_request
@@ -102,8 +101,8 @@ def test_many_nodes_share_one_error_and_one_overhead(method, pure):
     lowered = plan.after(GADGETS)
     own = 1.2 * math.sqrt(1.2**2 / 0.3 + 0.4**2 / 0.7)
     assert own * (1 - 1e-12) <= plan.tally.overhead <= own * math.sqrt(math.e)
-    assert distance(program, lowered.program) <= lowered.error + 1e-10
-    assert lowered.error <= (0 if pure and method != "lmr" else 1e-2)
+    assert distance(program, lowered.program) <= lowered.counts.error + 1e-10
+    assert lowered.counts.error <= (0 if pure and method != "lmr" else 1e-2)
     signs = [register for register in lowered.program.registers if register.role == "sign"]
     assert len(signs) <= 1
     assert signs or method != "vdme"
@@ -114,8 +113,7 @@ def test_many_nodes_share_one_error_and_one_overhead(method, pure):
 def test_the_ir_is_valid_after_every_stage_and_round_trips_through_json(method):
     program = many_nodes(np.random.default_rng(1), pure=False)
     plan = best_plan(read_request(program, {"method": method, "circuits": 20}))
-    programs = [each.program for each in map(plan.after, STAGES) if isinstance(each, Approximation)]
-    assert len(programs) == STAGES.index(GADGETS) + 1
+    programs = [each.program for each in map(plan.after, STAGES[: STAGES.index(GADGETS) + 1])]
     for stage in (program, *programs):
         check_program(stage)
         assert program_from_json(stage.to_json()) == stage

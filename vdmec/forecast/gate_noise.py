@@ -7,7 +7,7 @@ Under Pauli noise a circuit's mean is a sum of terms in exp(−g). The rates g l
 import functools
 from collections.abc import Iterable
 
-from vdmec.ir.nodes import Gate, Reset
+from vdmec.ir.nodes import Gate, Reset, relabel_gate
 from vdmec.passes.analysis.costs import ONE_QUBIT_GATES, TWO_QUBIT_GATES
 from vdmec.passes.analysis.counter import Tally
 from vdmec.passes.sampling.wired import Block, Call, Sum
@@ -46,9 +46,7 @@ def noise_meter(target: Target, *, of_states: bool = False) -> Sum:
             return 0.0
         if not (target.edges or target.sites):
             return anywhere(step.block)
-        on = step.wires.__getitem__
-        placed = (Gate(g.name, tuple(map(on, g.qubits)), g.params) for g in step.block.gates)
-        return _rate(target, placed)
+        return _rate(target, (relabel_gate(g, step.wires.__getitem__) for g in step.block.gates))
 
     return Sum(of_step)
 

@@ -12,7 +12,7 @@ InputValue: TypeAlias = bool | int | float | str
 
 
 @dataclass(frozen=True)
-class Source:
+class CircuitText:
     """A circuit as its file had it.
 
     Attributes:
@@ -42,7 +42,7 @@ class OpenCircuit:
         place: What messages call it.
     """
 
-    source: Source | None
+    source: CircuitText | None
     inputs: tuple[str, ...]
     values: tuple[tuple[str, InputValue], ...] = ()
     env: int = 0

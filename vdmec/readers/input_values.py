@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -9,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from vdmec.display import some
-from vdmec.errors import InputError, suggest
+from vdmec.errors import InputError, VdmecWarning, suggest
 
 
 @dataclass(frozen=True)
@@ -43,7 +44,8 @@ class InputValues:
         values: dict[str, Any] = {}
         for name, value in (pair for entry in given.items() for pair in _spread(*entry)):
             if name in values:
-                raise InputError(f"'input' gives '{name}' twice.", "Keep one.")
+                message = f"The parameter '{name}' is given twice. The last value is taken."
+                warnings.warn(message, VdmecWarning, stacklevel=2)
             values[name] = value
         return cls(values)
 
@@ -90,6 +92,10 @@ def _spread(key: object, value: Any) -> list[tuple[str, Any]]:
     if not isinstance(key, tuple):
         return [(name_of(key), value)]
     values = value.ravel().tolist() if isinstance(value, np.ndarray) else value
-    if not isinstance(values, list | tuple) or len(values) != len(key):
-        raise InputError(f"A tuple of {len(key)} parameters needs a list of {len(key)} values.")
-    return list(zip(map(name_of, key), values, strict=True))
+    values = values if isinstance(values, list | tuple) else [values]
+    if len(values) != len(key):
+        raise InputError(
+            f"A tuple of {len(key)} parameters takes as many values, and has {len(values)}.",
+            "Give one flat list, with a number for each parameter.",
+        )
+    return [pair for entry in zip(key, values, strict=True) for pair in _spread(*entry)]

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from vdmec.errors import InputError, VdmecWarning
 from vdmec.ir.nodes import Qubits
-from vdmec.ir.open_inputs import Source
+from vdmec.ir.open_inputs import CircuitText
 from vdmec.ir.program import Program
 from vdmec.readers.noise import refuse_noise
 
@@ -27,7 +27,7 @@ class Loaded:
     in_bits: Qubits = ()
     loose: Qubits = ()
     caveat: str = ""
-    source: Source | None = None
+    source: CircuitText | None = None
 
     def as_it_stands(self) -> Program:
         """Return the program, and give its caveat. Noise is refused."""

@@ -9,7 +9,7 @@ from functools import partial
 from typing import Any
 
 from vdmec.errors import InputError, suggest
-from vdmec.ir.open_inputs import Source
+from vdmec.ir.open_inputs import CircuitText
 from vdmec.readers.input_values import InputValues
 from vdmec.readers.measurements import Loaded
 from vdmec.readers.origins import comes_from
@@ -44,7 +44,7 @@ def read_qpy_file(data: bytes, inputs: InputValues) -> Loaded:
     parameters = _listed(lambda: qpy.load(io.BytesIO(data))[0].parameters)
     free = [each for each in parameters if not each.name.startswith(PLACEHOLDER)]
     loaded = _read(partial(read_qpy, data), free, inputs)
-    return replace(loaded, source=Source("qpy", base64.b64encode(data).decode()))
+    return replace(loaded, source=CircuitText("qpy", base64.b64encode(data).decode()))
 
 
 def read_tket_file(document: dict[str, Any], inputs: InputValues) -> Loaded:
@@ -55,23 +55,25 @@ def read_tket_file(document: dict[str, Any], inputs: InputValues) -> Loaded:
 
     free = _listed(lambda: Circuit.from_dict(document).free_symbols())
     loaded = _read(partial(read_tket_json, document), free, inputs)
-    return replace(loaded, source=Source("tket", json.dumps(document)))
+    return replace(loaded, source=CircuitText("tket", json.dumps(document)))
 
 
-def written_out(circuit: Any) -> Source:
+def written_out(circuit: Any) -> CircuitText:
     """Return a circuit in its SDK's own format, with its parameters still free."""
     try:
         if comes_from(circuit, "qiskit", "QuantumCircuit"):
             from qiskit import qpy
 
             qpy.dump(circuit, data := io.BytesIO())
-            return Source("qpy", base64.b64encode(data.getvalue()).decode())
+            return CircuitText("qpy", base64.b64encode(data.getvalue()).decode())
         if comes_from(circuit, "pytket", "Circuit"):
-            return Source("tket", json.dumps(circuit.to_dict()))
+            return CircuitText("tket", json.dumps(circuit.to_dict()))
         from braket.circuits.serialization import IRType
 
         is_circuit = comes_from(circuit, "braket", "Circuit")
-        return Source("qasm", (circuit.to_ir(IRType.OPENQASM) if is_circuit else circuit).source)
+        return CircuitText(
+            "qasm", (circuit.to_ir(IRType.OPENQASM) if is_circuit else circuit).source
+        )
     except Exception as error:  # Each SDK has errors of its own for what it cannot write.
         raise InputError(f"Its SDK cannot write it: {error}") from None
 
@@ -87,17 +89,23 @@ def _read(
     read: Callable[[dict[str, float]], Loaded], parameters: Iterable[Any], inputs: InputValues
 ) -> Loaded:
     """Read a circuit with the values that are meant for its parameters."""
-    from vdmec.readers.sdk.parameters import parameter_values
+    from vdmec.readers.sdk.parameters import UnboundError, parameter_values
 
-    free = sorted(parameters, key=str)
-    inputs.declare(names := [str(each) for each in free])
-    values = parameter_values(inputs.among(names), free)
+    free = list(parameters)
+    names = sorted(map(str, free))
+    # A vector takes a value for each of its elements, even those that the circuit does not use.
+    vectors = {each.vector.name: each.vector for each in free if hasattr(each, "vector")}
+    inputs.declare(known := [*names, *(str(e) for vector in vectors.values() for e in vector)])
+    values = parameter_values(inputs.among(known), known)
     inputs.taken.update(values)
     missing = [name for name in names if name not in values]
     try:
         # A parameter needs no value if nothing depends on it, as for a delay without noise.
         return read(values)
     except InputError as error:
+        if isinstance(error, UnboundError) and error.name not in known:
+            # An SDK does not list a parameter that only a modifier or a definition holds.
+            return _read(read, [*free, error.name], inputs)
         if not missing or inputs.trial is None:
             for name in inputs.unused()[:1] if missing else ():
                 error.cause += f" There is no parameter named '{name}'. {suggest(name, missing)}"

@@ -14,7 +14,7 @@ from vdmec.files import PathLike, blaming, check_decoded, decode_text, read_byte
 from vdmec.ir.applications import as_real
 from vdmec.ir.builder import Circuit
 from vdmec.ir.nodes import DME
-from vdmec.ir.open_inputs import Source
+from vdmec.ir.open_inputs import CircuitText
 from vdmec.ir.program import Program
 from vdmec.ir.serial import program_from_json
 from vdmec.ir.validity import check_program
@@ -61,7 +61,7 @@ def is_path(source: object) -> bool:
     return not (re.search("[;\n]", source) or is_json_object(source)) or os.path.lexists(source)
 
 
-def read_kept(source: Source, place: str, inputs: InputValues) -> Loaded:
+def read_kept(source: CircuitText, place: str, inputs: InputValues) -> Loaded:
     """Read the circuit that an open state has kept. No file is opened for it."""
     if source.language == "qasm":
         return load_qasm(source.text, inputs, place or "<qasm>", includes=source.includes)

@@ -18,7 +18,8 @@ from vdmec.ir.gates import Matrix
 from vdmec.ir.nodes import Body
 from vdmec.ir.states import State, state_from_gates
 from vdmec.limits import MAX_DOCUMENT_BYTES
-from vdmec.readers.circuit_states import Reading, read_under_model
+from vdmec.readers.circuit_states import Reading as Reading
+from vdmec.readers.circuit_states import read_under_model
 from vdmec.readers.input_values import InputValues
 from vdmec.readers.measurements import Loaded
 from vdmec.readers.numeric import densities

@@ -8,7 +8,7 @@ import numpy as np
 
 from vdmec.ir.gates import GATES, Matrix, gate_matrix
 from vdmec.ir.matrices import apply_matrix, unitary
-from vdmec.ir.nodes import Gate, Qubits, operands
+from vdmec.ir.nodes import Gate, Qubits, operands, relabel_gate
 from vdmec.simulator.channels import Channel
 from vdmec.simulator.noise import ErrorChannel, Noise
 from vdmec.simulator.steps import REMEMBERED, SimStep, Unitary
@@ -23,7 +23,10 @@ _NoisyGate: TypeAlias = tuple[str, tuple[float, ...], Qubits, ErrorChannel | Non
 def unitary_steps(gates: Sequence[Gate], width: int = FUSED_QUBITS) -> list[SimStep]:
     """Return unitaries on up to `width` qubits that do what the gates do."""
     return [
-        SimStep(_product(tuple(_localised(gate, qubits) for gate in members), len(qubits)), qubits)
+        SimStep(
+            _product(tuple(relabel_gate(gate, qubits.index) for gate in members), len(qubits)),
+            qubits,
+        )
         for members, qubits in clusters(gates, width)
     ]
 
@@ -74,11 +77,6 @@ def clusters(gates: Sequence[Gate], width: int) -> Iterator[tuple[list[Gate], Qu
             members.sort()
             order = dict.fromkeys([qubit for index in members for qubit in touches[index]])
             yield [gates[index] for index in members], tuple(order)
-
-
-def _localised(gate: Gate, order: Qubits) -> Gate:
-    controls = tuple((order.index(qubit), value) for qubit, value in gate.controls)
-    return Gate(gate.name, tuple(map(order.index, gate.qubits)), gate.params, controls)
 
 
 @functools.lru_cache(REMEMBERED)

@@ -15,7 +15,7 @@ from vdmec.readers.origins import sdk_errors
 from vdmec.readers.qasm.library import BRAKET
 from vdmec.readers.qasm.powers import check_matrix_size, power
 from vdmec.readers.sdk.assembly import Assembly, not_honoured
-from vdmec.readers.sdk.parameters import evaluated, parameter_values, symbols_in, unbound
+from vdmec.readers.sdk.parameters import UnboundError, evaluated, parameter_values, symbols_in
 
 _BY_CLASS_NAME = {name.lower(): gate for name, gate in BRAKET.items()}
 
@@ -27,7 +27,7 @@ def read_braket(circuit: Circuit, inputs: Mapping[str, Any]) -> Loaded:
     free = circuit.parameters.union(*(symbols_in(each.power) for each in circuit.instructions))
     values = parameter_values(inputs, free)
     for name in sorted(set(map(str, free)) - values.keys()):
-        raise unbound(name)
+        raise UnboundError(name)
     wires = {qubit: wire for wire, qubit in enumerate(sorted(circuit.qubits))}
     assembly = Assembly([("q", int(qubit)) for qubit in wires])
     for index, instruction in enumerate(circuit.instructions):

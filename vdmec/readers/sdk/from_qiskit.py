@@ -19,7 +19,7 @@ from vdmec.readers.qasm.powers import check_matrix_size, power, repeat
 from vdmec.readers.sdk.aer_noise import AerModel, instruction_channel, is_channel
 from vdmec.readers.sdk.approximations import approximation
 from vdmec.readers.sdk.assembly import Assembly, not_honoured, swaps
-from vdmec.readers.sdk.parameters import check_names, named_values, real, unbound
+from vdmec.readers.sdk.parameters import UnboundError, check_names, named_values, real
 from vdmec.readers.sdk.qiskit_gates import PLACEHOLDER, DMEGate, ReflectGate
 from vdmec.readers.sdk.qpy_files import Repairs, load_circuit
 
@@ -244,7 +244,7 @@ class _Reader:
                     "Load the circuit before decompose(), transpile() or export. Bind the "
                     "parameters of a controlled sub-circuit with input=, or use annotated=True.",
                 )
-            raise unbound(name)
+            raise UnboundError(name)
         try:
             return real(value.bind({each: self.values[each.name] for each in value.parameters}))
         except ArithmeticError:

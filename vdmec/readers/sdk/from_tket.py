@@ -14,7 +14,7 @@ from vdmec.readers.measurements import Loaded
 from vdmec.readers.origins import sdk_errors
 from vdmec.readers.qasm.library import OPENQASM_2, QISKIT
 from vdmec.readers.sdk.assembly import Assembly, not_honoured, swaps
-from vdmec.readers.sdk.parameters import evaluated, parameter_values, symbols_in, unbound
+from vdmec.readers.sdk.parameters import UnboundError, evaluated, parameter_values, symbols_in
 
 _AS_IN_QISKIT = (
     "X Y Z H S Sdg T Tdg SX SXdg Rx Ry Rz U1 U2 U3 "
@@ -38,7 +38,7 @@ def read_tket(circuit: Circuit, inputs: Mapping[str, Any]) -> Loaded:
     symbols = sorted(circuit.free_symbols(), key=str)
     values = parameter_values(inputs, symbols)
     for name in (str(symbol) for symbol in symbols if str(symbol) not in values):
-        raise unbound(name)
+        raise UnboundError(name)
     assembly = Assembly([(qubit.reg_name, _index(qubit.index)) for qubit in circuit.qubits])
     qubits = tuple(range(circuit.n_qubits))
     renaming = _Reader(assembly, values).circuit(circuit, qubits, range(circuit.n_bits))

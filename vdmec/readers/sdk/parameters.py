@@ -13,12 +13,13 @@ from vdmec.readers.qasm import read_qasm
 from vdmec.readers.qasm.inputs import constant
 
 
-def unbound(name: str) -> InputError:
-    """Return the error for a free parameter."""
-    return InputError(
-        f"The parameter '{name}' is unbound.",
-        f"Give it a value with input={{'{name}': VALUE}}, or with --input {name}=VALUE.",
-    )
+class UnboundError(InputError):
+    """A circuit's parameter, which has this `name`, is needed and has no value."""
+
+    def __init__(self, name: str) -> None:
+        hint = f"Give it a value with input={{'{name}': VALUE}}, or with --input {name}=VALUE."
+        super().__init__(f"The parameter '{name}' is unbound.", hint)
+        self.name = name
 
 
 def parameter_values(inputs: Mapping[Any, Any], known: Iterable[object]) -> dict[str, float]:
@@ -31,8 +32,8 @@ def parameter_values(inputs: Mapping[Any, Any], known: Iterable[object]) -> dict
 def named_values(inputs: Mapping[Any, Any]) -> dict[str, float]:
     """Return a number for each name given.
 
-    A key is a name, an SDK's parameter, or a tuple of those with a value for each. Several values
-    for one name, as a list or as the text ``{0.3, 0.5}``, stand for ``name[0]`` and on.
+    Several values for one name, as a list or as the text ``{0.3, 0.5}``, stand for ``name[0]`` and
+    on.
     """
     given: dict[str, float] = {}
     for key, value in inputs.items():
@@ -60,25 +61,14 @@ def check_names(given: Iterable[str], known: set[str]) -> None:
         )
 
 
-def _spread(key: Any, value: Any) -> Iterator[tuple[str, float]]:
+def _spread(name: str, value: Any) -> Iterator[tuple[str, float]]:
     """Yield the name and the number of each parameter that one entry of the inputs binds."""
-    name = str(getattr(key, "name", key))
     if isinstance(value, str) and value.lstrip().startswith("{"):
         try:
             value = constant(value.strip())
         except InputError as error:
             raise InputError(f"The values of '{name}': {error.cause}", error.hint) from None
-    is_list = isinstance(value, list | tuple) or np.ndim(value)
-    if isinstance(key, tuple):
-        values = list(value) if is_list else [value]
-        if len(values) != len(key):
-            raise InputError(
-                f"A tuple of {len(key)} parameters takes as many values, and has {len(values)}.",
-                "Give one flat list, with a number for each parameter.",
-            )
-        for pair in zip(key, values, strict=True):
-            yield from _spread(*pair)
-    elif is_list:
+    if isinstance(value, list | tuple) or np.ndim(value):
         for index, each in enumerate(value):
             yield f"{name}[{index}]", _number(f"{name}[{index}]", each)
     else:
@@ -110,7 +100,7 @@ def evaluated(value: Any, values: Mapping[str, float]) -> float:
     """Return such a number or expression as a float, with its symbols bound by name."""
     expression, symbols = getattr(value, "expression", value), symbols_in(value)
     for name in sorted(set(map(str, symbols)) - values.keys()):
-        raise unbound(name)
+        raise UnboundError(name)
     return real(expression.subs({s: values[str(s)] for s in symbols}) if symbols else expression)
 
 
