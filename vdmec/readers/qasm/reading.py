@@ -49,7 +49,7 @@ def read_program(
         loaded = reading.with_measurements(reading.program())
     for message, place in reading.context.warnings.items():
         warnings.warn(f"{place}: {message}", VdmecWarning, stacklevel=3)
-    return replace(loaded, source=open_inputs.Source("qasm", text, tuple(reading.includes)))
+    return replace(loaded, source=open_inputs.CircuitText("qasm", text, tuple(reading.includes)))
 
 
 @contextmanager
