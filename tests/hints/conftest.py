@@ -1,0 +1,1 @@
+from tests.backends.braket.conftest import cloud  # noqa: F401
