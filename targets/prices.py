@@ -10,6 +10,8 @@ from vdmec.targets.target import Target
 
 #: Far more than any budget pays for, and few enough for a journal.
 MAX_EXECUTABLES = 200_000
+#: Follows a hint that offers `--shots`, since a job has only one goal.
+SHOTS_INSTEAD = "--shots takes the place of any --precision, --accuracy or --budget."
 
 
 class Order(NamedTuple):
@@ -115,7 +117,7 @@ def _split(target: Target, orders: Sequence[Order]) -> Iterator[Batch]:
         raise BudgetError(
             f"These shots take {sum(parts):,} runs on {target.name}, past the limit of "
             f"{MAX_EXECUTABLES:,}.",
-            "Compile with fewer --shots or --circuits, or a larger --precision.",
+            f"Compile with fewer --shots or --circuits, or a larger --precision. {SHOTS_INSTEAD}",
         )
     for index, (order, count) in enumerate(zip(orders, parts, strict=True)):
         each, extra = divmod(order.shots, count)

@@ -51,7 +51,6 @@ NOT_FOLLOWED = {
         "It guards an internal function. Commands refuse an opaque state first, by its name."
     ),
     "--{} saved nothing in {}. {}": "It reports on an option that was given.",
-    "With --accuracy {} this costs {}.": "It is a price, and is about to be reworded.",
 }
 
 

@@ -13,7 +13,7 @@ from tests.targets.circuits import one_block, random_gates, unrolled
 from tests.targets.test_synthesis import assert_allowed, assert_equal_up_to_phase
 from vdmec.forecast.gate_noise import noise_meter
 from vdmec.forecast.job_profile import FOLDS
-from vdmec.forecast.shot_sharing import Demand, Goal
+from vdmec.forecast.shot_sharing import Demand, Goal, whole_shots
 from vdmec.ir.nodes import Gate
 from vdmec.mitigation.extrapolation import Fitter
 from vdmec.mitigation.folding import Folder
@@ -135,3 +135,18 @@ def test_the_shots_cost_what_a_general_optimiser_finds(seed):
     assert prices @ shots <= 1.03 * best
     spent = demand.shots_for(Goal(budget=best))
     assert np.sqrt((fixed + load @ (1 / spent)).max()) == pytest.approx(1, abs=0.02)
+
+
+@given(st.lists(st.floats(0, 1e3), min_size=1, max_size=30), st.integers(0, 10**15))
+def test_shots_add_up_and_none_falls_under_the_least(sizes, spare):
+    total = 2 * len(sizes) + spare
+    shares = whole_shots(2 + np.array(sizes), np.full(len(sizes), 2), Goal(shots=total))
+    assert sum(shares) == total
+    assert min(shares) >= 2
+
+
+def test_shots_follow_the_weights():
+    load = np.array([[0.75, 1e-9, 0.25]]) ** 2
+    demand = Demand(load, *np.zeros((2, 1)), np.ones(1), *np.ones((2, 3)), np.full(3, 2.0), 0.0)
+    goal = Goal(shots=1002)
+    assert whole_shots(demand.shots_for(goal), demand.least, goal) == [750, 2, 250]

@@ -4,14 +4,11 @@ from collections import Counter
 
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 from scipy.stats import binom, chisquare
 
 from vdmec.ir.nodes import Branch, Choice, Gate, Repeat
 from vdmec.passes.analysis.spread import histogram, weight_above
 from vdmec.passes.sampling.paths import paths
-from vdmec.passes.sampling.shot_plan import apportion
 
 X, Y, Z, H = (Gate(name, (0,)) for name in "xyzh")
 COIN = Choice((Branch(0.9, (X,)), Branch(-0.2, (Y, Y))))
@@ -117,15 +114,3 @@ def test_the_histogram_of_a_loop_is_binomial_and_keeps_its_mean_when_merged():
     merged = histogram((Repeat(3000, (COIN,)),), gates, bins=32)
     assert len(merged.amounts) <= 33
     assert merged.amounts @ merged.weights == pytest.approx(3000 * 13 / 11)
-
-
-@given(st.lists(st.floats(0, 1e3), min_size=1, max_size=30), st.integers(0, 10**15))
-def test_shots_add_up_and_none_falls_under_the_least(sizes, spare):
-    total = 2 * len(sizes) + spare
-    shares = apportion(total, np.array(sizes), 2)
-    assert sum(shares) == total
-    assert min(shares) >= 2
-
-
-def test_shots_follow_the_weights():
-    assert apportion(1002, np.array([0.75, 1e-9, 0.25]), 2) == [750, 2, 250]

@@ -9,7 +9,7 @@ from tests.report.programs import EVOLVE, RHO, node
 from vdmec import Circuit, State
 from vdmec.pipeline.options import read_request
 from vdmec.pipeline.stages import TUNE
-from vdmec.report.figures import Spread
+from vdmec.report.figures import CopySpread
 from vdmec.report.render.circuit_diagram import draw_circuit
 from vdmec.report.render.plots import spread_svg, to_picture
 from vdmec.search.choose_plan import best_plan
@@ -65,7 +65,7 @@ def test_a_plot_is_written_with_few_points_or_none(circuit, sweep, tmp_path):
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("copies", [(0.0,), (1e18,), (1.0, 1.4e9), (4.0, 6.0)])
 def test_a_spread_of_any_width_is_drawn(copies):
-    spread = Spread(copies, (1 / len(copies),) * len(copies))
+    spread = CopySpread(copies, (1 / len(copies),) * len(copies))
     svg = spread_svg(spread, sum(copies) / len(copies))
     assert ("Cumulative" in svg) == (copies == (1.0, 1.4e9))
 

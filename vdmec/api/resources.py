@@ -10,14 +10,14 @@ from vdmec.api.sources import check_types, plain_options
 from vdmec.files import PathLike
 from vdmec.pipeline.options import Options
 from vdmec.pipeline.show_passes import print_passes
-from vdmec.readers.sweeps import SweepLike, split_sweep
+from vdmec.readers.sweeps import SweepLike
 from vdmec.report.build_report import for_the_page, report_of, with_curves, with_sweep
 from vdmec.report.command_line import command_line, file_of, files_read
 from vdmec.report.render.destinations import check_destinations, picture_format
 from vdmec.report.render.report_files import save
 from vdmec.report.render.resources import Resources
 from vdmec.report.sweep_axes import axes_of
-from vdmec.report.sweep_option import is_axis, read_sweep, request_for
+from vdmec.report.sweep_option import is_axis, read_sweep, request_for, split_report_sweep
 from vdmec.search.choose_plan import choose_plan
 
 
@@ -53,7 +53,7 @@ def resources(  # type: ignore[misc]
     check_types(**outputs)
     files = check_destinations(outputs, files_read(program, given))
     picture = None if plot is None else picture_format(plot)
-    asked = None if sweep is None else split_sweep(sweep)
+    asked = None if sweep is None else split_report_sweep(sweep)
     if asked and asked.given and not is_axis(asked.name):
         try_sweep(program, {**given, "sweep": {asked.name: asked.given}}, "count")
     request = request_for(program, given, asked)

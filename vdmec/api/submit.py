@@ -14,6 +14,7 @@ from vdmec.compiled.bundle import Bundle, as_bundle, noted_manifest
 from vdmec.errors import BudgetError, InputError, TaskError, VdmecWarning
 from vdmec.files import PathLike
 from vdmec.forecast.job_warnings import compile_doubts, device_doubts
+from vdmec.targets.prices import SHOTS_INSTEAD
 
 
 def submit(
@@ -90,7 +91,7 @@ def _check_cap(quote: Quote, max_cost: float | None) -> None:
         raise BudgetError(
             f"The quote of {dollars(quote.cost_usd)} is above --max-cost {max_cost}, "
             "so nothing was booked.",
-            "Raise the cap, or compile with fewer --shots or --circuits.",
+            f"Raise the cap, or compile with fewer --shots or --circuits. {SHOTS_INSTEAD}",
         )
 
 
@@ -100,7 +101,8 @@ def _check_limit(quote: Quote) -> None:
         raise BudgetError(
             f"The quote of {dollars(quote.cost_usd)} is above the {dollars(quote.limit_left_usd)} "
             "that the device's spending limit leaves, so nothing was booked.",
-            "Raise the limit in the Braket console, or compile with fewer --shots or --circuits.",
+            "Raise the limit in the Braket console, or compile with fewer --shots or --circuits. "
+            + SHOTS_INSTEAD,
         )
 
 
@@ -114,7 +116,8 @@ def _ask(quote: Quote) -> None:
     if not _has_terminal():
         raise InputError(
             "There is no terminal to confirm the quote on, so nothing was booked.",
-            "Accept it with --yes (in Python, yes=True), and cap it with --max-cost.",
+            "Accept it with --yes (in Python, yes=True)"
+            + ("." if quote.cost_usd is None else ", and cap it with --max-cost."),
         )
     print(f"Book {quote.in_short()}? [y/N] ", end="", file=sys.stderr, flush=True)
     if sys.stdin.readline().strip().lower() not in ("y", "yes"):

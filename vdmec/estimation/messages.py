@@ -38,7 +38,7 @@ def job_doubts(manifest: Manifest, shots: Sequence[int], noiseless: bool) -> Ite
             f"{short:,} of {len(shots):,} circuits returned fewer shots than planned. "
             "The error bars are those of the shots that came back."
         )
-    if not noiseless and (message := swamped_message(manifest.signal)):
+    if not noiseless and (message := swamped_message(manifest.signal, manifest.budget)):
         yield message
 
 

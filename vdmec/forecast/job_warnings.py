@@ -37,7 +37,10 @@ def draw_floor_message(plan: _Sampled) -> str | None:
     if enough > MAX_MANIFEST_TERMS:
         return f"{message} That precision would take {enough:.2g} of them, which no bundle holds."
     if enough:
-        return f"{message} At that --precision, --circuits {math.ceil(enough)} would do."
+        return (
+            f"{message} At that --precision, --circuits {math.ceil(enough)} would do. That "
+            "precision takes the place of any --shots."
+        )
     return message
 
 
@@ -75,7 +78,8 @@ def device_doubts(manifest: Manifest, target: Target) -> Iterator[str]:
     """Yield what to know of a bundle's device before paying for it."""
     pointer = pointer_message(manifest.noise_error, manifest.precision, manifest.mitigate)
     is_open = manifest.budget is None
-    if message := swamped_message(manifest.signal) or (pointer if is_open else None):
+    swamped = swamped_message(manifest.signal, manifest.budget)
+    if message := swamped or (pointer if is_open else None):
         yield message
     shots = [entry.shots for entry in manifest.circuits]
     if message := least_shots_message(target, manifest.asked_shots or sum(shots), shots):
@@ -84,14 +88,18 @@ def device_doubts(manifest: Manifest, target: Target) -> Iterator[str]:
         yield caveat
 
 
-def swamped_message(signal: float | None) -> str | None:
+def swamped_message(signal: float | None, budget: float | None) -> str | None:
     """Warn of a job whose noise leaves only a small part of its `signal`."""
     if signal is None or signal >= _SWAMPED:
         return None
+    search = (
+        " With --budget, vdmec finds the best that can be had. It takes the place of any "
+        "--precision, --shots or --accuracy."
+    )
     return (
         f"Noise swamps this job: at the device's listed errors, about {1 - signal:.0%} of the "
         "signal is lost, and no number of shots brings it back. Shorten the program, or choose a "
-        "quieter --target. With --budget, vdmec finds the best that can be had."
+        f"quieter --target.{'' if budget else search}"
     )
 
 
@@ -101,6 +109,6 @@ def pointer_message(noise: float | None, stderr: float, mitigate: str) -> str | 
         return None
     return (
         f"The device's noise may move a result by about {noise:.2g}, beside an error bar of "
-        f"{stderr:.2g}. --accuracy corrects for it, at the least price: 'vdmec resources' with "
-        f"--accuracy {2 * stderr:.2g}, in place of any --shots or --precision, gives that price."
+        f"{stderr:.2g}. --accuracy corrects for it, at the least price. It takes the place of any "
+        f"--precision or --shots. 'vdmec resources' with --accuracy {2 * stderr:.2g} gives a price."
     )

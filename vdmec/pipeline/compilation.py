@@ -28,9 +28,9 @@ from vdmec.pipeline.stages import (
     PLAN,
     SHOTS,
     STAGES,
-    Context,
     OverBudgetError,
     Stage,
+    StageContext,
 )
 from vdmec.pipeline.toolchain import Toolchain
 
@@ -63,7 +63,7 @@ class Compilation:
         elif stage not in self._results:
             place = STAGES.index(stage)
             last = self.after(STAGES[place - 1]) if place else self.candidate.program
-            context = Context(self.candidate, self.tools, self._is_sample)
+            context = StageContext(self.candidate, self.tools, self._is_sample)
             self._results[stage] = stage.run(last, context)
         return cast(T, self._results[stage])
 

@@ -151,7 +151,7 @@ def _level(given: Mapping[str, Any], target: Target, goal: Goal) -> levels.Level
     if "budget" in given and target.currency is None:
         raise InputError(
             f"'{target.name}' has no price before the run, so --budget cannot be kept to.",
-            "Give --accuracy, or a --target that has one: 'vdmec targets' lists them.",
+            "Give --accuracy in its place, or a --target that has one: 'vdmec targets' lists them.",
         )
     default = levels.AUTO if goal.counts_noise else levels.NONE
     level = levels.LEVELS[_one_of(given, "mitigate", levels.LEVELS) or default.name]

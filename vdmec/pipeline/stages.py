@@ -7,7 +7,7 @@
             → mitigate, pack                        their folds, side by side in files
             → shots, text                           a bundle
 
-Each stage takes what the one before it gave, and a `Context`.
+Each stage takes what the one before it gave, and a `StageContext`.
 """
 
 from __future__ import annotations
@@ -53,7 +53,7 @@ class OverBudgetError(Exception):
     """No plan by the methods asked for stays inside the error and the overhead."""
 
 
-class Context(NamedTuple):
+class StageContext(NamedTuple):
     """What is being compiled, the tools for it, and whether to draw only a sample of circuits."""
 
     candidate: Candidate
@@ -73,18 +73,18 @@ class Stage(Generic[T]):
     """One step of the compiler, from the last step's result and a context to its own."""
 
     name: str
-    run: Callable[[Any, Context], T]
+    run: Callable[[Any, StageContext], T]
 
 
-def _purify(program: Program, context: Context) -> Approximation:
+def _purify(program: Program, context: StageContext) -> Approximation:
     return Approximation(purify(program) if context.candidate.purify else program, 0.0)
 
 
-def _fuse(purified: Approximation, _: Context) -> Approximation:
+def _fuse(purified: Approximation, _: StageContext) -> Approximation:
     return fuse(purified.program)
 
 
-def _plan(fused: Approximation, context: Context) -> Planned:
+def _plan(fused: Approximation, context: StageContext) -> Planned:
     candidate, tools, _ = context
     objective, states = candidate.objective, fused.program.states
     pure = all(states[n.state].pure for n in walk(fused.program.body) if isinstance(n, DME))
@@ -119,37 +119,37 @@ def _plan(fused: Approximation, context: Context) -> Planned:
     return (result := Planned.of(planned.program, counts, candidate, tools))
 
 
-def _lower(planned: Planned, _: Context) -> Planned:
+def _lower(planned: Planned, _: StageContext) -> Planned:
     return replace(planned, program=lower(planned.program))
 
 
-def _tune(lowered: Planned, context: Context) -> Planned:
+def _tune(lowered: Planned, context: StageContext) -> Planned:
     return replace(lowered, program=tune(lowered.program, context.tools.counter.count))
 
 
-def _gadgets(tuned: Planned, context: Context) -> Planned:
+def _gadgets(tuned: Planned, context: StageContext) -> Planned:
     gadget, marks_states = context.candidate.gadget, context.candidate.request.states.is_kept
     return replace(tuned, program=gadgets(tuned.program, gadget, marks_states))
 
 
-def _measure(gates: Planned, _: Context) -> Planned:
+def _measure(gates: Planned, _: StageContext) -> Planned:
     return replace(gates, settings=measure(gates.program))
 
 
-def _draw(measured: Planned, context: Context) -> Job[Repeat]:
+def _draw(measured: Planned, context: StageContext) -> Job[Repeat]:
     return draw_circuits(measured, context.candidate, context.is_sample)
 
 
-def _allocate(job: Job[Repeat], context: Context) -> Job[Wired]:
+def _allocate(job: Job[Repeat], context: StageContext) -> Job[Wired]:
     allocator = Allocator(context.tools.blocks, job.qubits, context.tools.emitter.reuse)
     return job.map(lambda c: allocator.allocate(c.circuit, job.settings[c.setting].setting))
 
 
-def _native(job: Job[Wired], context: Context) -> Job[Wired]:
+def _native(job: Job[Wired], context: StageContext) -> Job[Wired]:
     return make_native(job, context.tools.emitter, context.candidate.pack)
 
 
-def _mitigate(job: Job[Wired], context: Context) -> Designed:
+def _mitigate(job: Job[Wired], context: StageContext) -> Designed:
     candidate, tools, _ = context
     request, goal = candidate.request, candidate.request.goal
     thrice = functools.partial(tools.folder.fold, fold=3) if request.mitigate.folds else None
@@ -162,15 +162,15 @@ def _mitigate(job: Job[Wired], context: Context) -> Designed:
     return Designed(job, design)
 
 
-def _pack(designed: Designed, context: Context) -> Designed:
+def _pack(designed: Designed, context: StageContext) -> Designed:
     return designed._replace(job=pack_files(*designed, context.candidate, context.tools))
 
 
-def _shots(packed: Designed, context: Context) -> Designed:
+def _shots(packed: Designed, context: StageContext) -> Designed:
     return packed._replace(job=share_shots(*packed, context.tools.emitter))
 
 
-def _text(shared: Designed, context: Context) -> Bundle:
+def _text(shared: Designed, context: StageContext) -> Bundle:
     return write_bundle(*shared, context.candidate, context.tools.emitter)
 
 

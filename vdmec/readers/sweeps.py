@@ -53,7 +53,7 @@ def split_sweep(sweep: object) -> Asked:
     """Take a sweep apart, before the program is read."""
     if isinstance(sweep, str) and sweep.strip():
         name, equals, text = sweep.partition("=")
-        return Asked(name.strip(), _words(text) if equals else None)
+        return Asked(name.strip(), _words(name.strip(), text) if equals else None)
     if not isinstance(sweep, str | Mapping):
         raise InputError(
             f"'sweep' maps one name to its values, and cannot be a {type(sweep).__name__}.",
@@ -63,19 +63,20 @@ def split_sweep(sweep: object) -> Asked:
         raise InputError("--sweep must name one budget, argument or input to vary.", _HINT)
     ((key, values),) = sweep.items()
     if isinstance(values, str):
-        return Asked(name_of(key), _words(values))
+        return Asked(name_of(key), _words(name_of(key), values))
     is_list = np.iterable(values) and not isinstance(values, bytes | Mapping)
     # One too many is enough to be refused, so an endless iterator ends too.
     return Asked(name_of(key), list(islice(values if is_list else [values], MOST_POINTS + 1)))
 
 
-def _words(text: str) -> list[Any]:
+def _words(name: str, text: str) -> list[Any]:
     if ":" not in text:
         return text.replace(",", " ").split()
     try:
         start, stop, count = map(_real, text.split(":"))
     except ValueError:
-        raise InputError(f"--sweep takes START:STOP:COUNT, not '{text.strip()}'.", _HINT) from None
+        cause = f"--sweep takes START:STOP:COUNT, not '{text.strip()}'."
+        raise InputError(cause, _HINT.replace(" t=", f" {name or 't'}=")) from None
     if not (math.isfinite(stop - start) and count.is_integer() and count >= 1 + (start != stop)):
         raise InputError(
             f"--sweep cannot take the range '{text.strip()}'.",

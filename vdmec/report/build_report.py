@@ -60,7 +60,7 @@ def _messages(request: Request, chosen: Chosen, cost: Costs) -> Iterator[str]:
         expected = plan.forecast(closely=True)
         noise = None if request.goal.counts_noise else cost.expected_error.noise
         pointer = pointer_message(noise, cost.precision, cost.mitigation.level)
-        if message := swamped_message(cost.signal) or pointer:
+        if message := swamped_message(cost.signal, request.goal.budget) or pointer:
             yield message
         asked = expected.errors.asked_shots or cost.shots
         if message := least_shots_message(request.target, asked, expected.shots):

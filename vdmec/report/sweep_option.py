@@ -10,7 +10,8 @@ from typing import Any
 from vdmec.errors import InputError, suggest
 from vdmec.pipeline.options import Options, read_request
 from vdmec.pipeline.request import Request
-from vdmec.readers.sweeps import Asked
+from vdmec.readers.program_options import named_values
+from vdmec.readers.sweeps import Asked, split_sweep
 from vdmec.report.sweep_axes import APP, WHOLE_ERROR, Axis
 
 _MOST_VALUES = 200
@@ -27,6 +28,16 @@ def _own_name(name: str) -> str:
     return "epsilon" if name == "error" else name
 
 
+def split_report_sweep(sweep: object) -> Asked:
+    """Take a sweep apart. A budget gets examples that a budget can take."""
+    try:
+        return split_sweep(sweep)
+    except InputError as error:
+        if isinstance(sweep, str) and is_axis(sweep.partition("=")[0].strip()):
+            error.hint = _HINT
+        raise
+
+
 def request_for(program: Any, options: Options, asked: Asked | None) -> Request:
     """Read the request. A sweep is the program's own if it gives values to an open input."""
     try:
@@ -37,6 +48,9 @@ def request_for(program: Any, options: Options, asked: Asked | None) -> Request:
                 "at a time.",
                 f"Pick one point with --input {request.sweep.name}=VALUE.",
             )
+        inputs = named_values("input", options.get("input"))
+        if asked and asked.name in inputs and not is_axis(asked.name):
+            raise InputError(f"'{asked.name}' is given by --input and by --sweep.", "Keep one.")
         return request
     except InputError as unbound:
         if asked is None or asked.given is None:

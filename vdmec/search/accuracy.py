@@ -7,13 +7,12 @@ each plan is judged by a sample of its native circuits, mitigated as well as the
 from __future__ import annotations
 
 import bisect
-import contextlib
 import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
-from vdmec.errors import BudgetError, InputError
+from vdmec.errors import BudgetError, InputError, VdmecError
 from vdmec.forecast.design import Design
 from vdmec.forecast.gate_noise import has_error_rates
 from vdmec.forecast.shot_sharing import Goal
@@ -48,9 +47,14 @@ class _Trial:
 
 
 class AccuracySearch:
-    """Searches one program's plans on one target, for one goal or several."""
+    """Searches one program's plans on one target, for one goal or several.
+
+    Attributes:
+        refusal: The first reason that a plan could not be made, if there was any.
+    """
 
     def __init__(self, start: Candidate) -> None:
+        self.refusal: VdmecError | None = None
         self._start = start
         self._first = Plans(start)
         self._trials: dict[object, _Trial | None] = {}
@@ -213,8 +217,10 @@ class AccuracySearch:
         if key not in self._trials:
             self._trials[key] = None
             # A plan that is over its budgets, too large to draw or too long to route is no plan.
-            with contextlib.suppress(BudgetError, InputError):
+            try:
                 self._trials[key] = self._judged(replace(start, **options), options)
+            except (BudgetError, InputError) as error:
+                self.refusal = self.refusal or error
         return self._trials[key]
 
     def _judged(self, start: Candidate, options: dict[str, Any]) -> _Trial | None:

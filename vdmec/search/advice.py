@@ -9,7 +9,8 @@ from dataclasses import replace
 from vdmec.apps.arguments import DIRECT
 from vdmec.apps.fitting.swap_series import TooFewCopiesError
 from vdmec.apps.variants import origin, rebuild, route_of, route_option, routes
-from vdmec.errors import BudgetError, InputError
+from vdmec.errors import BudgetError, InputError, VdmecError
+from vdmec.forecast.gate_noise import has_error_rates
 from vdmec.forecast.shot_sharing import LEAST_ROOM
 from vdmec.ir.applications import Application
 from vdmec.ir.nodes import Repeat, walk
@@ -36,21 +37,35 @@ _LONGEST = 128
 
 def way_to_fit(candidate: Candidate) -> str:
     """Return what would make a program fit its target."""
-    route = _route_that_fits(candidate)
+
+    def fits(built: Program) -> bool:
+        return Plans(_with_program(candidate, built)).any_fits()
+
+    route = None if candidate.request.sweep else route_that_fits(candidate.program, fits)
     ways = _values_that_fit(candidate), route, _options_that_fit(candidate, bool(route))
     return " ".join(filter(None, ways))
 
 
-def too_large(search: AccuracySearch) -> BudgetError:
+def too_large(search: AccuracySearch) -> VdmecError:
     """Return the error for a search in which no plan fitted the target."""
     plans = search.easiest()
-    return BudgetError(plans.best().fit.misfit or "No plan fits.", way_to_fit(plans.candidate))
+    cause, accuracy = plans.best().fit.misfit, plans.candidate.request.goal.accuracy
+    if cause is None:
+        return search.refusal or BudgetError("No plan fits.", way_to_fit(plans.candidate))
+    # Budgets that fit leave more error than this accuracy allows, or the search had found them.
+    largest = max(mean.observable.norm for mean in plans.candidate.program.means)
+    for coarser in (0.3 * largest, 0.5 * largest):
+        if accuracy and coarser > accuracy and search.reaching(coarser):
+            return BudgetError(cause, f"Give --accuracy {coarser:g}. Or choose another --target.")
+    return BudgetError(cause, way_to_fit(plans.candidate))
 
 
 def too_fine(first: Candidate, search: AccuracySearch) -> BudgetError:
     """Return the error for an accuracy that a search did not reach."""
     target, accuracy = first.request.target, first.request.goal.accuracy or 0.0
     others = "shorten the program, leave more options open, or choose a quieter --target."
+    if not has_error_rates(target):
+        others = "shorten the program, or leave more options open."
     offer, hint = "No accuracy that is of use was found.", others.capitalize()
     if found := _best_within_reach(first.program, search):
         best, expected = found[0], found[1].forecast()
@@ -59,8 +74,8 @@ def too_fine(first: Candidate, search: AccuracySearch) -> BudgetError:
         offer = f"The best that can be had is about {best:g}, for {price}."
         hint = f"Give --accuracy {best:g}. For a better one, {others}"
     why = f"bias and noise alone leave {search.least_fixed():.2g}"
-    if search.least_fixed() < accuracy / 2:
-        why = "it would take more than 1e18 shots"
+    if search.refusal and search.least_fixed() < accuracy / 2:
+        why = search.refusal.cause[0].lower() + search.refusal.cause[1:].rstrip(".")
     return BudgetError(
         f"An accuracy of {accuracy:g} is out of reach on {target.name}: {why}. {offer}",
         " ".join(filter(None, (_route_that_reaches(first, accuracy), hint))),
@@ -127,16 +142,11 @@ def _with_program(candidate: Candidate, program: Program) -> Candidate:
     return candidate.on(replace(candidate.request, program=program))
 
 
-def _route_that_fits(candidate: Candidate) -> str | None:
-    """Say how to build an application by the direct route, short enough to fit."""
-    program, call = candidate.program, origin(candidate.program)
-    if candidate.request.sweep or not call or DIRECT not in (*routes(program), route_of(program)):
+def route_that_fits(program: Program, fits: Callable[[Program], bool]) -> str | None:
+    """Say how to build an application by the direct route, short enough that it `fits`."""
+    if not (call := origin(program)) or DIRECT not in (*routes(program), route_of(program)):
         return None
     route = DIRECT if routes(program) else None
-
-    def fits(built: Program) -> bool:
-        return Plans(_with_program(candidate, built)).any_fits()
-
     with suppress(InputError):
         if copies := most_copies(lambda k: rebuild(program, route=route, max_copies=k), fits):
             limit = ", max_copies=" if call.name == "fourier" else " --max-copies "

@@ -84,16 +84,23 @@ def judge(
     lowered: Mapping[str, float],
     bounds: Mapping[str, float],
     program: Program,
-    faults: Sequence[str] = (),
+    faults: Sequence[str] | None = None,
 ) -> Verdict:
-    """Compare the means, and the formulas of them. Any of `faults` fails the check too."""
+    """Compare the means, and the formulas of them. Any of `faults` fails the check too.
+
+    Only a bundle has a list of faults, and only its bound depends on the circuits drawn.
+    """
     results = {name: ResultCheck(ideal[name], lowered[name], bounds[name]) for name in ideal}
-    messages = list(faults)
+    messages = list(faults or ())
     for mean in program.means:
         if 0 < mean.observable.norm < 2 * bounds[mean.name]:
             messages.append(
-                f"The check of '{mean.name}' shows little, as its bound is so wide. A smaller "
-                "--epsilon or more --circuits would narrow it."
+                f"The check of '{mean.name}' shows little, as its bound is so wide. "
+                + (
+                    "A smaller --epsilon would narrow it."
+                    if faults is None
+                    else "A smaller --epsilon or more --circuits would narrow it."
+                )
             )
     for formula in formulas_of(program):
         value, guard = _value(formula, ideal), formula.guard

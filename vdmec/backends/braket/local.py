@@ -111,6 +111,7 @@ def _check_width(island: Flat, file: str) -> None:
         raise InputError(
             f"The circuit joins {qubits:,} qubits, and Braket's local simulator takes circuits "
             f"{kind}of up to {most}.",
-            "Leave out --backend braket-local, or compile with a larger --epsilon or --overhead.",
+            "Leave out --backend braket-local, or compile with --minimize copies and a larger "
+            "--epsilon or --overhead.",
             place=file,
         )
