@@ -55,6 +55,7 @@ class Sampling:
         listed: How many of the likeliest circuits it lists with their exact weights.
         draws: The most circuits that it draws among the others, and so its fewest draws.
         wanted: How often it would need to for the precision. It draws on while circuits repeat.
+        distinct: About how many different circuits those draws come to.
         cut: The weight of the others, if they are cut instead.
         floor: A bound on the standard error from drawing, which shots do not shrink.
         largest: The largest size of what one draw takes the unlisted circuits' weight to be.
@@ -65,6 +66,7 @@ class Sampling:
     listed: int
     draws: int
     wanted: int
+    distinct: int
     cut: float
     floor: float
     largest: float
@@ -97,12 +99,20 @@ def plan_sampling(
         listed=listed,
         draws=draws,
         wanted=wanted if draws else 0,
+        distinct=min(_distinct(paths, listed, wanted), draws) if draws else 0,
         cut=0.0 if draws else float(rest[listed]),
         floor=floor,
         largest=float(paths.tails[listed]) * paths.largest,
         rms=float(rest[listed]),
         enough=_enough(rest * reach / precision) if floor > precision else None,
     )
+
+
+def _distinct(paths: Paths, listed: int, draws: int) -> int:
+    """Return how many circuits some draws are expected to show. The rarest never repeat."""
+    chances = np.minimum(paths.odds[listed:] / paths.tails[listed], 1)
+    rarest = draws * paths.tails[-1] / paths.tails[listed]
+    return max(round(float((1 - (1 - chances) ** draws).sum() + rarest)), 1)
 
 
 def _enough(rest: Reals) -> int:

@@ -192,7 +192,7 @@ GOALS = [
             ("sweep", f"{TURN} --target ionq --accuracy 1e-6"),
             ("unmitigated", f"{BELL} --target ionq --accuracy 1e-3 --mitigate none"),
             ("few circuits", f"{COINS} --circuits 20 --accuracy 0.05"),
-            ("shots past counting", f"{BELL} --accuracy 1e-9"),
+            ("shots past counting", f"{COMPILE} evolve.qasm --accuracy 1e-9"),
         ]
     ),
     *(
@@ -216,6 +216,12 @@ GOALS = [
         [Way("--accuracy 0.05", without="--budget"), "--target ionq"],
     ),
     Case("noise", f"{COMPILE} deep.qasm --target ionq", NOISE, ["--accuracy 0.05"]),
+    Case(
+        "price of an accuracy",
+        "resources evolve.qasm --target h2 --precision 0.005",
+        "'vdmec resources' with --accuracy {} gives a price.",
+        [Way("--accuracy {0}", without="--precision")],
+    ),
     *(
         Case(
             f"noise, {goal}",

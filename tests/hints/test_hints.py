@@ -89,7 +89,7 @@ def test_a_command_succeeds_once_its_hint_is_followed(desk, case, way):
         ("compile deeper.qasm -o b --target ionq --budget 100", "Noise swamps", "--budget"),
         ("resources deeper.qasm --target ionq --budget 100", "Noise swamps", "--budget"),
         ("verify evolve.qasm --method lmr --epsilon 1.5", "shows little", "--circuits"),
-        ("compile bell.qasm -o b --accuracy 1e-9", "out of reach on generic", "--target"),
+        ("compile evolve.qasm -o b --accuracy 1e-9", "out of reach on generic", "--target"),
     ],
 )
 def test_an_option_that_cannot_help_is_not_offered(desk, line, message, useless):

@@ -124,7 +124,9 @@ def test_minimising_the_price_beats_minimising_the_work_at_the_same_precision(ta
     work, price = (
         vdmec.compile(EVOLVE, target=target, minimize=each, seed=1) for each in ("work", "price")
     )
-    assert price.to_dict()["price"] < work.to_dict()["price"]
+    # Where gates are billed the two are one objective, since shots always go where they are cheap.
+    saved = work.to_dict()["price"] - price.to_dict()["price"]
+    assert saved == 0 if target == "h2" else saved > 0
     variance = sum(e.terms["x"][0].weight ** 2 / e.shots for e in price.circuits if "x" in e.terms)
     assert math.sqrt(variance) == pytest.approx(0.01, rel=0.01)
 

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import vdmec
+from benchmarks.forecasts import CASES, outcome
 from tests.report.programs import EVOLVE, RHO, node
 from vdmec import Circuit, State, apps
 from vdmec.report import device_costs as devices
@@ -25,9 +26,6 @@ def test_a_search_shows_what_it_chose_and_where_the_error_comes_from(searched):
     report, files = searched
     error = report.expected_error
     assert report.goal == {"accuracy": 0.05}
-    assert np.linalg.norm([error.shots, error.draws, error.bias, error.noise]) == pytest.approx(
-        report.accuracy
-    )
     for text in (str(report), files["latex"].read_text()):
         assert f"epsilon {report.budgets['epsilon']:.3g}" in text
         assert f"bias {error.bias:.2g}, noise {error.noise:.2g}" in text
@@ -38,11 +36,27 @@ def test_a_search_shows_what_it_chose_and_where_the_error_comes_from(searched):
 
 
 @pytest.mark.exhaustive
-def test_a_plain_job_on_a_device_is_told_what_the_right_answer_costs():
-    (message,) = vdmec.resources(EVOLVE, target="ionq", precision=0.025).messages[-1:]
+def test_a_plain_job_on_a_device_is_told_how_to_price_the_right_answer():
+    messages = vdmec.resources(EVOLVE, target="ionq", precision=0.025).messages
+    assert "'vdmec resources' with --accuracy 0.05 gives a price." in " ".join(messages)
     bundle = vdmec.compile(EVOLVE, target="ionq", accuracy=0.05, seed=1).to_dict()
-    quoted = message.partition("With --accuracy 0.05 this costs $")[2]
-    assert float(quoted.rstrip(".").replace(",", "")) == pytest.approx(bundle["price"], rel=0.1)
+    report = vdmec.resources(EVOLVE, target="ionq", accuracy=0.05)
+    assert report.price == pytest.approx(bundle["price"], rel=0.1)
+
+
+@pytest.mark.quick_cases("evolve.qasm-ionq", "direct filter-ionq", "post-selection-h2")
+@pytest.mark.parametrize(
+    "case", CASES, ids=lambda c: "-".join(map(str, (c.name, *c.options.values())))
+)
+def test_the_forecast_is_near_the_simulated_error_or_is_an_upper_bound(case):
+    found = outcome(case, devices=3, runs=8)
+    assert found.holds, found
+
+
+def test_a_report_gives_one_figure_for_a_filters_error():
+    report = filtered(BELL, 0.15, "ionq", filter="hybrid")
+    assert report.filtering.filtered_error == report.accuracy
+    assert "an upper bound of about" in str(report)
 
 
 @pytest.mark.exhaustive
@@ -81,7 +95,8 @@ def deep(gates):
 def test_filtering_a_deep_circuit_pays_and_its_gates_suggest_the_bound():
     report = filtered(deep(100), 0.05, "h2", filter="direct")
     found, error = report.filtering, find_target("h2").two_qubit_error
-    assert found.filtered_error < found.unfiltered_error / 2
+    as_suggested = filtered(deep(100), found.suggested_noise_bound, "h2", filter="direct").filtering
+    assert as_suggested.filtered_error < as_suggested.unfiltered_error / 2
     # Some error strikes one of the hundred CX, at 1.5 times the listed rate.
     least = 1 - (1 - 1.5 * 1.25 * error) ** 100
     assert least < found.suggested_noise_bound < 1.3 * least

@@ -87,7 +87,7 @@ def design_of(
         prices, space = np.append(prices, [tariff.calibration] * 2), np.append(space, [1.0] * 2)
         least, files = np.append(least, [tariff.least_calibration] * 2), files + 2
     load = load_of(profile, correction, circuits, circuits, shares)
-    demand = demand_of(profile, noise, load, prices, space, least, tariff.fee * files)
+    demand = demand_of(profile, tariff, noise, load, prices, space, least, tariff.fee * files)
 
     def by_fold(shots: Reals) -> Reals:
         return parts * shots[: len(parts), None]
@@ -135,6 +135,7 @@ def load_of(
 
 def demand_of(
     profile: Profile,
+    tariff: Tariff,
     noise: NoiseError,
     load: Grid,
     prices: Reals,
@@ -145,4 +146,4 @@ def demand_of(
     """Return what to share shots by. A bias counts as half its bound."""
     floor = profile.needs_shots * profile.floor**2
     fixed = profile.is_answer * (noise.expected**2 + (profile.bias / 2) ** 2) + floor
-    return Demand(load, fixed, floor, noise.gain, prices, space, least, fees)
+    return Demand(load, fixed, floor, noise.gain, prices, space, least, fees, tariff.is_billed)

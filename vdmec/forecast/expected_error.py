@@ -9,12 +9,16 @@ import numpy as np
 from vdmec.bundle.job import Job
 from vdmec.forecast.design import Design, demand_of, load_of
 from vdmec.forecast.gate_noise import has_error_rates
+from vdmec.forecast.job_profile import Profile
 from vdmec.forecast.noise import NoiseError, noise_error
-from vdmec.forecast.shot_sharing import Demand
+from vdmec.forecast.shot_sharing import Demand, Goal
 from vdmec.forecast.tariff import prices_of_shots
 from vdmec.ir.gates import Reals
 from vdmec.passes.sampling.shot_plan import LEAST_SHOTS
 from vdmec.targets.native import Emitter
+
+#: A result of full size that feels every error errs by so many times the typical amount.
+_AT_WORST = 1.4
 
 
 @dataclass(frozen=True)
@@ -25,11 +29,11 @@ class ExpectedError:
         accuracy: The whole.
         shots: From the shots, those of calibration included.
         draws: From drawing circuits.
-        bias: From the lowering and the application, at half their bound.
+        bias: From the lowering and the application: half their bound, or in an upper bound all.
         noise: From the device, after any mitigation, if its error rates are known.
-        is_upper_bound: Whether the true error may well be under half of this. It is so for a ratio
-            or a logarithm, which is planned for the worst state that keeps its promise, and where
-            bias or noise are most of the error, which they reach only for some results.
+        is_upper_bound: Whether this is only an upper bound on the error to expect. It is for a
+            formula, which is planned for the worst state that keeps its promise, and for a job
+            whose error is mostly bias and noise, unless that error was searched for.
     """
 
     accuracy: float
@@ -69,12 +73,7 @@ def errors_of(job: Job[Any], design: Design, emitter: Emitter) -> JobErrors:
         noise = noise_in_files(job, design)
         demand = demand_of_files(job, design, emitter, noise)
         variance = demand.variance(np.array([file.shots for file in job.files], dtype=np.float64))
-    row = int((profile.is_answer * demand.squared_errors(variance)).argmax())
-    chance = noise.gain[row] * math.sqrt(variance[row]), profile.floor[row]
-    parts = tuple(map(float, (*chance, profile.bias[row] / 2, noise.expected[row])))
-    accuracy = math.hypot(*parts)
-    is_loose = profile.is_formula[row] or 2 * math.hypot(*chance) < accuracy
-    worst = ExpectedError(accuracy, parts[0], parts[1], parts[2], parts[3], bool(is_loose))
+    worst = _worst(profile, noise, demand, variance, goal)
     stderr = goal.precision or math.sqrt((variance + goal.counts_noise * demand.floor).max())
     asked = goal.shots
     if goal.precision and design.tariff.least > LEAST_SHOTS:
@@ -84,6 +83,21 @@ def errors_of(job: Job[Any], design: Design, emitter: Emitter) -> JobErrors:
         return JobErrors(replace(worst, noise=None), stderr, profile.floor.max(), {}, None, asked)
     bounds = dict(zip(profile.results, (noise.bound + noise.of_states).tolist(), strict=True))
     return JobErrors(worst, stderr, profile.floor.max(), bounds, float(noise.signal.min()), asked)
+
+
+def _worst(
+    profile: Profile, noise: NoiseError, demand: Demand, variance: Reals, goal: Goal
+) -> ExpectedError:
+    row = int((profile.is_answer * demand.squared_errors(variance)).argmax())
+    shots, draws = float(noise.gain[row]) * math.sqrt(variance[row]), float(profile.floor[row])
+    bias, left = float(profile.bias[row]) / 2, float(noise.expected[row])
+    is_bound = bool(profile.is_formula[row])
+    # A result that is near zero hardly feels bias or noise, so without them it errs far less.
+    if not goal.counts_noise and (
+        is_bound or math.hypot(bias, left) > 3**0.5 * math.hypot(shots, draws)
+    ):
+        is_bound, bias, left = True, 2 * bias, _AT_WORST * left
+    return ExpectedError(math.hypot(shots, draws, bias, left), shots, draws, bias, left, is_bound)
 
 
 def noise_in_files(job: Job[Any], design: Design) -> NoiseError:
@@ -112,4 +126,6 @@ def demand_of_files(job: Job[Any], design: Design, emitter: Emitter, noise: Nois
     least = [tariff.least if file.lanes else tariff.least_calibration for file in files]
     fees = 0.0 if target.set_circuits else target.task_price * len(files)
     space = np.ones(len(files))
-    return demand_of(design.profile, noise, load, prices, space, np.array(least, float), fees)
+    return demand_of(
+        design.profile, tariff, noise, load, prices, space, np.array(least, float), fees
+    )

@@ -73,36 +73,40 @@ class StateNoise:
         is_kept: Whether mitigation leaves those gates as they are. Their noise then counts in the
             noise bound, unless it is filtered, but not in the accuracy.
         is_filtered: Whether a filter removes it, and the run checks that.
-        of_a_copy: The μ of one copy of the state that is filtered.
+        of_a_copy: The μ of one copy, if the program is a filter and nothing more.
+        excess: How far that copy passes the filter's promise, at the listed errors.
     """
 
     is_kept: bool = False
     is_filtered: bool = False
-    of_a_copy: float = 0.0
+    of_a_copy: float | None = None
+    excess: float = 0.0
 
     def on_the_data(self, noise: Reals, copies: Reals) -> Reals:
         """Return the part of each circuit's μ that does not cancel in a ratio."""
-        if not self.is_filtered:
+        if self.of_a_copy is None:
             return noise
         of_swaps = np.maximum(noise - (not self.is_kept) * self.of_a_copy * copies, 0)
-        part: Reals = _ON_THE_DATA * of_swaps
+        part: Reals = _ON_THE_DATA * of_swaps + (not self.is_kept) * self.excess
         return part
 
 
 def state_noise(programs: Sequence[Program], target: Target, keep: bool | None) -> StateNoise:
     """Return what becomes of it. With `keep` as None, states are kept if filters clean them."""
-    is_nearly = is_filtered = has_error_rates(target)
-    of_a_copy = 0.0
-    for program in programs if is_nearly else ():
-        states = list(filtered_states(program, target))
-        if not states or program.states.keys() != {each.name for each in states}:
+    states: list[FilteredState] = []
+    for program in programs:
+        own = list(filtered_states(program, target)) if has_error_rates(target) else []
+        if not own or program.states.keys() != {each.name for each in own}:
             return StateNoise(bool(keep))
-        is_nearly &= all(each.is_cleaned(_NEARLY_KEPT) for each in states)
-        # A larger circuit may use the state outside the filter too.
-        is_alone = all(call.alone for call in program.applications)
-        is_filtered &= is_alone and all(each.is_cleaned() for each in states)
-        of_a_copy = states[0].gate_noise
-    return StateNoise(is_nearly if keep is None else keep, is_filtered, of_a_copy)
+        states += own
+    is_kept = all(each.is_cleaned(_NEARLY_KEPT) for each in states) if keep is None else keep
+    # A larger circuit may use the state outside the filter too.
+    is_alone = all(call.alone for program in programs for call in program.applications)
+    if not (is_alone and all(each.is_checked for each in states)):
+        return StateNoise(is_kept)
+    excess = max(0, *(each.impurity(1) - each.promised for each in states))
+    of_a_copy = min(each.gate_noise for each in states)
+    return StateNoise(is_kept, all(each.is_cleaned() for each in states), of_a_copy, excess)
 
 
 def _mixedness(rho: State) -> float | None:

@@ -197,4 +197,4 @@ def _groups(paths: Paths, sampling: Sampling) -> Iterator[tuple[float, int]]:
         yield math.fsum(paths.odds[start:stop]), stop - start
         start = stop
     if sampling.draws:
-        yield float(paths.tails[start]), sampling.draws
+        yield float(paths.tails[start]), sampling.distinct

@@ -67,6 +67,7 @@ class Demand:
         space: The part of a shot of the device that each takes.
         least: The fewest shots of each.
         fees: What is paid besides the shots.
+        is_billed: Whether the prices are real. If not, they shape even a given number of shots.
     """
 
     load: Grid
@@ -77,6 +78,7 @@ class Demand:
     space: Reals
     least: Reals
     fees: float
+    is_billed: bool = True
 
     def price(self, shots: Reals) -> float:
         """Return the price of so many shots of each circuit."""
@@ -101,12 +103,13 @@ class Demand:
             most = self._cheapest(enough / self.gain**2, self.prices) if enough.all() else None
             if most is not None and self.price(most) < goal.budget:
                 return most
-            return self._within(goal.budget - self.fees, self.prices, self.fixed, self.gain)
+            return self._within(goal.budget - self.fees, self.prices, self.prices)
         if goal.shots is not None:
             # A device's fewest shots never add to a total that the user gave.
             scale = 1 if goal.shots >= self.space @ self.least else self.least.min() / LEAST_SHOTS
-            fewer = replace(self, least=self.least / scale)
-            return fewer._within(goal.shots, self.space, 0 * self.fixed, np.ones_like(self.gain))
+            alike = replace(self, least=self.least / scale, fixed=0 * self.fixed, gain=self.gain**0)
+            prices = self.space if self.is_billed else self.space * self.prices
+            return alike._within(goal.shots, self.space, prices)
         assert goal.precision is not None
         # Shots make up for a floor under the precision, but it is not worth more than twice them.
         whole = goal.precision**2
@@ -131,25 +134,24 @@ class Demand:
         scaled: Reals = shots * max(used.max(), 1.0)
         return scaled
 
-    def _within(self, total: float, prices: Reals, fixed: Reals, gain: Reals) -> Reals:
-        """Return the shots that a total pays for, with the least error in the worst result.
+    def _within(self, total: float, takes: Reals, prices: Reals) -> Reals:
+        """Return the shots with the least error in the worst result, when each `takes` of a total.
 
-        The results with the most `fixed` error get the least variance. The others are not starved
+        The results with the most fixed error get the least variance. The others are not starved
         for them: where noise limits one result, more shots still narrow every error bar.
         """
-        if (spare := total - prices @ self.least) <= 0:
+        if (spare := total - takes @ self.least) <= 0:
             return self.least
-        variance = self.variance(self.least + spare / prices.sum()).max()
+        variance = self.variance(self.least + spare / takes.sum()).max()
         for _ in range(_ROUNDS):
             variance = max(variance, 1e-100)
-            room = np.minimum(fixed.max() - fixed + variance, _MOST_UNEVEN * variance)
-            shots = self._cheapest(room / gain**2, prices)
-            variance *= (spent := prices @ shots) / total
+            room = np.minimum(self.fixed.max() - self.fixed + variance, _MOST_UNEVEN * variance)
+            shots = self._cheapest(room / self.gain**2, prices)
+            variance *= (spent := takes @ shots) / total
             if math.isclose(spent, total, rel_tol=0.02):
                 break
         extra = shots - self.least
-        extra = extra if extra.any() or fixed.any() else np.ones_like(extra)
-        return self.least + extra * (spare / (prices @ extra) if extra.any() else 0.0)
+        return self.least + extra * (spare / (takes @ extra) if extra.any() else 0.0)
 
 
 def whole_shots(shots: Reals, least: Reals, goal: Goal) -> list[int]:

@@ -94,7 +94,7 @@ def draw_circuits(planned: Planned, candidate: Candidate, is_sample: bool) -> Jo
         for each in drawn:
             count = 1.0
             if each.draws and taken != sampling:
-                count = (sampling.listed + sampling.draws - taken.listed) * each.draws / draws
+                count = (sampling.listed + sampling.distinct - taken.listed) * each.draws / draws
             by_point = dict(enumerate(np.broadcast_to(each.weight, len(programs)).tolist()))
             own = copies.of(each.circuit)
             circuits.append(

@@ -91,6 +91,8 @@ def name_of(key: object) -> str:
 def _spread(key: object, value: Any) -> list[tuple[str, Any]]:
     if not isinstance(key, tuple):
         return [(name_of(key), value)]
+    if isinstance(value, str) and value.lstrip().startswith("{"):
+        value = value.strip().removeprefix("{").removesuffix("}").split(",")
     values = value.ravel().tolist() if isinstance(value, np.ndarray) else value
     values = values if isinstance(values, list | tuple) else [values]
     if len(values) != len(key):

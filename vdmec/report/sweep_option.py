@@ -33,7 +33,11 @@ def split_report_sweep(sweep: object) -> Asked:
     try:
         return split_sweep(sweep)
     except InputError as error:
-        if isinstance(sweep, str) and is_axis(sweep.partition("=")[0].strip()):
+        if (
+            isinstance(sweep, str)
+            and "--sweep" in error.hint
+            and is_axis(sweep.partition("=")[0].strip())
+        ):
             error.hint = _HINT
         raise
 

@@ -78,9 +78,8 @@ def _unfiltered(program: Program, rho: FilteredState) -> Program:
             replace(term, factors=tuple(each for each in term.factors if each[0] < data.size))
             for term in tops[top]
         )
-        # The weight outside the top eigenvector may give the opposite result, which counts it
-        # twice. That is no loose bound, so it is doubled again for a forecast, which takes half.
-        return Mean(name, observable, 2 * min(2 * mixed, 1) * observable.norm)
+        # The weight outside the top eigenvector may give the opposite result, so it counts twice.
+        return Mean(name, observable, min(2 * mixed, 1) * observable.norm)
 
     means = (on_the_data(ratio.name, ratio.parts[0]) for ratio in promised_ratios(program))
     body = (Prepare(rho.name, tuple(range(data.size))),)
@@ -99,7 +98,7 @@ def cautions(plan: Compilation, found: Filtering | None) -> Iterator[str]:
         return
     if found and found.filtered_error > found.unfiltered_error:
         yield (
-            f"Filtering would do harm on {target.name}, at worst: expect an error of up to "
+            f"Filtering would do harm on {target.name}, at worst: the error may reach "
             f"{found.filtered_error:.2g} with this filter, and {found.unfiltered_error:.2g} with "
             "none. A filter pays when a copy's own circuit is noisier than a swap with it."
         )

@@ -35,11 +35,14 @@ Chooser: TypeAlias = Callable[[Candidate], Chosen]
 
 def choose_for_sweep(first: Candidate, choose: Chooser) -> Chosen:
     """Return the plan for a sweep, which costs no more than its points one by one."""
-    if first.apart:
+    if first.apart or not Plans(first).ranked():
+        # No one set of runs serves all the points, but each alone may have some.
         return _OneByOne(first, choose).together()
     try:
         shared = choose(first)
     except BudgetError:
+        if not first.request.goal.counts_noise:
+            return _OneByOne(first, choose).together()
         if apart := _if_they_fit(first, choose):
             return apart
         raise

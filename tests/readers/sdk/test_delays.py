@@ -51,8 +51,9 @@ def test_a_delay_of_a_parameter_takes_its_value(value, unit):
     circuit.delay(2 * Parameter("wait"), 1, unit)
     body = read_qiskit(circuit, {"wait": value}, AerModel(MODEL)).program.body
     assert_is(noisy_state(body, 2, env=0, pure=False), waiting(2 * value, unit=unit))
-    with pytest.raises(InputError, match=r"Instruction 2 \(delay\).*'wait' is unbound"):
-        State.from_circuit(circuit, noise_model=MODEL)
+    bound = State.from_circuit(circuit, noise_model=MODEL, input={"wait": value})
+    assert_is(bound, waiting(2 * value, unit=unit))
+    assert State.from_circuit(circuit, noise_model=MODEL).circuit.inputs == ("wait",)
     with pytest.raises(InputError, match=r"Instruction 2 \(delay\)"):
         read_qiskit(circuit, {"wait": -1}, AerModel(MODEL))
 

@@ -59,9 +59,9 @@ class Assembly:
             with sdk_errors("It cannot be read"):
                 yield
         except InputError as error:
-            if self._depth > 1:
-                raise
-            raise InputError(f"{self._named}: {error.cause}", error.hint) from error.__cause__
+            if self._depth == 1:
+                error.cause = f"{self._named}: {error.cause}"
+            raise
         finally:
             self._depth -= 1
 
