@@ -16,7 +16,7 @@ import numpy as np
 import vdmec
 from benchmarks.device import hidden_device
 from benchmarks.printing import print_table
-from vdmec.search.advice import most_copies
+from vdmec.search.route_advice import most_copies
 from vdmec.simulator.bundle_means import circuit_means
 from vdmec.simulator.sampler import Sampler
 from vdmec.targets.prices import money

@@ -8,7 +8,7 @@ import pytest
 
 import vdmec
 from vdmec import State, apps
-from vdmec.search.advice import route_that_fits
+from vdmec.search.route_advice import route_that_fits
 
 OPAQUE = State.opaque(3)
 

@@ -62,7 +62,9 @@ class MethodCosts:
                 and replace(other.candidate, method=plan.candidate.method) == plan.candidate
             ):
                 return replace(costs, method=plan.method)
-        self._known.append((plan, costs := costs_of(plan, closely=not self._is_curve)))
+        # Routing is slow, and changes no price where a shot has one. Only the chosen plan gets it.
+        closely = not self._is_curve and (plan is self._plan or not plan.request.target.edges)
+        self._known.append((plan, costs := costs_of(plan, closely=closely)))
         return costs
 
 

@@ -2,18 +2,11 @@
 
 import bisect
 import math
-from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import replace
 
-from vdmec.apps.arguments import DIRECT
-from vdmec.apps.fitting.swap_series import TooFewCopiesError
-from vdmec.apps.variants import origin, rebuild, route_of, route_option, routes
-from vdmec.errors import BudgetError, InputError, VdmecError
+from vdmec.errors import BudgetError, VdmecError
 from vdmec.forecast.gate_noise import has_error_rates
 from vdmec.forecast.shot_sharing import LEAST_ROOM
-from vdmec.ir.applications import Application
-from vdmec.ir.nodes import Repeat, walk
 from vdmec.ir.program import Program
 from vdmec.pipeline.compilation import Compilation
 from vdmec.pipeline.objectives import FEWEST_COPIES
@@ -31,8 +24,6 @@ _EASIER: tuple[dict[str, float], ...] = (
 )
 #: In place of an accuracy that is out of reach, these multiples of the error left are tried.
 _RETREATS = (1.0, 1.15, 1.35, 1.7, 2.5)
-#: Direct fits up to this length take a moment. A device that cannot hold them holds far fewer.
-_LONGEST = 128
 
 
 def way_to_fit(candidate: Candidate) -> str:
@@ -41,7 +32,11 @@ def way_to_fit(candidate: Candidate) -> str:
     def fits(built: Program) -> bool:
         return Plans(_with_program(candidate, built)).any_fits()
 
-    route = None if candidate.request.sweep else route_that_fits(candidate.program, fits)
+    route = None
+    if candidate.program.applications and not candidate.request.sweep:
+        from vdmec.search.route_advice import route_that_fits
+
+        route = route_that_fits(candidate.program, fits)
     ways = _values_that_fit(candidate), route, _options_that_fit(candidate, bool(route))
     return " ".join(filter(None, ways))
 
@@ -73,12 +68,18 @@ def too_fine(first: Candidate, search: AccuracySearch) -> BudgetError:
         price = price if expected.price is None else money(expected.price, target)
         offer = f"The best that can be had is about {best:g}, for {price}."
         hint = f"Give --accuracy {best:g}. For a better one, {others}"
+    if first.program.applications and not first.request.sweep:
+        from vdmec.search.route_advice import route_that_reaches
+
+        def reaches(built: Program) -> bool:
+            return bool(AccuracySearch(_with_program(first, built)).reaching(accuracy))
+
+        hint = " ".join(filter(None, (route_that_reaches(first.program, reaches), hint)))
     why = f"bias and noise alone leave {search.least_fixed():.2g}"
     if search.refusal and search.least_fixed() < accuracy / 2:
         why = search.refusal.cause[0].lower() + search.refusal.cause[1:].rstrip(".")
     return BudgetError(
-        f"An accuracy of {accuracy:g} is out of reach on {target.name}: {why}. {offer}",
-        " ".join(filter(None, (_route_that_reaches(first, accuracy), hint))),
+        f"An accuracy of {accuracy:g} is out of reach on {target.name}: {why}. {offer}", hint
     )
 
 
@@ -140,58 +141,6 @@ def _options_that_fit(candidate: Candidate, has_route: bool) -> str:
 
 def _with_program(candidate: Candidate, program: Program) -> Candidate:
     return candidate.on(replace(candidate.request, program=program))
-
-
-def route_that_fits(program: Program, fits: Callable[[Program], bool]) -> str | None:
-    """Say how to build an application by the direct route, short enough that it `fits`."""
-    if not (call := origin(program)) or DIRECT not in (*routes(program), route_of(program)):
-        return None
-    route = DIRECT if routes(program) else None
-    with suppress(InputError):
-        if copies := most_copies(lambda k: rebuild(program, route=route, max_copies=k), fits):
-            limit = ", max_copies=" if call.name == "fourier" else " --max-copies "
-            return f"It fits if built with {_direct(call)}{limit}{copies}."
-    return None
-
-
-def _route_that_reaches(first: Candidate, accuracy: float) -> str | None:
-    """Point to an application's direct route, if that reaches an accuracy."""
-    program, call = first.program, origin(first.program)
-    if (
-        call
-        and not first.request.sweep
-        and DIRECT in routes(program)
-        and route_of(program) != DIRECT
-    ):
-        with suppress(InputError):
-            direct = _with_program(first, rebuild(program, route=DIRECT))
-            if AccuracySearch(direct).reaching(accuracy):
-                return f"It is within reach if built with {_direct(call)}."
-    return None
-
-
-def _direct(call: Application) -> str:
-    """Spell the option for the direct route. `fourier` has no command, so it gets Python's."""
-    option = route_option(call)
-    return f"{option}='{DIRECT}'" if call.name == "fourier" else f"--{option} {DIRECT}"
-
-
-def most_copies(build: Callable[[int], Program], fits: Callable[[Program], bool]) -> int | None:
-    """Bisect for the largest limit that fits, since a longer circuit takes fewer shots."""
-    found, low, high = None, 1, _LONGEST
-    while low <= high:
-        limit = high if high == _LONGEST else (low + high) // 2
-        try:
-            built = build(limit)
-        except TooFewCopiesError as error:
-            low = error.least
-            continue
-        used = 1 + max((n.count for n in walk(built.body) if isinstance(n, Repeat)), default=0)
-        if fits(built):
-            found, low = used, limit + 1
-        else:
-            high = min(used, limit) - 1
-    return found
 
 
 def _best_within_reach(

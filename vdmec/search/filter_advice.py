@@ -4,7 +4,6 @@ import decimal
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
-from vdmec.apps.variants import origin
 from vdmec.display import some
 from vdmec.forecast.bias import unbounded
 from vdmec.forecast.filtered_states import FilteredState, filtered_states
@@ -45,8 +44,10 @@ class Filtering:
 
 def filtering_of(plan: Compilation) -> Filtering | None:
     """Set a principal-component program beside a plain measurement of its state, on a device."""
-    request, call = plan.request, origin(plan.candidate.program)
-    if not (call and call.name == "pca" and has_error_rates(request.target)):
+    request, calls = plan.request, plan.candidate.program.applications
+    if not (
+        [(c.name, c.alone) for c in calls] == [("pca", True)] and has_error_rates(request.target)
+    ):
         return None
     (rho,) = filtered_states(plan.candidate.program, request.target)
     bare = _unfiltered(plan.candidate.program, rho)
