@@ -9,6 +9,7 @@ from vdmec.errors import InputError, suggest
 from vdmec.targets import cepheus
 from vdmec.targets.gate_sets import GATE_SETS
 from vdmec.targets.target import Target
+from vdmec.targets.timing import Timing
 
 _FORTE = Target(
     name="ionq-forte-enterprise-1",
@@ -27,6 +28,7 @@ _FORTE = Target(
     one_qubit_error=1e-4,
     two_qubit_error=7.5e-3,
     readout_error=4.5e-3,
+    timing=Timing("serial", 63e-6, 650e-6, t1=188.0, t2=0.95),
 )
 _H2 = Target(
     name="quantinuum-h2",
@@ -45,6 +47,7 @@ _H2 = Target(
     readout_error=9.35e-4,
     note="The errors are H2-2's. The price is that of a job with no options, by a formula of 2023.",
     angle_error=(1.518, 0.241),
+    timing=Timing("layers", 0.0, 0.03, memory_error=1.2e-4, guesses=("two_qubit",)),
 )
 _SV1 = Target(
     name="sv1",
@@ -104,6 +107,16 @@ TARGETS: tuple[Target, ...] = (
         readout_error=4.1e-2,
         edges=cepheus.EDGES,
         sites=cepheus.SITES,
+        timing=Timing(
+            "parallel",
+            40e-9,
+            60e-9,
+            t1=26e-6,
+            t2=10.7e-6,
+            driven=2.0,
+            barriers=True,
+            guesses=("one_qubit", "two_qubit"),
+        ),
         note="Its best edges change daily, so compile with --device and today's document.",
     ),
     _SV1,

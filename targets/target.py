@@ -9,6 +9,7 @@ from vdmec.documents import STRICT
 from vdmec.ir.nodes import Gate
 from vdmec.targets.gate_sets import GATE_SETS
 from vdmec.targets.synthesis.gate_set import GateSet
+from vdmec.targets.timing import Timing
 
 Language: TypeAlias = Literal["qasm3", "braket", "tket"]
 
@@ -55,6 +56,7 @@ class Target:
         note: What else a user should know.
         angle_error: If a ZZ's error falls with its angle θ, the (a, b) that make it a·|θ|/π + b
             times the listed one.
+        timing: Its times, if they are known.
     """
 
     name: str
@@ -82,6 +84,7 @@ class Target:
     sites: tuple[tuple[int, float, float], ...] = field(default=(), repr=False)
     note: str = ""
     angle_error: tuple[float, float] | None = None
+    timing: Timing | None = None
     __pydantic_config__ = STRICT
 
     def __post_init__(self) -> None:

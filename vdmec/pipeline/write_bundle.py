@@ -54,7 +54,7 @@ def write_bundle(job: Job[Wired], design: Design, candidate: Candidate, emitter:
     if not (correction.corrects or is_drawn_apart or shares_draws):
         entries, sources = [_in_format_1(entry, sources) for entry in entries], ()
     errors, device = errors_of(job, design, emitter), to_plain(request.target)
-    extras = {"angle_error": device.pop("angle_error")}
+    extras = {name: device.pop(name) for name in ("angle_error", "timing")}
     observables, ratios, logarithms = _results(job, request, errors)
     manifest = Manifest(
         id="",
