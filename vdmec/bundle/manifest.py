@@ -207,6 +207,7 @@ class Manifest:
         sources: In format 2, the circuits of the signed sum.
         cautions: What a report on the same job warns of, where the other fields do not show it.
         is_upper_bound: Whether `accuracy` is only an upper bound on the error to expect.
+        timing: The target's times, which older readers of `device` and its extras would refuse.
         budget: The most that the job was to cost, if that was given.
     """
 
@@ -236,6 +237,7 @@ class Manifest:
     sources: tuple[Source, ...] = ()
     cautions: tuple[str, ...] = ()
     is_upper_bound: bool = False
+    timing: dict[str, Any] | None = None
     budget: float | None = None
     __pydantic_config__ = _OPEN
 

@@ -177,6 +177,7 @@ class Bundle(Tabular):
         # Reading it as a field makes a message say 'device.qubits', and not 'qubits'.
         holder = make_dataclass("Holder", [("device", Target)])
         device = self.manifest.device | self.manifest.device_extras
+        device["timing"] = self.manifest.timing
         read: Any = from_plain(holder, {"device": device}, self._place(MANIFEST))
         return cast(Target, read.device)
 

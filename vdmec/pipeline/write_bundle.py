@@ -54,7 +54,8 @@ def write_bundle(job: Job[Wired], design: Design, candidate: Candidate, emitter:
     if not (correction.corrects or is_drawn_apart or shares_draws):
         entries, sources = [_in_format_1(entry, sources) for entry in entries], ()
     errors, device = errors_of(job, design, emitter), to_plain(request.target)
-    extras = {name: device.pop(name) for name in ("angle_error", "timing")}
+    extras = {"angle_error": device.pop("angle_error")}
+    timing = device.pop("timing")
     observables, ratios, logarithms = _results(job, request, errors)
     manifest = Manifest(
         id="",
@@ -72,6 +73,7 @@ def write_bundle(job: Job[Wired], design: Design, candidate: Candidate, emitter:
         draw_floor=errors.floor,
         device=device,
         device_extras=extras,
+        timing=timing,
         enough_circuits=job.sampling.enough,
         asked_shots=errors.asked_shots,
         warnings=request.warnings,
