@@ -108,14 +108,18 @@ class Meter:
         return [(wires, _loop_paths(self._walk(step.steps), step.count, wires))] if wires else []
 
 
+def _real_gates(block: Block) -> list[Gate]:
+    return [gate for gate in block.gates if gate.name != "barrier"]
+
+
 def _block_counts(block: Block) -> GateCounts:
-    two_qubit = sum(len(gate.qubits) == 2 for gate in block.gates)
-    virtual = sum(gate.name == "rz" for gate in block.gates)
-    return GateCounts(len(block.gates) - two_qubit, virtual, two_qubit)
+    gates = _real_gates(block)
+    two_qubit = sum(len(gate.qubits) == 2 for gate in gates)
+    return GateCounts(len(gates) - two_qubit, sum(gate.name == "rz" for gate in gates), two_qubit)
 
 
 def _block_layers(block: Block) -> list[_Layer]:
-    gates: tuple[Gate, ...] = block.gates
+    gates = _real_gates(block)
     qubits = tuple(sorted({qubit for gate in gates for qubit in gate.qubits}))
     if not 0 < len(qubits) <= _MATRIX_WIRES:
         return [(gate.qubits, _ONE_GATE[len(gate.qubits)]) for gate in gates]

@@ -6,11 +6,13 @@ qubits, and then in a target's own. Equal parts are one object, so each is worke
 
 from __future__ import annotations
 
+import functools
+import itertools
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from typing import TypeAlias
 
-from vdmec.ir.nodes import Gate, Qubits, Reset
+from vdmec.ir.nodes import Gate, Qubits, Reset, relabel_gate
 
 
 @dataclass(frozen=True, eq=False, slots=True)
@@ -44,6 +46,8 @@ class Loop:
 
 
 Step: TypeAlias = Call | Reset | Loop
+#: One operation of a circuit that is written out in full.
+WiredOp: TypeAlias = Gate | Reset
 
 
 @dataclass(frozen=True, eq=False, slots=True)
@@ -103,3 +107,32 @@ def unrolled(steps: Iterable[Step]) -> Iterator[Call | Reset]:
         elif step.steps:
             for _ in range(step.count):
                 yield from unrolled(step.steps)
+
+
+class Flattener:
+    """Writes circuits out gate by gate. A call that they share is put on its wires once."""
+
+    def __init__(self) -> None:
+        self._placed = functools.lru_cache(2**14)(_placed)
+
+    def of(self, circuit: Wired) -> list[WiredOp]:
+        """Return a circuit's operations, on its own wires."""
+        return [op for step in unrolled(circuit.steps) for op in self._placed(step)]
+
+
+def _placed(step: Call | Reset) -> list[WiredOp]:
+    if isinstance(step, Reset):
+        return [step]
+    return [relabel_gate(gate, step.wires.__getitem__) for gate in step.block.gates]
+
+
+def with_ops(circuit: Wired, ops: Iterable[WiredOp]) -> Wired:
+    """Return a circuit with these operations in place of its own."""
+    steps: list[Step] = []
+    wires = tuple(range(circuit.width))
+    for _, group in itertools.groupby(ops, lambda op: isinstance(op, Gate)):
+        run = list(group)
+        gates = tuple(op for op in run if isinstance(op, Gate))
+        steps += [Call(Block(len(wires), gates), wires)] if gates else []
+        steps += (op for op in run if isinstance(op, Reset))
+    return Wired(circuit.width, tuple(steps), circuit.measured)

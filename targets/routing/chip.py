@@ -13,6 +13,8 @@ from vdmec.targets.target import Target
 
 #: Every gate also takes time, in which the other qubits decay. This keeps routes short.
 _DELAY = 0.01
+#: For each CZ that it takes, a qubit waits about as long as so many others take.
+_WAITS = 1.5
 #: The CZ of a typical gate.
 _GATE = 2
 
@@ -66,9 +68,8 @@ def chip_of(target: Target) -> Chip:
     graph: nx.Graph[int] = nx.empty_graph(len(names))
     for a, b, error in target.edges:
         if a in site:
-            # A CZ comes with about one pulse on each of its qubits.
-            errors = (error, target.gate_error((a,)), target.gate_error((b,)))
-            graph.add_edge(site[a], site[b], weight=_DELAY + sum(map(_cost, errors)))
+            cost = _DELAY + _cost(error) + _qubit_cost(target, a) + _qubit_cost(target, b)
+            graph.add_edge(site[a], site[b], weight=cost)
     swaps = 3 * nx.floyd_warshall_numpy(graph)
     meeting = np.full_like(swaps, np.inf)
     for a, b, edge in graph.edges(data=True):
@@ -81,6 +82,15 @@ def chip_of(target: Target) -> Chip:
         np.array([2 * _cost(target.measurement_error(name)) for name in names]),
         np.minimum(meeting, meeting.T),
     )
+
+
+def _qubit_cost(target: Target, qubit: int) -> float:
+    """Return what a CZ costs one of its qubits besides: about a pulse, and some waiting."""
+    pulse, timing = target.gate_error((qubit,)), target.timing
+    if timing is None:
+        return _cost(pulse)
+    wait = _WAITS * (timing.one_qubit + timing.two_qubit)
+    return _cost(timing.driven * pulse) + wait * timing.waiting_error(qubit)
 
 
 def _cost(error: float) -> float:

@@ -1,4 +1,4 @@
-"""Folding, mirroring, the fitted weights, packing and the sharing of shots, each by itself."""
+"""Folding, the fitted weights, packing and the sharing of shots, each by itself."""
 
 from collections import Counter
 
@@ -18,7 +18,6 @@ from vdmec.ir.nodes import Gate
 from vdmec.mitigation.extrapolation import Fitter
 from vdmec.mitigation.folding import Folder
 from vdmec.mitigation.folds_by_file import folds_by_file
-from vdmec.mitigation.mirroring import Mirror
 from vdmec.mitigation.packing import Packable, pack
 from vdmec.targets.gate_sets import GATE_SETS
 from vdmec.targets.lookup import find_target
@@ -46,17 +45,6 @@ def test_a_folded_circuit_is_the_same_unitary_in_allowed_gates(name, fold):
     assert_equal_up_to_phase(gates_of(circuit), gates_of(folded), 3)
     assert pairs(folded) == fold * pairs(circuit)
     for gate in gates_of(folded):
-        assert_allowed(gate, name)
-
-
-@pytest.mark.parametrize("seed", range(3))
-@pytest.mark.parametrize("name", ["gpi", "zz"])
-def test_a_mirror_image_is_the_same_unitary_in_allowed_gates(name, seed):
-    circuit = native(name, seed)
-    image = Mirror(GATE_SETS[name]).image(circuit)
-    assert gates_of(image) != gates_of(circuit)
-    assert_equal_up_to_phase(gates_of(circuit), gates_of(image), 3)
-    for gate in gates_of(image):
         assert_allowed(gate, name)
 
 

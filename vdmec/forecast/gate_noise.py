@@ -26,7 +26,7 @@ def has_error_rates(target: Target) -> bool:
 def typical_noise(target: Target, pulses: float, two_qubit: float) -> float:
     """Return μ for so many gates, each with the target's typical error."""
     one, two = target.one_qubit_error or 0.0, target.two_qubit_error or 0.0
-    return RATE[1] * one * pulses + RATE[2] * two * two_qubit
+    return RATE[1] * _driven(target) * one * pulses + RATE[2] * two * two_qubit
 
 
 def mean_gates(tally: Tally, emitter: Emitter) -> tuple[float, float]:
@@ -56,5 +56,10 @@ def misread(target: Target, measured: Iterable[int], bits: int) -> float:
     return sum(sorted(map(target.measurement_error, measured), reverse=True)[:bits])
 
 
+def _driven(target: Target) -> float:
+    return target.timing.driven if target.timing else 1.0
+
+
 def _rate(target: Target, gates: Iterable[Gate]) -> float:
-    return sum(RATE[len(gate.qubits)] * target.error_of(gate) for gate in gates)
+    rates = {1: RATE[1] * _driven(target), 2: RATE[2]}
+    return sum(rates[len(gate.qubits)] * target.error_of(gate) for gate in gates)

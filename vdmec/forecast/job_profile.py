@@ -14,16 +14,20 @@ from vdmec.bundle.job import Job
 from vdmec.forecast.filtered_states import StateNoise
 from vdmec.forecast.gate_noise import has_error_rates, misread, noise_meter
 from vdmec.forecast.shot_sharing import Goal, Grid
+from vdmec.forecast.waiting import typical_waiting, waiting_noise
 from vdmec.ir.gates import Reals
 from vdmec.ir.program import Program, results_of
 from vdmec.passes.analysis.weights import size
 from vdmec.passes.sampling.shot_plan import promised_ratios, result_norms
-from vdmec.passes.sampling.wired import Wired
+from vdmec.passes.sampling.wired import Flattener, Wired
 from vdmec.targets.native import Emitter
 from vdmec.targets.target import Target
+from vdmec.targets.timing import Timing
 
 #: How many times over a circuit's noisy gates may be written.
 FOLDS = (1, 3, 5, 7)
+#: A job with more gates than these is not gone through gate by gate, unless it must be.
+MOST_WRITTEN_OUT = 200_000
 #: A table with more cells than this is sparse. A smaller one is not worth loading SciPy for.
 _MOST_DENSE = 200_000
 
@@ -43,7 +47,7 @@ class CircuitSizes(NamedTuple):
     """What one shot of each circuit takes. The first four have a column for each of `FOLDS`.
 
     Attributes:
-        noise: The μ of its gates, without those of the states that are left as they are.
+        noise: The μ of its gates and waits, without those of the states that are left as they are.
         operations: Its operations, as they are billed.
         gates: Its native gates.
         two_qubit: Its two-qubit gates.
@@ -66,6 +70,7 @@ class CircuitMeasurer:
 
     def __init__(self, emitter: Emitter) -> None:
         self._emitter = emitter
+        self._flat = Flattener()
         self._noise = noise_meter(emitter.target)
         self._state_noise = noise_meter(emitter.target, of_states=True)
 
@@ -83,9 +88,14 @@ class CircuitMeasurer:
         plain = np.array([*map(figures, circuits)], dtype=np.float64).T
         # Each further fold adds what the first did.
         added = np.array([figures(thrice(c)) for c in circuits]).T - plain if thrice else 0 * plain
+        if is_noisy and target.timing:
+            # Folding lengthens the waits as it does the gates.
+            waits = self._waits(job, target.timing)
+            added[0] *= 1 + waits / (plain[0] + [*map(self._of_states, circuits)] + 1e-300)
+            plain[0] += waits
         noise, operations, gates, two = plain[..., None] + added[..., None] * (np.array(FOLDS) // 2)
         is_left = states.is_kept and not states.is_filtered
-        left = [is_left and self._state_noise.of(each.steps) for each in circuits]
+        left = [is_left and self._of_states(each) for each in circuits]
         bits = [each.setting.most_bits for each in job.settings]
         wrong = [
             misread(target, each.circuit.measured, bits[each.setting]) for each in job.circuits
@@ -93,6 +103,21 @@ class CircuitMeasurer:
         measured = [len(each.measured) for each in circuits]
         others = np.array([left, wrong, measured], dtype=np.float64)
         return CircuitSizes(noise, operations, gates, two, *others)
+
+    def _of_states(self, circuit: Wired) -> float:
+        return self._state_noise.of(circuit.steps)
+
+    def _waits(self, job: Job[Wired], timing: Timing) -> Reals:
+        """Return the μ of each circuit's waits: gate by gate, unless the job is too long."""
+        emitter, circuits = self._emitter, [each.circuit for each in job.circuits]
+        sizes = [*map(emitter.size, circuits)]
+        if sum(size.counts.gates for size in sizes) <= MOST_WRITTEN_OUT or emitter.target.edges:
+            return np.array([waiting_noise(self._flat.of(c), c.measured, timing) for c in circuits])
+        figures = [
+            (s.counts.two_qubit, emitter.depth(c)) for c, s in zip(circuits, sizes, strict=True)
+        ]
+        alive = len(job.qubits) or max(size.qubits for size in sizes)
+        return np.array([typical_waiting(timing, *each, alive) for each in figures])
 
 
 @dataclass(frozen=True)

@@ -9,8 +9,8 @@ from functools import cached_property
 from vdmec import choices
 from vdmec.forecast.shot_sharing import Goal
 from vdmec.ir.keys import untie
-from vdmec.ir.nodes import Body, Choice, Repeat, distinct
-from vdmec.ir.program import Program
+from vdmec.ir.nodes import Body, Choice, Qubits, Repeat, distinct
+from vdmec.ir.program import Program, Register
 from vdmec.ir.states import has_drawn_noise
 from vdmec.passes.analysis.amounts import first_wires, used_qubits
 from vdmec.passes.analysis.costs import ONE_QUBIT_GATES, RESETS, TWO_QUBIT_GATES
@@ -95,15 +95,24 @@ class PlanCounts:
         return {qubit for setting in self.settings for qubit in setting.qubits}
 
     @cached_property
+    def _used(self) -> tuple[Qubits, tuple[Register, ...]]:
+        """The qubits that its circuits use, and the registers that its gadgets add."""
+        parts = self.skeleton.parts
+        added = gadgets(one_of_each(parts), self.gadget).registers[len(parts.registers) :]
+        return used_qubits(parts, self.measured), added
+
+    @property
+    def alive(self) -> int:
+        """The most qubits that are in use at once."""
+        return sum(map(len, self._used))
+
+    @cached_property
     def qubits(self) -> Range:
         """The width of a circuit, before routing and before anything is cut."""
-        program, parts = self.skeleton.program, self.skeleton.parts
-        used = used_qubits(parts, self.measured)
-        ancillas = gadgets(one_of_each(parts), self.gadget).registers[len(program.registers) :]
         if self.emitter.reuse:
-            width = len(used) + len(ancillas)
-            return Range(width, width, width)
-        base = first_wires(program, used) + sum(each.role == "clean" for each in ancillas)
+            return Range(self.alive, self.alive, self.alive)
+        used, added = self._used
+        base = first_wires(self.skeleton.program, used) + sum(r.role == "clean" for r in added)
         resets = self.tally[RESETS]
         return Range(base + resets.mean, base + resets.min, base + resets.max)
 

@@ -1,13 +1,19 @@
-"""Native circuits side by side in one, with flipped readouts, and for calibrating a readout."""
+"""Making a file out of native circuits: in random frames, side by side, and scheduled."""
 
 import functools
 import itertools
 from collections.abc import Sequence
+from random import Random
 
 from vdmec.ir.nodes import Gate, Qubits, Reset
-from vdmec.passes.sampling.wired import Block, Call, Rewrite, Step, Wired
+from vdmec.mitigation.frames import framed, takes_frames
+from vdmec.mitigation.scheduling import in_waiting_order, started_late
+from vdmec.passes.sampling.wired import Block, Call, Flattener, Rewrite, Step, Wired, with_ops
 from vdmec.targets.native import Emitter
 from vdmec.targets.synthesis.blocks import synthesise
+
+#: A file with more gates has no signal left on any device. It is not written out gate by gate.
+_MOST_GATES = 50_000
 
 
 class Joiner:
@@ -16,13 +22,42 @@ class Joiner:
     def __init__(self, emitter: Emitter) -> None:
         self._emitter = emitter
         self._flip = Block(1, synthesise([Gate("x", (0,))], emitter.gate_set))
+        self._flat = Flattener()
         self._shift = functools.cache(lambda by: Rewrite(functools.partial(_shifted, by)))
+
+    def file(self, lanes: Sequence[Wired], rng: Random | None, flipped: bool = False) -> Wired:
+        """Return the file that runs some circuits, scheduled for the device.
+
+        With `rng`, each gets random frames of its own, unless their few added pulses do not fit.
+        """
+        emitter, timing = self._emitter, self._emitter.target.timing
+        if sum(emitter.size(each).counts.gates for each in lanes) > _MOST_GATES:
+            return self.side_by_side([*map(self.flipped, lanes)] if flipped else lanes)
+        rng = rng if takes_frames(emitter.gate_set) else None
+        whole = self.side_by_side([self._lane(each, rng, flipped) for each in lanes])
+        if rng and emitter.size(whole).counts.gates > (emitter.target.max_gates or _MOST_GATES):
+            return self.file(lanes, None, flipped)
+        if timing and timing.order == "parallel" and timing.barriers:
+            return with_ops(whole, started_late(self._flat.of(whole), timing))
+        return whole
+
+    def _lane(self, circuit: Wired, rng: Random | None, flipped: bool) -> Wired:
+        timing = self._emitter.target.timing
+        if rng:
+            ops = framed(
+                self._flat.of(circuit), circuit.measured, self._emitter.gate_set, rng, flipped
+            )
+        else:
+            ops = self._flat.of(self.flipped(circuit) if flipped else circuit)
+        if timing and timing.order != "parallel":
+            ops = in_waiting_order(ops, circuit.measured, timing)
+        return self._emitter.padded(with_ops(circuit, ops))
 
     def side_by_side(self, circuits: Sequence[Wired]) -> Wired:
         """Write circuits one after another, each on qubits of its own.
 
-        A qubit then waits in a state of Z, before its circuit and after it. Circuits that are
-        routed stay where they are, and must not overlap.
+        Where gates run in the file's order, a qubit then waits in a state of Z, before its circuit
+        and after it. Circuits that are routed stay where they are, and must not overlap.
         """
         if len(circuits) == 1:
             return circuits[0]

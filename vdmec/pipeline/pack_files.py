@@ -1,34 +1,56 @@
 """Laying a job's circuits and their folds out in files, side by side if they are to be packed."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from random import Random
 
 import numpy as np
 
 from vdmec.bundle.job import File, Job
 from vdmec.bundle.manifest import Lane
 from vdmec.forecast.design import Design
-from vdmec.forecast.job_profile import FOLDS
+from vdmec.forecast.job_profile import FOLDS, MOST_WRITTEN_OUT
 from vdmec.forecast.tariff import prices_of_shots
 from vdmec.mitigation.folds_by_file import folds_by_file
+from vdmec.mitigation.levels import NONE
 from vdmec.mitigation.packing import Layout, Packable, pack
 from vdmec.passes.sampling.wired import Wired
 from vdmec.pipeline.make_native import ALONE
 from vdmec.pipeline.request import Candidate
 from vdmec.pipeline.toolchain import Toolchain
 
-#: A file is split in two if the second fee is under this part of its price.
-_SECOND_FEE = 0.05
+#: A file is split into draws of frames while the further fees are under this part of its price.
+_FEES = 0.05
+#: A job's heavy files share about so many draws, and none takes more than `_MOST_DRAWS`.
+_DRAWS, _MOST_DRAWS = 160, 12
 
 
 def pack_files(
-    job: Job[Wired], design: Design, candidate: Candidate, tools: Toolchain
+    job: Job[Wired], design: Design, candidate: Candidate, tools: Toolchain, is_sample: bool
 ) -> Job[Wired]:
-    """Make the files: each fold of each circuit, side by side if asked, and what readout needs."""
-    runs = _runs(job, design, _layouts(job, design, candidate.pack, tools))
-    mirrors = candidate.request.mitigate.folds and tools.mirror.is_of_use
-    files = [file for run in runs for file in _files(job, design, *run, mirrors, tools)]
+    """Make the files: each fold of each circuit, side by side if asked, and what readout needs.
+
+    A sample's files are only counted, so they are given no frames and no schedule.
+    """
+    request, joiner = candidate.request, tools.joiner
+    rng = Random(f"frames {request.seed}") if request.mitigate != NONE else None
+    is_finished = not is_sample and (rng or _is_worth_scheduling(job, tools))
+    files = []
+    for lanes, shots in _runs(job, design, _layouts(job, design, candidate.pack, tools)):
+        circuits = [
+            tools.folder.fold(job.circuits[each.source].circuit, each.fold) for each in lanes
+        ]
+        whole = joiner.side_by_side(circuits)
+        draws = _draws(whole, shots, design, tools) if rng else 1
+        # Half of the draws flip each qubit before it is read, if a lopsided readout is to cancel.
+        flips = design.correction.by_list and draws > 1 and _has_room_to_flip(whole, tools)
+        draws -= draws % 2 * flips
+        parts = tuple(replace(lane, share=lane.share / draws) for lane in lanes)
+        for flipped in (flips and bool(draw % 2) for draw in range(draws)):
+            circuit = joiner.file(circuits, rng, flipped) if is_finished else whole
+            files.append(File(circuit, parts, shots // draws, flipped))
     if design.correction.calibrates:
         qubits = tuple(sorted({qubit for file in files for qubit in file.circuit.measured}))
         files += (File(tools.joiner.calibration(qubits, v), (), prepares=v) for v in (0, 1))
@@ -74,33 +96,24 @@ def _runs(
             yield tuple(lanes), round(min(part * layout.shots, 1e18))
 
 
-def _files(
-    job: Job[Wired],
-    design: Design,
-    lanes: tuple[Lane, ...],
-    shots: int,
-    mirrors: bool,
-    tools: Toolchain,
-) -> list[File]:
-    """Return the file of some lanes and, if its shots are worth two, its flipped mirror image."""
-    target, flips = tools.emitter.target, design.correction.by_list
-
-    def joined(mirrored: bool) -> Wired:
-        circuits = (job.circuits[lane.source].circuit for lane in lanes)
-        images = map(tools.mirror.image, circuits) if mirrored else circuits
-        folded = map(tools.folder.fold, images, (lane.fold for lane in lanes))
-        return tools.joiner.side_by_side(list(folded))
-
-    whole = File(joined(mirrored=False), lanes, shots)
-    if not (flips or mirrors) or shots < 2 * design.tariff.least:
-        return [whole]
-    size = tools.emitter.size(whole.circuit)
+def _draws(file: Wired, shots: int, design: Design, tools: Toolchain) -> int:
+    """Return how many files to make of one, each with other frames: more for one that is heavy."""
+    target, size = tools.emitter.target, tools.emitter.size(file)
     figures = np.array([[size.operations], [size.counts.gates], [size.counts.two_qubit]])
     price = shots * prices_of_shots(target, *figures).item()
-    if target.task_price / (target.set_circuits or 1) > _SECOND_FEE * price:
-        return [whole]
-    other = tools.joiner.flipped(joined(mirrors)) if flips else joined(mirrors)
-    if tools.emitter.size(other).counts.gates > (target.max_gates or np.inf):
-        return [whole]
-    halves = tuple(replace(lane, share=lane.share / 2) for lane in lanes)
-    return [File(whole.circuit, halves, shots // 2), File(other, halves, shots // 2, flips)]
+    fee = target.task_price / (target.set_circuits or 1)
+    worth = min(max(math.ceil(_DRAWS * shots / design.total), 2), _MOST_DRAWS)
+    return max(int(min(worth, 1 + _FEES * price / (fee or 1e-9), shots // design.tariff.least)), 1)
+
+
+def _has_room_to_flip(file: Wired, tools: Toolchain) -> bool:
+    size = tools.emitter.size(file)
+    return size.counts.gates + size.measured <= (tools.emitter.target.max_gates or math.inf)
+
+
+def _is_worth_scheduling(job: Job[Wired], tools: Toolchain) -> bool:
+    """Whether to schedule an unmitigated job. Layers do not depend on a file's order."""
+    timing = tools.emitter.target.timing
+    if timing is None or timing.order != "serial":
+        return bool(timing and timing.order == "parallel")
+    return sum(tools.emitter.size(c.circuit).counts.gates for c in job.circuits) <= MOST_WRITTEN_OUT

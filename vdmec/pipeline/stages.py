@@ -163,7 +163,8 @@ def _mitigate(job: Job[Wired], context: StageContext) -> Designed:
 
 
 def _pack(designed: Designed, context: StageContext) -> Designed:
-    return designed._replace(job=pack_files(*designed, context.candidate, context.tools))
+    candidate, tools, is_sample = context
+    return designed._replace(job=pack_files(*designed, candidate, tools, is_sample))
 
 
 def _shots(packed: Designed, context: StageContext) -> Designed:

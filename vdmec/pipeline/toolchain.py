@@ -8,7 +8,6 @@ from vdmec.ir.nodes import Body
 from vdmec.ir.program import Program
 from vdmec.mitigation.folding import Folder
 from vdmec.mitigation.joining import Joiner
-from vdmec.mitigation.mirroring import Mirror
 from vdmec.passes.analysis.counter import Counter, Tally
 from vdmec.passes.analysis.logical import LogicalCounter
 from vdmec.passes.lower import lower
@@ -29,7 +28,6 @@ class Toolchain:
         blocks: The runs of gates that the emitter has seen.
         measurer: Works out the noise and the size of native circuits.
         folder: Folds them.
-        mirror: Mirrors them.
         joiner: Puts them together in files.
     """
 
@@ -40,7 +38,6 @@ class Toolchain:
         self.blocks = Blocks()
         self.measurer = CircuitMeasurer(self.emitter)
         self.folder = Folder(self.emitter.gate_set)
-        self.mirror = Mirror(self.emitter.gate_set)
         self.joiner = Joiner(self.emitter)
 
     def _count(self, candidate: Candidate) -> None:
