@@ -7,9 +7,9 @@ import math
 import operator
 import re
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from vdmec.documents import parse_json
 from vdmec.errors import InputError, suggest
@@ -25,12 +25,14 @@ _ALSO: dict[Language, dict[str, str]] = {
     "braket": {},
     "tket": {},
 }
-_SILENT = re.compile(r'OPENQASM\s+3(\.\d)?|include\s+"stdgates\.inc"|barrier\b.*|')
+_SILENT = re.compile(r'OPENQASM\s+3(\.\d)?|include\s+"stdgates\.inc"|')
+_BARRIER = re.compile(r"barrier\b\s*(.*)")
 _FRAME = re.compile(r"#pragma\s+braket\s+verbatim|box\s*\{|\}")
 _REGISTER = re.compile(rf"bit\s*\[(\d{{1,9}})\]\s*({REGISTER})|qubit\s*\[(\d{{1,9}})\]\s*q")
 _MEASURE = re.compile(rf"({REGISTER})\s*\[(\d{{1,9}})\]\s*=\s*measure\s*(.+)")
 _BESIDE_GATES = re.compile(
-    r"//.*|#pragma.*|\bbit\s*\[\d+\]\s*\w+\s*;|\b(\w+\s*(\[\d+\])?\s*=\s*)?measure\b[^;]*;"
+    r"//.*|#pragma.*|\bbarrier\b[^;]*;"
+    r"|\bbit\s*\[\d+\]\s*\w+\s*;|\b(\w+\s*(\[\d+\])?\s*=\s*)?measure\b[^;]*;"
 )
 _CALL = re.compile(r"(\w+)\s*(?:\((.*)\))?\s*([q$][^()=]*)")
 _QUBIT = re.compile(r"\s*(?:q\s*\[(\d{1,9})\]|\$(\d{1,9}))\s*")
@@ -45,6 +47,13 @@ _OPERATORS: dict[type, Callable[..., float]] = {
 }
 
 
+class Barrier(NamedTuple):
+    """Qubits that wait for each other, after the first `place` operations of a file."""
+
+    place: int
+    qubits: Qubits
+
+
 @dataclass(frozen=True)
 class Flat:
     """A circuit file as plain operations, on the file's own qubit numbers.
@@ -52,10 +61,21 @@ class Flat:
     Attributes:
         ops: Uncontrolled gates and resets, in order. Equal lines are one object.
         measured: The qubit that each bit of `c` reads, after all the operations.
+        barriers: Its barriers, in order.
     """
 
     ops: list[Gate | Reset]
     measured: Qubits
+    barriers: tuple[Barrier, ...] = ()
+
+    def with_barriers(self) -> list[Gate | Reset]:
+        """Return the operations, with each barrier in its place as a gate named `barrier`."""
+        ops: list[Gate | Reset] = []
+        done = 0
+        for place, qubits in self.barriers:
+            ops += (*self.ops[done:place], Gate("barrier", qubits))
+            done = place
+        return ops + self.ops[done:]
 
     @functools.cached_property
     def distinct(self) -> list[Gate | Reset]:
@@ -83,7 +103,7 @@ def read_circuit(text: str, language: Language, place: str) -> Flat:
 
 
 def read_braket_gates(source: str) -> list[Gate | Reset]:
-    """Read the gates of a program that Braket ran, and skip its noise and its measurements."""
+    """Read the gates of a program that Braket ran, and skip its noise, barriers and measurements."""
     reader = _Reader("braket")
     reader.read_lines(_BESIDE_GATES.sub("", source).split("\n"), reader.qasm_line, 1)
     return reader.ops
@@ -97,6 +117,7 @@ class _Reader:
         self.ops: list[Gate | Reset] = []
         self._measured: dict[tuple[str, int], int] = {}
         self._bits: dict[str, int] = {}
+        self._barriers: list[Barrier] = []
         self._register = 0
         self._units: dict[str, int] = {}
 
@@ -108,11 +129,11 @@ class _Reader:
             if (op := known.get(line)) is not None:
                 ops.append(op)
                 continue
-            self.line, before = number, len(ops)
+            self.line, before, barriers = number, len(ops), len(self._barriers)
             read(line)
             if measured:
                 known.clear()
-            elif len(ops) == before + 1:
+            elif len(ops) == before + 1 and len(self._barriers) == barriers:
                 known[line] = ops[-1]
         self.line = 0
 
@@ -126,7 +147,10 @@ class _Reader:
                     cause = f"No measurement writes {name}[{bit}]; the file may be cut short."
                     raise InputError(cause)
                 measured.append(self._measured[name, bit])
-        return Flat(self.ops, tuple(measured))
+        flat = Flat(self.ops, tuple(measured))
+        # A barrier that names no qubits holds them all.
+        barriers = (Barrier(place, own or tuple(flat.qubits)) for place, own in self._barriers)
+        return Flat(flat.ops, flat.measured, tuple(barriers))
 
     def qasm_line(self, line: str) -> None:
         code = line.partition("//")[0].strip()
@@ -159,6 +183,9 @@ class _Reader:
                 self._bits[match[2]] = int(match[1])
             else:
                 self._register = int(match[3])
+        elif match := _BARRIER.fullmatch(statement):
+            names = [] if match[1] in ("", "q") else match[1].split(",")
+            self._barrier(map(self._qasm_qubit, names))
         elif match := _MEASURE.fullmatch(statement):
             self._measure(self._qasm_qubit(match[3]), match[1], int(match[2]))
         elif match := _CALL.fullmatch(statement):
@@ -191,8 +218,10 @@ class _Reader:
 
     def _command(self, command: Any) -> None:
         match command:
-            case {"op": {"type": "Barrier"}}:
-                pass
+            case {"op": {"type": "Barrier"}, "args": [*units]}:
+                # It may hold bits too.
+                if own := [self._units[repr(u)] for u in units if repr(u) in self._units]:
+                    self._barrier(own)
             case {"op": {"type": "Measure"}, "args": [qubit, [str(name), [int(bit)]]]}:
                 self._measure(self._tket_qubit(qubit), name, bit)
             case {"op": {"type": str(name)} as op, "args": [*qubits]} if isinstance(
@@ -207,6 +236,9 @@ class _Reader:
         if repr(unit) not in self._units:
             raise InputError(f"{json.dumps(unit)[:60]} is not one of the circuit's qubits.")
         return self._units[repr(unit)]
+
+    def _barrier(self, qubits: Iterable[int]) -> None:
+        self._barriers.append(Barrier(len(self.ops), tuple(dict.fromkeys(qubits))))
 
     def _measure(self, qubit: int, name: str, bit: int) -> None:
         place = f"{name:.60}[{bit}]"

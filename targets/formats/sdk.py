@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 import math
 from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 from vdmec.ir.nodes import Gate, Qubits, Reset, relabel_gate
@@ -27,6 +28,7 @@ class Frame(NamedTuple):
             a qubit has the same place in every one.
         barriers: Whether a barrier follows each noisy gate. Without them, a compiler cancels the
             folds of a mitigated circuit, or moves a measurement to a qubit that was not calibrated.
+            Each holds only its gate's qubits, so it delays nothing. A file's own are always kept.
     """
 
     sites: Qubits = ()
@@ -42,7 +44,7 @@ class Frame(NamedTuple):
         """Yield gates with their barriers. Rz has no noise, and may merge with the next gate."""
         for gate in gates:
             yield gate
-            if self.barriers and gate.name not in ("rz", "reset"):
+            if self.barriers and gate.name not in ("rz", "reset", "barrier"):
                 yield Gate("barrier", gate.qubits)
 
 
@@ -67,8 +69,8 @@ def to_braket(flat: Flat, target: Target, frame: Frame = _ALONE) -> Any:
     from braket.circuits.compiler_directives import Barrier
     from braket.circuits.translations import BRAKET_GATES
 
-    gates = braket_gates(flat)
-    touched = {qubit for gate in gates for qubit in gate.qubits}
+    gates = braket_gates(_with_barriers(flat))
+    touched = {qubit for gate in gates if gate.name != "barrier" for qubit in gate.qubits}
     needed = flat.measured if target.verbatim else range(max([*touched, *flat.measured]) + 1)
     gates += target.gates.idle_gates(qubit for qubit in needed if qubit not in touched)
 
@@ -126,8 +128,19 @@ def to_qiskit(flat: Flat, target: Target, frame: Frame = _ALONE) -> Any:
     return circuit
 
 
+def _with_barriers(flat: Flat) -> Flat:
+    """Put a file's barriers among its gates, on those of their qubits that it uses."""
+    if not flat.barriers:
+        return flat
+    used = set(flat.qubits)
+    held = (b._replace(qubits=tuple(q for q in b.qubits if q in used)) for b in flat.barriers)
+    kept = replace(flat, barriers=tuple(each for each in held if each.qubits))
+    return Flat(kept.with_barriers(), flat.measured)
+
+
 def _each(flat: Flat, convert: Callable[[Gate | Reset], Iterable[T]]) -> Iterator[T]:
-    """Convert a circuit's operations, each distinct one once."""
+    """Convert a circuit's operations and barriers, each distinct one once."""
+    flat = _with_barriers(flat)
     converted = {id(op): list(convert(op)) for op in flat.distinct}
     return (item for op in flat.ops for item in converted[id(op)])
 
