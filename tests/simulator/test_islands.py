@@ -83,7 +83,11 @@ def test_a_hundred_unentangled_qubits_are_each_read_with_their_own_flips():
 
 @pytest.mark.parametrize(
     ("noise", "distinct"),
-    [(None, 3), (listed_noise(find_target("ionq")), 3), (random_noise(0), 12)],
+    [
+        (None, 3),
+        (listed_noise(replace(find_target("ionq"), timing=None)), 3),
+        (random_noise(0), 12),
+    ],
 )
 def test_lanes_that_are_equal_in_gates_and_noise_are_simulated_once_in_all_files(noise, distinct):
     calls, simulate = [], ExactBackend(noise)

@@ -146,7 +146,7 @@ def test_noise_takes_each_edge_and_each_qubit_at_its_own_rates(backend):
 
 @pytest.mark.parametrize(("name", "share"), [("h2-2", 1.518 * 0.1 + 0.241), ("helios", 1)])
 def test_a_small_zz_angle_has_a_smaller_error_on_h2_alone(name, share):
-    target, flat = find_target(name), bundle_of([], 2, [0]).circuit(0)
+    target, flat = replace(find_target(name), timing=None), bundle_of([], 2, [0]).circuit(0)
     flat = replace(flat, ops=[Gate("rzz", (0, 1), (0.1 * math.pi,))])
     ((_, (zero, one)),) = Sampler(listed_noise(target)).file_outcomes(flat)
     shrinks = (1 - 4 / 3 * share * target.two_qubit_error) * (1 - 2 * target.readout_error)

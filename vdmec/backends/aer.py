@@ -28,6 +28,7 @@ from vdmec.limits import MAX_CIRCUIT_WORK, MAX_SHOT_QUBITS
 from vdmec.simulator.densities import MAX_DENSE_QUBITS, TooLargeError
 from vdmec.simulator.noise import ErrorChannel, Noise
 from vdmec.simulator.shots import Outcomes
+from vdmec.simulator.timeline import MARKS
 from vdmec.targets.formats.parsing import Flat
 
 #: Aer's time for each instruction, beside its arithmetic, in multiplications.
@@ -75,7 +76,7 @@ class AerBackend:
         """Return the circuit up to its measurements, and the noise model for it or None.
 
         A wire stands for several qubits in turn, so an error finds its gates by their label.
-        Readout errors follow an identity on each measured wire.
+        The errors of waits and of readout each follow an identity.
         """
         circuit = QuantumCircuit(wires.count, len(wires.measured))
         qubits, noise = circuit.qubits, self._noise
@@ -114,6 +115,8 @@ def _work(wires: WireLayout, base: int, widest: int) -> float:
 @functools.lru_cache(4096)
 def _operation(name: str, angles: tuple[float, ...], label: str | None) -> Any:
     """Return a gate as Qiskit defines it."""
+    if name in MARKS:
+        name, angles = "id", ()
     if name == "can":
         parts = zip(("rxx", "ryy", "rzz"), angles, strict=True)
         xx, yy, zz = (Operator(_operation(axis, (angle,), None)) for axis, angle in parts)

@@ -12,6 +12,7 @@ from vdmec.ir.nodes import Gate, Qubits, operands, relabel_gate
 from vdmec.simulator.channels import Channel
 from vdmec.simulator.noise import ErrorChannel, Noise
 from vdmec.simulator.steps import REMEMBERED, SimStep, Unitary
+from vdmec.simulator.timeline import MARKS
 
 #: Qubits of one product: past this a matrix costs more to apply than the passes that it saves.
 FUSED_QUBITS = 5
@@ -84,7 +85,7 @@ def _product(gates: tuple[Gate, ...], width: int) -> Unitary:
     if width > FUSED_QUBITS:
         (gate,) = gates
         return Unitary(gate_matrix(gate), tuple(value for _, value in gate.controls))
-    return Unitary(unitary(gates, width))
+    return Unitary(unitary(tuple(gate for gate in gates if gate.name not in MARKS), width))
 
 
 @functools.lru_cache(REMEMBERED)
@@ -97,7 +98,7 @@ def _noisy_product(gates: tuple[_NoisyGate, ...], width: int) -> Channel:
 def _superoperator(gate: _NoisyGate, width: int) -> Matrix:
     """Return what a gate and its error do to a density matrix on `width` qubits."""
     name, angles, qubits, error = gate
-    matrix = GATES[name].matrix(*angles)
+    matrix = GATES["id"].matrix() if name in MARKS else GATES[name].matrix(*angles)
     own = np.einsum("ab,cd->acbd", matrix, matrix.conj()).reshape(matrix.size, -1)
     identity = np.eye(4**width, dtype=np.complex128).reshape((2,) * (2 * width) + (-1,))
     axes = (*qubits, *(qubit + width for qubit in qubits))

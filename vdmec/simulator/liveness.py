@@ -2,7 +2,7 @@
 
 import functools
 from collections.abc import Callable, Iterator, Reversible, Sequence
-from typing import TypeAlias
+from typing import Protocol, TypeAlias, TypeVar
 
 import numpy as np
 
@@ -20,6 +20,14 @@ Nested: TypeAlias = Callable[[Repeat | Choice, Live], tuple[list[SimStep], Live]
 
 #: A turn about no special axis, and the most that rounding lets it change an output.
 _TURN, _NO_CHANGE = GATES["u"].matrix(1.9, 0.7, 1.3), 1e-13
+
+
+class _OnQubits(Protocol):
+    @property
+    def qubits(self) -> Qubits: ...
+
+
+_Placed = TypeVar("_Placed", bound=_OnQubits)
 
 
 def discard(qubits: Live | set[int]) -> list[SimStep]:
@@ -81,7 +89,7 @@ def most_alive(steps: Sequence[SimStep]) -> int:
     return max((width for _, width, _ in widths(steps)), default=0)
 
 
-def on_demand(items: Sequence[SimStep | Reset], measured: Sequence[int]) -> list[SimStep | Reset]:
+def on_demand(items: Sequence[_Placed], measured: Sequence[int]) -> list[_Placed]:
     """Put each item just before the first that needs it, so that a copy is made as it is used.
 
     Of the items that one needs, that with the longest past goes first, as in register allocation.

@@ -1,4 +1,4 @@
-"""Noise as a value: the channel that follows each gate, and the two flips of each readout."""
+"""Noise as a value: the channel that follows each gate or wait, and each readout's two flips."""
 
 import functools
 import hashlib
@@ -10,8 +10,11 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from vdmec.errors import InputError
-from vdmec.ir.gates import GATES, Matrix
+from vdmec.ir.gates import Matrix, Reals, gate_matrix
 from vdmec.ir.nodes import Gate
+from vdmec.simulator.timeline import MARKS
+from vdmec.simulator.transfer_matrices import kraus_of, of_operators, paulis
+from vdmec.simulator.waiting import Marks, Waiting
 from vdmec.targets.target import Target
 
 #: Gates whose errors one `Noise` remembers.
@@ -31,6 +34,20 @@ class ErrorChannel:
         product: Matrix = np.einsum("rab,rcd->acbd", self.kraus, self.kraus.conj())
         return product.reshape(self.kraus[0].size, -1)
 
+    @functools.cached_property
+    def transfer(self) -> Reals:
+        """Its Pauli transfer matrix."""
+        return np.asarray(of_operators(self.kraus).sum(axis=0))
+
+
+class GateBatch:
+    """Gates on equally many qubits, and in `exact` their transfer matrices."""
+
+    def __init__(self, gates: list[Gate], qubits: int) -> None:
+        self.gates, self.side = gates, 2**qubits
+        matrices = np.array([gate_matrix(gate) for gate in gates], dtype=np.complex128)
+        self.exact = of_operators(matrices.reshape(-1, self.side, self.side))
+
 
 class Noise:
     """The errors of a simulated device, on the qubits that its circuit files name.
@@ -40,18 +57,42 @@ class Noise:
             is exact. They are stacked in one array, and the gate's first qubit is their most
             significant index.
         flips: From a qubit to the chances that its 0 is read as 1, and that its 1 is read as 0.
+        waiting: What happens to a qubit between its gates, if anything does.
     """
 
+    #: Whether it is one of many that the same bundle meets, so that the files are best read once.
+    is_one_of_many = False
+
     def __init__(
-        self, kraus: Callable[[Gate], Matrix | None], flips: Callable[[int], tuple[float, float]]
+        self,
+        kraus: Callable[[Gate], Matrix | None],
+        flips: Callable[[int], tuple[float, float]],
+        waiting: Waiting | None = None,
     ) -> None:
-        self.kraus, self.flips = kraus, flips
+        self.kraus, self.flips, self.waiting = kraus, flips, waiting
         self.after = functools.lru_cache(_REMEMBERED_GATES)(self._after)
         self.before_reading = functools.cache(self._before_reading)
 
+    def in_file(self, index: int) -> "Noise":
+        """Return the noise while one file of a bundle runs. Here it is the same for all."""
+        return self
+
+    def errors(self, batch: GateBatch) -> Reals:
+        """Return the transfer matrix of the channel that follows each gate."""
+        exact = np.eye(batch.side**2)
+        return np.array([e.transfer if e else exact for e in map(self.after, batch.gates)])
+
+    def noisy(self, batch: GateBatch) -> Reals:
+        """Return the transfer matrix of each gate together with its error."""
+        return self.errors(batch) @ batch.exact if batch.gates else batch.exact
+
     def _after(self, gate: Gate) -> ErrorChannel | None:
         """Return the channel that follows a gate, if any does."""
-        kraus = self.kraus(gate)
+        if self.waiting and gate.name in MARKS:
+            (transfer,) = self.waiting.transfers(Marks([gate]))
+            kraus = None if (transfer == np.eye(4)).all() else kraus_of(transfer)
+        else:
+            kraus = self.kraus(gate)
         if kraus is None:
             return None
         error = _checked(np.asarray(kraus, np.complex128).tobytes(), 2 ** len(gate.qubits))
@@ -87,7 +128,7 @@ def _checked(data: bytes, side: int) -> ErrorChannel | None:
 
 
 def listed_noise(target: Target, drift: float = 1.0) -> Noise:
-    """Return depolarising gates and even readout flips, at `drift` times a target's rates."""
+    """Return depolarising gates, waits and even misreadings, at `drift` times a target's rates."""
     check_drift(target, drift)
 
     def flips(qubit: int) -> tuple[float, float]:
@@ -95,7 +136,11 @@ def listed_noise(target: Target, drift: float = 1.0) -> Noise:
         chance = min(drift * listed, max(listed, 0.5))
         return chance, chance
 
-    return Noise(lambda gate: _depolarising(len(gate.qubits), drift * target.error_of(gate)), flips)
+    return Noise(
+        lambda gate: _depolarising(len(gate.qubits), drift * target.error_of(gate)),
+        flips,
+        Waiting(target.timing, drift=drift) if target.timing else None,
+    )
 
 
 def check_drift(target: Target, drift: object) -> None:
@@ -115,14 +160,6 @@ def check_drift(target: Target, drift: object) -> None:
             f"not {drift!r}.",
             "It multiplies the listed errors: 1.4 is a device that is 40% worse than it says.",
         )
-
-
-@functools.cache
-def paulis(qubits: int) -> Matrix:
-    """Return the products of I, X, Y and Z on so many qubits, in that order, as one array."""
-    if qubits == 1:
-        return np.array([GATES[name].matrix() for name in ("id", "x", "y", "z")])
-    return np.array([np.kron(first, rest) for first in paulis(1) for rest in paulis(qubits - 1)])
 
 
 @functools.lru_cache(4096)
