@@ -1,7 +1,8 @@
 """Rigetti Cepheus-1-108Q as calibrated on 2026-05-05: 12 rows of 9 qubits, numbered row by row.
 
-Each map gives errors in units of 1e-4, where the qubit lies. A dot is a part that the chip lacks,
-and an x is a dead edge. The first two maps are of the CZ from each qubit to its neighbour.
+Each map gives a figure where the qubit lies: an error in units of 1e-4, or T1 or T2 in µs. A dot is
+a part that the chip lacks, and an x is a dead edge. The first two maps are of the CZ from each
+qubit to its neighbour.
 """
 
 _TO_THE_RIGHT = """
@@ -59,15 +60,43 @@ _READOUT = """
   210  820  180  240  140  320  370  820  410
   370  430  400  480  320  210  690  620  310
 """
+_T1 = """
+   21.9   33.6     30   35.3   22.2   27.1   42.6   49.4      .
+   49.8   41.5   9.52   45.8     15   41.1   31.2   15.5   22.1
+   17.4     29   5.12   28.7     33   23.5   37.1   18.2   17.2
+   28.9   19.3   21.8   17.1   26.4   32.9     24   10.5   25.6
+   24.3   7.67   28.6   21.6   19.5   37.2     26   39.8   20.3
+   35.6   35.1   37.4   9.39   7.41   15.6   24.3   24.4   16.9
+   8.48   14.7   26.3   32.3   40.1     20     25     39   25.2
+   26.4   32.7   27.5   45.2   13.1   49.9   8.41   3.75   24.5
+   28.5   26.3   35.2   28.4     33     33     25   21.7   24.8
+   23.1   33.3   29.2   35.3   7.19   33.4   33.4   33.9   28.5
+   58.8   13.9   44.6   25.4   41.1   11.3   59.1   49.5     19
+   44.8   22.3     12     36   15.4   22.7   16.3   9.95   12.5
+"""
+_T2 = """
+   15.1   8.51   1.98   8.56   10.7   6.42   29.1   23.9      .
+   18.3   2.93   3.15   12.6   8.83   15.5   18.3   5.82   20.3
+   12.1   8.42 0.0859   11.1   12.6   12.3   16.7   11.5   11.5
+   11.5   7.28   7.55   11.5   9.45   13.8   12.3   1.78   15.9
+   8.39   3.08   10.3   9.19   7.68      1   12.2   12.4   15.5
+   6.09    9.4   8.32   2.29   4.32   4.32   5.55   14.3   8.42
+   10.8   7.69    8.7   9.56   12.8   9.56   8.56     10   12.4
+   7.62   11.6   12.3   13.4   7.18   10.5   6.08  0.985   19.4
+   6.74   10.2   17.4   8.71   10.9   9.31   6.82   8.05   13.5
+   19.8   13.2   10.9     17   9.12   14.3   17.7   16.1   27.3
+   31.6   7.03   27.4     17   9.59     11     27     21   15.1
+   35.9   8.17   6.13   13.2   12.6   9.08  0.439   9.42   10.7
+"""
 _COLUMNS = 9
 
 
-def _errors(text: str) -> dict[int, float]:
+def _figures(text: str, exponent: int = -4) -> dict[int, float]:
     return {
-        _COLUMNS * row + column: int(cell) / 10_000
+        _COLUMNS * row + column: float(f"{cell}e{exponent}")
         for row, line in enumerate(text.strip().splitlines())
         for column, cell in enumerate(line.split())
-        if cell.isdigit()
+        if cell not in (".", "x")
     }
 
 
@@ -75,12 +104,16 @@ EDGES = tuple(
     sorted(
         (qubit, qubit + step, error)
         for text, step in ((_TO_THE_RIGHT, 1), (_TO_BELOW, _COLUMNS))
-        for qubit, error in _errors(text).items()
+        for qubit, error in _figures(text).items()
     )
 )
 SITES = tuple(
     (qubit, error, readout)
     for (qubit, error), readout in zip(
-        _errors(_ONE_QUBIT).items(), _errors(_READOUT).values(), strict=True
+        _figures(_ONE_QUBIT).items(), _figures(_READOUT).values(), strict=True
     )
+)
+LIFETIMES = tuple(
+    (qubit, t1, t2)
+    for (qubit, t1), t2 in zip(_figures(_T1, -6).items(), _figures(_T2, -6).values(), strict=True)
 )

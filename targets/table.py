@@ -30,6 +30,7 @@ _FORTE = Target(
     readout_error=4.5e-3,
     timing=Timing("serial", 63e-6, 650e-6, t1=188.0, t2=0.95),
 )
+_H2_TIMING = Timing("layers", 0.0, 0.03, memory_error=1.2e-4, guesses=("two_qubit",))
 _H2 = Target(
     name="quantinuum-h2",
     vendor="Quantinuum",
@@ -47,7 +48,7 @@ _H2 = Target(
     readout_error=9.35e-4,
     note="The errors are H2-2's. The price is that of a job with no options, by a formula of 2023.",
     angle_error=(1.518, 0.241),
-    timing=Timing("layers", 0.0, 0.03, memory_error=1.2e-4, guesses=("two_qubit",)),
+    timing=_H2_TIMING,
 )
 _SV1 = Target(
     name="sv1",
@@ -72,6 +73,16 @@ TARGETS: tuple[Target, ...] = (
     _H2,
     replace(
         _H2,
+        name="quantinuum-h2-1",
+        one_qubit_error=1.89e-5,
+        two_qubit_error=1.05e-3,
+        readout_error=9.95e-4,
+        timing=replace(_H2_TIMING, memory_error=2.0e-4),
+        note="The errors are H2-1's, and taken to fall with a ZZ's angle as H2-2's do. "
+        "The price is that of a job with no options, by a formula of 2023.",
+    ),
+    replace(
+        _H2,
         name="quantinuum-h2-tk2",
         gate_set="tk2",
         angle_error=None,
@@ -85,6 +96,7 @@ TARGETS: tuple[Target, ...] = (
         two_qubit_error=7.9e-4,
         readout_error=3.3e-4,
         angle_error=None,
+        timing=replace(_H2_TIMING, memory_error=6.0e-4),
         note="A job must state its max_cost. The shot limit is from a second-hand source.",
     ),
     Target(
@@ -113,7 +125,8 @@ TARGETS: tuple[Target, ...] = (
             60e-9,
             t1=26e-6,
             t2=10.7e-6,
-            driven=2.0,
+            lifetimes=cepheus.LIFETIMES,
+            driven=2.08,
             barriers=True,
             guesses=("one_qubit", "two_qubit"),
         ),
@@ -134,7 +147,11 @@ USUAL = {
     "quantinuum": "quantinuum-h2",
     "rigetti": "rigetti-cepheus-1",
 }
-_SHORT = {"cepheus": "rigetti-cepheus-1", "h2-1": "quantinuum-h2", "h2-2": "quantinuum-h2"}
+_SHORT = {
+    "cepheus": "rigetti-cepheus-1",
+    "h2-2": "quantinuum-h2",
+    "quantinuum-h2-2": "quantinuum-h2",
+}
 
 
 def find_row(name: str) -> Target:

@@ -63,7 +63,7 @@ def test_the_figures_of_cepheus_agree_with_its_maps():
 def test_the_command_lists_every_target_as_text_and_as_json():
     text = CliRunner().invoke(command, []).output
     listed = json.loads(CliRunner().invoke(command, ["--json"]).output)["targets"]
-    assert len(listed) == 9
+    assert len(listed) == 10
     assert all(row["name"] in text and row["as_of"] in text for row in listed)
 
 
