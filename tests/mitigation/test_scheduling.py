@@ -111,7 +111,8 @@ def compiled(timing, **options):
 
 
 def texts(bundle):
-    return "".join(bundle.to_qasm3())
+    """Return the files that have a CZ, in which a qubit may wait."""
+    return "".join(text for text in map(bundle.text, range(len(bundle.circuits))) if "cz" in text)
 
 
 def test_barriers_are_written_only_where_the_device_allows_them():
