@@ -103,7 +103,7 @@ def read_circuit(text: str, language: Language, place: str) -> Flat:
 
 
 def read_braket_gates(source: str) -> list[Gate | Reset]:
-    """Read the gates of a program that Braket ran, and skip its noise, barriers and measurements."""
+    """Read the gates of a program that Braket ran, without its noise, barriers or measurements."""
     reader = _Reader("braket")
     reader.read_lines(_BESIDE_GATES.sub("", source).split("\n"), reader.qasm_line, 1)
     return reader.ops
