@@ -2,11 +2,11 @@
 
 import functools
 import itertools
+import math
 from collections.abc import Sequence
-from random import Random
 
 from vdmec.ir.nodes import Gate, Qubits, Reset
-from vdmec.mitigation.frames import framed, takes_frames
+from vdmec.mitigation.frames import Draw, framed, takes_frames
 from vdmec.mitigation.scheduling import in_waiting_order, started_late
 from vdmec.passes.sampling.wired import Block, Call, Flattener, Rewrite, Step, Wired, with_ops
 from vdmec.targets.native import Emitter
@@ -25,33 +25,31 @@ class Joiner:
         self._flat = Flattener()
         self._shift = functools.cache(lambda by: Rewrite(functools.partial(_shifted, by)))
 
-    def file(self, lanes: Sequence[Wired], rng: Random | None, flipped: bool = False) -> Wired:
+    def file(self, lanes: Sequence[Wired], draw: Draw | None, has_frames: bool = True) -> Wired:
         """Return the file that runs some circuits, scheduled for the device.
 
-        With `rng`, each gets random frames of its own, unless their few added pulses do not fit.
+        In a `draw`, each gets frames of its own, unless their few added pulses do not fit.
         """
         emitter, timing = self._emitter, self._emitter.target.timing
+        plain = [*map(self.flipped, lanes)] if draw and draw.is_flipped else lanes
         if sum(emitter.size(each).counts.gates for each in lanes) > _MOST_GATES:
-            return self.side_by_side([*map(self.flipped, lanes)] if flipped else lanes)
-        rng = rng if takes_frames(emitter.gate_set) else None
-        whole = self.side_by_side([self._lane(each, rng, flipped) for each in lanes])
-        if rng and emitter.size(whole).counts.gates > (emitter.target.max_gates or _MOST_GATES):
-            return self.file(lanes, None, flipped)
+            return self.side_by_side(plain)
+        is_framed = draw and has_frames and takes_frames(emitter.gate_set)
+        circuits = []
+        for place, lane in enumerate(lanes if is_framed else plain):
+            ops = self._flat.of(lane)
+            if draw and is_framed:
+                own = draw._replace(seed=draw.seed + place)
+                ops = framed(ops, lane.measured, emitter.gate_set, own)
+            if timing and timing.order != "parallel":
+                ops = in_waiting_order(ops, lane.measured, timing)
+            circuits.append(emitter.padded(with_ops(lane, ops)))
+        whole = self.side_by_side(circuits)
+        if is_framed and emitter.size(whole).counts.gates > (emitter.target.max_gates or math.inf):
+            return self.file(lanes, draw, has_frames=False)
         if timing and timing.order == "parallel" and timing.barriers:
             return with_ops(whole, started_late(self._flat.of(whole), timing))
         return whole
-
-    def _lane(self, circuit: Wired, rng: Random | None, flipped: bool) -> Wired:
-        timing = self._emitter.target.timing
-        if rng:
-            ops = framed(
-                self._flat.of(circuit), circuit.measured, self._emitter.gate_set, rng, flipped
-            )
-        else:
-            ops = self._flat.of(self.flipped(circuit) if flipped else circuit)
-        if timing and timing.order != "parallel":
-            ops = in_waiting_order(ops, circuit.measured, timing)
-        return self._emitter.padded(with_ops(circuit, ops))
 
     def side_by_side(self, circuits: Sequence[Wired]) -> Wired:
         """Write circuits one after another, each on qubits of its own.

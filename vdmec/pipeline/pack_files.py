@@ -14,6 +14,7 @@ from vdmec.forecast.design import Design
 from vdmec.forecast.job_profile import FOLDS, MOST_WRITTEN_OUT
 from vdmec.forecast.tariff import prices_of_shots
 from vdmec.mitigation.folds_by_file import folds_by_file
+from vdmec.mitigation.frames import Draw
 from vdmec.mitigation.levels import NONE
 from vdmec.mitigation.packing import Layout, Packable, pack
 from vdmec.passes.sampling.wired import Wired
@@ -24,7 +25,9 @@ from vdmec.pipeline.toolchain import Toolchain
 #: A file is split into draws of frames while the further fees are under this part of its price.
 _FEES = 0.05
 #: A job's heavy files share about so many draws, and none takes more than `_MOST_DRAWS`.
-_DRAWS, _MOST_DRAWS = 160, 12
+_DRAWS, _MOST_DRAWS = 200, 16
+#: With so many draws, all that frames can cancel cancels to first order.
+_BALANCED = 4
 
 
 def pack_files(
@@ -46,11 +49,10 @@ def pack_files(
         draws = _draws(whole, shots, design, tools) if rng else 1
         # Half of the draws flip each qubit before it is read, if a lopsided readout is to cancel.
         flips = design.correction.by_list and draws > 1 and _has_room_to_flip(whole, tools)
-        draws -= draws % 2 * flips
-        parts = tuple(replace(lane, share=lane.share / draws) for lane in lanes)
-        for flipped in (flips and bool(draw % 2) for draw in range(draws)):
-            circuit = joiner.file(circuits, rng, flipped) if is_finished else whole
-            files.append(File(circuit, parts, shots // draws, flipped))
+        parts, seed = tuple(replace(e, share=e.share / draws) for e in lanes), rng and rng.random()
+        for draw in (Draw(seed or 0, number, draws, flips) for number in range(draws)):
+            circuit = joiner.file(circuits, draw if rng else None) if is_finished else whole
+            files.append(File(circuit, parts, shots // draws, draw.is_flipped))
     if design.correction.calibrates:
         qubits = tuple(sorted({qubit for file in files for qubit in file.circuit.measured}))
         files += (File(tools.joiner.calibration(qubits, v), (), prepares=v) for v in (0, 1))
@@ -102,8 +104,9 @@ def _draws(file: Wired, shots: int, design: Design, tools: Toolchain) -> int:
     figures = np.array([[size.operations], [size.counts.gates], [size.counts.two_qubit]])
     price = shots * prices_of_shots(target, *figures).item()
     fee = target.task_price / (target.set_circuits or 1)
-    worth = min(max(math.ceil(_DRAWS * shots / design.total), 2), _MOST_DRAWS)
-    return max(int(min(worth, 1 + _FEES * price / (fee or 1e-9), shots // design.tariff.least)), 1)
+    worth = min(max(_DRAWS * shots / design.total, _BALANCED), _MOST_DRAWS)
+    most = min(worth, 1 + _FEES * price / (fee or 1e-9), shots // design.tariff.least)
+    return 1 << int(math.log2(max(most, 1)))
 
 
 def _has_room_to_flip(file: Wired, tools: Toolchain) -> bool:
