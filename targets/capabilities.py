@@ -10,6 +10,7 @@ from vdmec.errors import InputError
 from vdmec.files import blaming
 from vdmec.targets import capability_schema as schema
 from vdmec.targets.capability_schema import read, refusal
+from vdmec.targets.document_times import with_times
 from vdmec.targets.table import USUAL, find_row, match_row
 from vdmec.targets.target import UNCALIBRATED, Target
 
@@ -50,10 +51,13 @@ def target_from_document(text: str, place: str, name: str | None = None) -> Targ
         if not target.verbatim:
             return target
         if read(schema.Hardware, data).paradigm.connectivity.fully_connected:
-            return _with_typical_errors(target, read(schema.Uniform, data))
+            target = _with_typical_errors(target, read(schema.Uniform, data))
+            return with_times(target, read(schema.Times, data), {})
         if not target.edges:
             raise refusal("paradigm.connectivity.fullyConnected", "true for trapped ions")
-        return _with_lattice(target, read(schema.LatticeDocument, data))
+        lattice = read(schema.LatticeDocument, data)
+        sites = {int(q): site for q, site in lattice.standardized.one_qubit_properties.items()}
+        return with_times(_with_lattice(target, lattice), read(schema.Times, data), sites)
 
 
 def _identify(document: schema.Identity, name: str | None) -> Target:

@@ -216,6 +216,8 @@ class Site(Part):
     """The calibration of a qubit."""
 
     one_qubit_fidelity: Items[_OfKind]
+    t1: Any = Field(None, alias="T1")
+    t2: Any = Field(None, alias="T2")
 
 
 class _Calibration(Part):
@@ -228,6 +230,25 @@ class LatticeDocument(Part):
 
     paradigm: _Layout
     standardized: _Calibration
+
+
+class _StandardTimes(Part):
+    one_qubit: Any = Field(None, alias="singleQubitGateDuration")
+    two_qubit: Any = Field(None, alias="twoQubitGateDuration")
+    t1: Any = Field(None, alias="T1")
+    t2: Any = Field(None, alias="T2")
+
+
+class _ProvidedTimes(Part):
+    timing: Any = None
+
+
+class Times(Part):
+    """A whole device's times. They may hold anything, since a bad time refuses no document."""
+
+    paradigm: _Gates
+    provider: _ProvidedTimes
+    standardized: _StandardTimes
 
 
 class Wrapped(Part):

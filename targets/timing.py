@@ -7,6 +7,9 @@ from typing import Literal
 from vdmec.documents import STRICT
 from vdmec.ir.nodes import Gate
 
+#: Starts the last sentence of a target's note, which goes on to name the times.
+UNTIMED = "Typical times stand in for those that are missing or absurd in its document"
+
 
 @dataclass(frozen=True)
 class Timing:
@@ -24,7 +27,7 @@ class Timing:
         memory_error: The error of each qubit in each layer, whether it has a gate there or not.
         driven: How many times its listed error a one-qubit gate has, when all qubits are driven.
         barriers: Whether a file may hold barriers.
-        guesses: The fields that are guessed, since the vendor does not publish them.
+        guesses: The fields that are guessed, since the vendor or its document does not give them.
     """
 
     order: Literal["serial", "parallel", "layers"]
