@@ -8,8 +8,15 @@ from vdmec.display import Table, Tabular
 from vdmec.documents import to_plain
 from vdmec.files import PathLike
 from vdmec.targets.lookup import find_target
-from vdmec.targets.table import TARGETS, USUAL
+from vdmec.targets.table import MACHINES, TARGETS, USUAL
 from vdmec.targets.target import Target
+from vdmec.targets.timing import Timing
+
+_ORDERS = {
+    "serial": "one at a time",
+    "parallel": "in parallel, as early or as late as they can be",
+    "layers": "in layers",
+}
 
 
 @dataclass(frozen=True, repr=False)
@@ -32,7 +39,10 @@ class Targets(Tabular):
 
     def to_dict(self) -> dict[str, Any]:
         """Return what `vdmec targets --json` prints."""
-        rows = [{**to_plain(row), "native_gates": list(row.gates.names)} for row in self]
+        rows = [
+            {**to_plain(t), "native_gates": list(t.gates.names), "machine": MACHINES.get(t.name)}
+            for t in self
+        ]
         return {"targets": rows}
 
     def tables(self) -> list[Table]:
@@ -60,6 +70,7 @@ def _details(target: Target) -> Table:
         sets = f"{target.set_circuits:,} circuits, {_count(target.set_shots)} shots in all"
     rows = (
         ("vendor", target.vendor),
+        ("machine", MACHINES.get(target.name, "-")),
         ("figures as of", target.as_of),
         ("usable qubits", _count(target.qubits)),
         ("connections", f"{len(target.edges)} live edges" if target.edges else "all pairs"),
@@ -78,10 +89,39 @@ def _details(target: Target) -> Table:
         ("one-qubit error", _error(target.one_qubit_error)),
         ("two-qubit error", _error(target.two_qubit_error)),
         ("readout error", _error(target.readout_error)),
+        *(_times(target.timing) if target.timing else ()),
         ("ARN", target.arn or "-"),
     )
     known = [row for row in rows if row[1] != "-"]
     return Table(target.name, rows=known, notes=[target.note] if target.note else [])
+
+
+def _times(timing: Timing) -> Iterator[tuple[str, str]]:
+    def marked(name: str, text: str) -> str:
+        return f"{text} (a guess)" if name in timing.guesses else text
+
+    yield "order of gates", _ORDERS[timing.order]
+    if timing.one_qubit:
+        yield "one-qubit time", marked("one_qubit", _time(timing.one_qubit))
+    longer = "time a layer" if timing.order == "layers" else "two-qubit time"
+    yield longer, marked("two_qubit", _time(timing.two_qubit))
+    for column, (name, typical) in enumerate((("t1", timing.t1), ("t2", timing.t2)), 1):
+        if typical:
+            own = [each[column] for each in timing.lifetimes]
+            spread = f", from {_time(min(own))} to {_time(max(own))} by qubit" if own else ""
+            yield name.upper(), marked(name, _time(typical)) + spread
+    if timing.memory_error:
+        yield "memory error", f"{_error(timing.memory_error)} a qubit and a layer"
+    if timing.driven != 1:
+        yield "all qubits driven", marked("driven", f"{timing.driven:g} times the one-qubit error")
+    if timing.order == "parallel":
+        yield "barriers", "allowed" if timing.barriers else "not allowed"
+
+
+def _time(seconds: float) -> str:
+    units = (1.0, "s"), (1e-3, "ms"), (1e-6, "µs"), (1e-9, "ns")
+    size, unit = next((each for each in units if seconds >= each[0]), units[-1])
+    return f"{seconds / size:.4g} {unit}"
 
 
 def _count(count: int | None) -> str:

@@ -147,6 +147,13 @@ USUAL = {
     "quantinuum": "quantinuum-h2",
     "rigetti": "rigetti-cepheus-1",
 }
+#: What Quantinuum's own service calls the machine whose figures a row has.
+MACHINES = {
+    "quantinuum-h2": "H2-2",
+    "quantinuum-h2-1": "H2-1",
+    "quantinuum-h2-tk2": "H2-2",
+    "quantinuum-helios": "Helios-1",
+}
 _SHORT = {
     "cepheus": "rigetti-cepheus-1",
     "h2-2": "quantinuum-h2",

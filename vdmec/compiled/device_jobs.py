@@ -6,7 +6,7 @@ from typing import Any
 
 from vdmec.bundle.manifest import CircuitEntry, Manifest
 from vdmec.targets.prices import Order, batch_price, batches, billed_operations
-from vdmec.targets.table import match_row
+from vdmec.targets.table import MACHINES, match_row
 from vdmec.targets.target import Target
 
 
@@ -20,6 +20,7 @@ class DeviceJob:
         shots: How often to run it.
         price: What it costs in the target's currency, if that is known.
         circuit: The circuit, as pytket's. The jobs of one file share it.
+        machine: Quantinuum's name for the machine that it was planned for, such as `H2-2`.
     """
 
     name: str
@@ -27,6 +28,7 @@ class DeviceJob:
     shots: int
     price: float | None
     circuit: Any = field(default=None, repr=False, compare=False)
+    machine: str | None = None
 
 
 def order_of(entry: CircuitEntry, size: int = 0) -> Order:
@@ -48,6 +50,7 @@ def plan_jobs(bundle_id: str, manifest: Manifest, target: Target) -> list[Device
     for batch in sorted(batches(target, orders), key=lambda batch: batch.circuits):
         (index,) = batch.circuits
         name, file = f"{bundle_id[:12]}-{index:04}-{parts[index]}", manifest.circuits[index].file
-        jobs.append(DeviceJob(name, file, batch.shots, batch_price(target, orders, batch)))
+        price = batch_price(target, orders, batch)
+        jobs.append(DeviceJob(name, file, batch.shots, price, machine=MACHINES.get(target.name)))
         parts[index] += 1
     return jobs

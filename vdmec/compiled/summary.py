@@ -17,7 +17,9 @@ from vdmec.forecast.job_warnings import (
 )
 from vdmec.targets.formats.braket_actions import size_of
 from vdmec.targets.prices import Order, job_price
+from vdmec.targets.table import MACHINES
 from vdmec.targets.target import Target
+from vdmec.targets.timing import UNTIMED
 
 _SIZES = {
     "copies": "copies",
@@ -73,6 +75,7 @@ def summarise(manifest: Manifest, target: Target, text: Callable[[int], str]) ->
         "currency": target.currency,
         "fidelity": math.fsum(fidelities) if fidelities else None,
         "messages": list(_messages(manifest, target, price)),
+        **({"machine": MACHINES[target.name]} if target.name in MACHINES else {}),
         **({"sweep": to_plain(manifest.sweep)} if manifest.sweep else {}),
     }
 
@@ -82,6 +85,8 @@ def _messages(manifest: Manifest, target: Target, price: float | None) -> Iterat
         yield message
     yield from device_doubts(manifest, target)
     yield from manifest.cautions
+    if UNTIMED in target.note:
+        yield f"On {target.name}: {target.note[target.note.index(UNTIMED) :]}"
     if message := unspent_message(manifest.budget, price, manifest.precision, manifest.accuracy):
         yield message
     limits = [target.most_shots(order_of(entry).gates) or math.inf for entry in manifest.circuits]
@@ -112,6 +117,8 @@ def summary_tables(manifest: Manifest, figures: dict[str, Any], path: Path | Non
     if sweep := manifest.sweep:
         ends = f"{min(sweep.values):g} to {max(sweep.values):g}"
         rows.insert(2, ("sweep", f"{len(sweep.values):,} values of {sweep.name}, from {ends}"))
+    if "machine" in figures:
+        rows.insert(1, ("machine", figures["machine"]))
     if figures["noise_bound"] is not None:
         rows.append(("noise bound", f"{figures['noise_bound']:.2g}"))
         rows.append(("mitigation", manifest.mitigate))
