@@ -56,6 +56,7 @@ def submit(
     for message in (
         *compile_doubts(bundle.manifest),
         *device_doubts(noted_manifest(bundle), bundle.target),
+        _unscheduled_warning(bundle),
         s3_folder and bucket_warning(s3_folder),
     ):
         if message:
@@ -76,6 +77,18 @@ def submit(
     if not (yes or _has_terminal()) and (quote := submitting.quote(bundle, again)).tasks:
         approve(quote)
     return submitting.submit(bundle, folder_of(bundle), options, approve, progress)
+
+
+def _unscheduled_warning(bundle: Bundle) -> str | None:
+    """Warn of a packed bundle for Rigetti that was compiled with no knowledge of its times."""
+    is_packed = any(entry.side_by_side > 1 for entry in bundle.circuits)
+    if not (is_packed and bundle.manifest.timing is None and bundle.target.vendor == "Rigetti"):
+        return None
+    return (
+        "This packed bundle was compiled without Rigetti's times, as earlier versions did. Its "
+        "short circuits may decay while the longest runs, which can move a result far outside its "
+        "bounds. Compile it again before you pay for it."
+    )
 
 
 def _check_cap(quote: Quote, max_cost: float | None) -> None:

@@ -289,16 +289,19 @@ class StandIn:
 
 
 def _obeys(source, device, document, reserved):
-    """Whether a circuit keeps the device's rules on measurements, qubit numbers and length."""
+    """Whether a circuit keeps the device's rules on measurements, qubits, barriers and length."""
     rules, lines = document["action"][PROGRAM], source.splitlines()
     gates = [line for line in lines if re.match(r"(?!qubit)\w+(\(.*\))? [q$]", line)]
     used = {int(each) for line in gates for each in re.findall(r"(?:q\[|\$)(\d+)", line)}
     measures = re.findall(r"c\[(\d+)\] = measure \D+(\d+)", source)
     measured = {int(qubit) for _, qubit in measures}
+    barriers = any(line.startswith("barrier") for line in lines)
+    native = document["paradigm"].get("nativeGateSet", ())
     # IonQ's documents do not state these two rules.
     ionq = "/ionq/" in device
     return (
         f"bit[{len({bit for bit, _ in measures})}] c;" in lines
+        and not ("/qpu/" in device and barriers and "barrier" not in native)
         and not (ionq and len(gates) > (5000 if reserved else 2000))
         and not ((ionq or rules.get("requiresAllQubitsMeasurement")) and used - measured)
         and not (rules.get("requiresContiguousQubitIndices") and max(used) >= len(used))
