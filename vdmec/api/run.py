@@ -8,6 +8,7 @@ from typing import Any, Literal, Unpack, get_args
 
 from vdmec.api.compile import compile
 from vdmec.api.sources import check_types, find_bundle, plain_options
+from vdmec.backends.braket.arguments import check_flags
 from vdmec.bundle.counts import Counts, write_counts
 from vdmec.compiled.bundle import Bundle, estimate_bundle
 from vdmec.errors import InputError, suggest
@@ -17,6 +18,7 @@ from vdmec.forecast.noise import DRIFT
 from vdmec.pipeline.options import Options, read_seed
 from vdmec.report.command_line import files_read
 from vdmec.report.render.estimate_files import EstimateFiles
+from vdmec.simulator.ideal_values import with_ideal_values
 from vdmec.simulator.noise import Noise, check_drift, listed_noise
 from vdmec.simulator.sampler import Progress, Sampler
 from vdmec.targets.lookup import find_target
@@ -33,6 +35,7 @@ def run(
     counts_out: PathLike | None = None,
     plot: PathLike | None = None,
     csv: PathLike | None = None,
+    ideal: bool = False,
     progress: Callable[[int, int], None] | None = None,
     **options: Unpack[Options],
 ) -> Estimates:
@@ -46,10 +49,12 @@ def run(
         counts_out: A new file for a bundle's counts, in the form that `vdmec.estimate` reads.
         plot: A PNG, SVG or PDF file for the estimates, with their error bars and bounds.
         csv: A file for their figures and, with a sweep, the covariance between its points.
+        ideal: Show each ideal value that is cheap to work out, and whether its interval held.
         progress: Called with the circuits done and their total.
         **options: Those of `vdmec.compile`. A bundle takes only `seed`, for its shots.
     """
     check_types(backend=backend, counts_out=counts_out, plot=plot, csv=csv)
+    check_flags(ideal=ideal)
     _check_simulation(backend, noise, drift)
     bundle, seed = find_bundle(source, options, ("seed",)), read_seed(options)
     if counts_out is not None:
@@ -74,7 +79,7 @@ def run(
             f"simulation had {drift:g}. The true values may lie outside them."
         )
         estimates = replace(estimates, messages=(beyond, *estimates.messages))
-    return files.write(estimates, bundle)
+    return files.write(with_ideal_values(estimates, bundle) if ideal else estimates, bundle)
 
 
 def _simulate(

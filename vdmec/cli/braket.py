@@ -8,7 +8,7 @@ from typing import Any
 import click
 
 import vdmec
-from vdmec.cli.output import csv_option, json_option, plot_option, progress_bar, show
+from vdmec.cli.output import csv_option, ideal_option, json_option, plot_option, progress_bar, show
 from vdmec.errors import InputError
 
 _bundle = click.argument("bundle")
@@ -54,6 +54,7 @@ def status(bundle: str, as_json: bool) -> None:
 @_bundle
 @click.option("--wait", is_flag=True, help="Wait until every task has ended.")
 @click.option("--timeout", type=float, metavar="SECONDS", help="Wait, but no longer than this.")
+@ideal_option
 @plot_option
 @csv_option
 @json_option

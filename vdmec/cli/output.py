@@ -20,6 +20,11 @@ plot_option = click.option(
 csv_option = click.option(
     "--csv", metavar="FILE", help="Save the figures and, for a sweep, their covariance."
 )
+ideal_option = click.option(
+    "--ideal",
+    is_flag=True,
+    help="Show each ideal value that is cheap to work out, and whether its interval held.",
+)
 
 
 def show(result: Any, as_json: bool) -> None:

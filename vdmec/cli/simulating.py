@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 from vdmec.cli.options import given, program_options, sampling_options, sweep_option
-from vdmec.cli.output import csv_option, json_option, plot_option, progress_bar, show
+from vdmec.cli.output import csv_option, ideal_option, json_option, plot_option, progress_bar, show
 
 _source = click.argument("source", metavar="PROGRAM|BUNDLE")
 
@@ -53,6 +53,7 @@ def verify(source: str, as_json: bool, **options: Any) -> None:
     help="The simulator: vdmec's own, or another as a check.",
 )
 @click.option("--counts-out", metavar="FILE", help="Save a bundle's counts to a new file.")
+@ideal_option
 @plot_option
 @csv_option
 @json_option
@@ -63,7 +64,7 @@ def run(source: str, as_json: bool, **options: Any) -> None:
     """
     from vdmec.api.run import run
 
-    names = ("noise", "drift", "backend", "counts_out", "plot", "csv")
+    names = ("noise", "drift", "backend", "counts_out", "plot", "csv", "ideal")
     own = {name: options.pop(name) for name in names}
     with progress_bar("Simulating") as progress:
         estimates = run(source, progress=progress, **own, **given(options))
@@ -78,11 +79,12 @@ def run(source: str, as_json: bool, **options: Any) -> None:
     multiple=True,
     help="A counts file. Repeat it to add up several.  [default: those collected in the bundle]",
 )
+@ideal_option
 @plot_option
 @csv_option
 @json_option
-def estimate(bundle: str, counts: tuple[str, ...], as_json: bool, **files: str | None) -> None:
+def estimate(bundle: str, counts: tuple[str, ...], as_json: bool, **options: Any) -> None:
     """Turn counts from anywhere into estimates."""
     from vdmec.api.estimate import estimate
 
-    show(estimate(bundle, [*map(Path, counts)] or None, **files), as_json)
+    show(estimate(bundle, [*map(Path, counts)] or None, **options), as_json)

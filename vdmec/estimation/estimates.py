@@ -19,6 +19,8 @@ T = TypeVar("T")
 
 #: So many curves fit side by side in a terminal.
 _CURVES_ACROSS = 3
+#: An exact estimate and its ideal value may differ by this part of their size.
+_ROUNDING = 1e-10
 
 
 @dataclass(frozen=True, slots=True)
@@ -34,6 +36,7 @@ class Estimate:
         noise_bound: How much further the device's noise may move it, at up to 1.5 times the listed
             errors. It is 0 for a simulation without noise, and None if the rates are unknown.
         interval: For a formula with a faint guard, the two ends of its lopsided 95% interval.
+        ideal: The program's value by exact exponentials, if that was asked for and could be had.
     """
 
     value: float | None
@@ -41,12 +44,27 @@ class Estimate:
     bias_bound: float | None
     noise_bound: float | None = None
     interval: tuple[float, float] | None = None
+    ideal: float | None = None
+
+    @property
+    def held(self) -> bool | None:
+        """Whether `ideal` lies within two standard errors, or the `interval`, plus both bounds.
+
+        It is None where there is nothing to compare. A bound that is not known counts as 0.
+        """
+        if self.ideal is None or self.value is None or self.stderr is None:
+            return None
+        low, high = self.interval or (self.value - 2 * self.stderr, self.value + 2 * self.stderr)
+        bounds = (self.bias_bound or 0) + (self.noise_bound or 0)
+        slack = bounds + _ROUNDING * max(1, abs(self.ideal))
+        return bool(low - slack <= self.ideal <= high + slack)
 
     def to_dict(self) -> dict[str, Any]:
-        """Return the numbers by name, and the `interval` if there is one."""
+        """Return the numbers by name, with the `interval` and the `ideal` value if it has them."""
         fields = asdict(self)
-        interval = fields.pop("interval")
-        return fields | ({"interval": list(interval)} if interval else {})
+        interval, ideal = fields.pop("interval"), fields.pop("ideal")
+        fields |= {"interval": list(interval)} if interval else {}
+        return fields | ({} if ideal is None else {"ideal": ideal, "held": self.held})
 
     def __repr__(self) -> str:
         if self.value is None or self.stderr is None:
@@ -90,6 +108,7 @@ class Estimates(ByName[Estimate]):
         sweep: For a sweep, its `name` and its `values`. A result `x` at the K-th is named `x@K`.
         correlations: For a sweep, the correlation between the points of each curve.
         find_ideal: For a sweep, works out the ideal values that a notebook's plot shows.
+        is_compared: Whether the ideal values were asked for, to be shown beside the estimates.
     """
 
     shots: int
@@ -97,6 +116,7 @@ class Estimates(ByName[Estimate]):
     sweep: SweepEntry | None = None
     correlations: dict[str, Reals] = field(default_factory=dict, compare=False, repr=False)
     find_ideal: Callable[[], dict[str, float]] = field(default=dict, compare=False, repr=False)
+    is_compared: bool = field(default=False, repr=False)
 
     def __post_init__(self) -> None:
         if self.sweep:
@@ -135,6 +155,9 @@ class Estimates(ByName[Estimate]):
     def to_dict(self) -> dict[str, Any]:
         """Return what `--json` prints."""
         results = {name: estimate.to_dict() for name, estimate in self.results.items()}
+        if self.is_compared:
+            for figures in results.values():
+                figures |= {key: figures.get(key) for key in ("ideal", "held")}
         found = {"shots": self.shots, "results": results, "messages": list(self.messages)}
         if self.sweep is None:
             return found
@@ -142,9 +165,13 @@ class Estimates(ByName[Estimate]):
         return found | {"sweep": to_plain(self.sweep), "covariance": covariance}
 
     def tables(self) -> list[Table]:
-        """Return a row for each result or, with a sweep, for each of its values."""
+        """Return a row for each result or, with a sweep, for each of its values.
+
+        Ideal values take more columns, so a sweep with them has a row for each result and value.
+        """
         title = f"Estimates from {self.shots:,} shots"
-        if self.sweep:
+        has_ideal = any(each.ideal is not None for each in self.results.values())
+        if self.sweep and not has_ideal:
             names = list(self.correlations)
             starts = range(0, len(names), _CURVES_ACROSS)
             return [
@@ -163,6 +190,17 @@ class Estimates(ByName[Estimate]):
         if any(bounds := [estimate.noise_bound for estimate in self.results.values()]):
             columns += ("noise bound",)
             rows = [(*row, _bound(bound)) for row, bound in zip(rows, bounds, strict=True)]
+        if has_ideal:
+            columns += ("ideal", "held")
+            rows = [(*row, *_ideal_cells(self.results[row[0]])) for row in rows]
+        if self.sweep:
+            columns = (columns[0], self.sweep.name, *columns[1:])
+            by_name = {name: cells for name, *cells in rows}
+            rows = [
+                (at_point(name, point), f"{value:.6g}", *by_name[at_point(name, point)])
+                for name in self.correlations
+                for point, value in enumerate(self.sweep.values)
+            ]
         return [Table(title, columns, rows, self.messages)]
 
     def _repr_html_(self) -> str:
@@ -212,5 +250,14 @@ def _cells(estimate: Estimate) -> tuple[str, str, str]:
         return " none", "none", bias
     if not stderr:
         return f"{value: .12g}", "0", bias
-    places = max(0, 1 - math.floor(math.log10(stderr)))
-    return f"{value: z.{places}f}", f"{stderr:.{places}f}", bias
+    return f"{value: z.{_places(stderr)}f}", f"{stderr:.{_places(stderr)}f}", bias
+
+
+def _ideal_cells(estimate: Estimate) -> tuple[str, str]:
+    form = f" z.{_places(estimate.stderr)}f" if estimate.stderr else " z.12g"
+    ideal = " none" if estimate.ideal is None else format(estimate.ideal, form)
+    return ideal, {True: "yes", False: "NO", None: "-"}[estimate.held]
+
+
+def _places(stderr: float) -> int:
+    return max(0, 1 - math.floor(math.log10(stderr)))

@@ -105,3 +105,14 @@ def test_a_mitigated_and_packed_bundle_is_submitted_and_collected(cloud, tmp_pat
     # The stand-in has no noise, so a readout that is corrected by its listed error is a little off.
     for name, wanted in (("z", np.cos(0.6)), ("x", np.sin(0.6))):
         assert abs(found[name].value - wanted) < 4 * found[name].stderr + found[name].noise_bound
+
+
+def test_collect_shows_the_ideal_value_beside_the_estimate(cloud, tmp_path):
+    file = tmp_path / "flip.qasm"
+    file.write_text('OPENQASM 3.0;\ninclude "stdgates.inc";\nqubit[1] q;\nx q[0];\n')
+    options = {"target": "ionq", "observable": {"z": "Z(q[0])"}, "shots": 100}
+    bundle = vdmec.compile(file, output=tmp_path / "b", **options)
+    vdmec.submit(bundle, yes=True)
+    cloud.finish()
+    found = json.loads(calling.call("collect", bundle.path, "--ideal", "--json").stdout)["results"]
+    assert (found["z"]["ideal"], found["z"]["held"]) == (pytest.approx(-1), True)

@@ -3,7 +3,7 @@
 import functools
 import warnings
 from collections.abc import Iterable, Iterator
-from dataclasses import asdict, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -48,7 +48,8 @@ class EstimateFiles:
 
     def write(self, estimates: Estimates, bundle: Bundle) -> Estimates:
         """Write the files, and return the estimates. One that fails even so is only a warning."""
-        ideal = functools.cache(lambda: ideal_values(bundle))
+        known = {name: each.ideal for name, each in estimates.items() if each.ideal is not None}
+        ideal = functools.cache(lambda: known or ideal_values(bundle))
         for option, file in self._files.items():
             if option == "plot":
                 from vdmec.estimation.estimate_plot import to_picture
@@ -76,9 +77,10 @@ def _check_not_its_own(option: str, file: Path, folder: Path) -> None:
 
 
 def _to_csv(estimates: Estimates) -> bytes:
+    figures = (*_FIGURES, "ideal", "held") if estimates.is_compared else _FIGURES
     if estimates.sweep is None:
         rows = ({"result": name, **_figures(each)} for name, each in estimates.items())
-        return csv_file(("result", *_FIGURES), rows)
+        return csv_file(("result", *figures), rows)
     sweep = estimates.sweep
     covariances = [f"covariance_{point}" for point in range(len(sweep.values))]
 
@@ -93,11 +95,13 @@ def _to_csv(estimates: Estimates) -> bytes:
                 **dict(zip(covariances, row, strict=True)),
             }
 
-    columns = ("result", "point", "swept", "swept_value", *_FIGURES, *covariances)
+    columns = ("result", "point", "swept", "swept_value", *figures, *covariances)
     return csv_file(columns, (row for name in estimates.correlations for row in points(name)))
 
 
 def _figures(estimate: Estimate) -> dict[str, float | None]:
-    figures = asdict(estimate)
-    low, high = figures.pop("interval") or (None, None)
+    figures = estimate.to_dict()
+    low, high = figures.pop("interval", (None, None))
+    if estimate.held is not None:
+        figures["held"] = int(estimate.held)
     return figures | {"interval_low": low, "interval_high": high}
