@@ -1,9 +1,9 @@
 """The text that is sent for each circuit, and the checks that the device can run it."""
 
 import hashlib
+import re
 from collections.abc import Collection, Iterator
 
-from vdmec.backends.braket.barriers import has_barrier, without_barriers
 from vdmec.backends.braket.device import Device
 from vdmec.backends.braket.padding import Padding, pad
 from vdmec.compiled.bundle import Bundle
@@ -43,7 +43,7 @@ class CircuitTexts:
             return 0
         if file not in self._gates:
             text = self.text(file, self._device.padding)
-            self._gates[file] = len(without_barriers(self._read(file, text)).ops)
+            self._gates[file] = len(read_circuit(text, "braket", self._place(file)).ops)
         return self._gates[file]
 
     def check(self, files: Collection[str]) -> None:
@@ -51,16 +51,14 @@ class CircuitTexts:
         for file in sorted(files):
             text = self.text(file, self._device.padding)
             self._size(file, text)
+            flat = read_circuit(text, "braket", self._place(file))
             listed = self._bundle.circuits[self._index[file]].measured
-            for fault in _faults(text, self._read(file, text), listed, self._device.target):
+            for fault in _faults(text, flat, listed, self._device.target):
                 raise InputError(
                     f"The circuit {fault}, so nothing was booked.",
                     "Compile it again, with the device's current capability document as --device.",
                     place=self._place(file),
                 )
-
-    def _read(self, file: str, text: str) -> Flat:
-        return read_circuit(text, "braket", self._place(file))
 
     def _size(self, file: str, text: str) -> int:
         if (size := size_of(text)) > MAX_ACTION_BYTES:
@@ -78,10 +76,9 @@ class CircuitTexts:
 def _faults(text: str, flat: Flat, listed: tuple[int, ...], target: Target) -> Iterator[str]:
     if (own := flat.measured[: len(listed)]) != listed:
         yield f"measures the qubits {list(own)}, and the manifest says {list(listed)}"
-    gates = without_barriers(flat)
-    if target.max_gates is not None and len(gates.ops) > target.max_gates:
-        yield f"has {len(gates.ops):,} gates, and the device allows {target.max_gates:,}"
-    if target.timing and not target.timing.barriers and has_barrier(text):
+    if target.max_gates is not None and len(flat.ops) > target.max_gates:
+        yield f"has {len(flat.ops):,} gates, and the device allows {target.max_gates:,}"
+    if target.timing and not target.timing.barriers and "barrier" in re.sub("//.*", "", text):
         yield "has a barrier, which the device does not allow"
     used = set(flat.qubits)
     edges = {(a, b) for a, b, _ in target.edges}
@@ -93,7 +90,7 @@ def _faults(text: str, flat: Flat, listed: tuple[int, ...], target: Target) -> I
         absent = {qubit for qubit in used if target.qubits is not None and qubit >= target.qubits}
     if absent:
         yield f"uses qubit {min(absent)}, which the device does not offer"
-    for op in gates.distinct:
+    for op in flat.distinct:
         name = SPELLING["braket"][op.name] if isinstance(op, Gate) else "reset"
         if name == "reset" or (target.verbatim and name not in target.gates.names):
             yield f"uses '{name}', which is not native to the device"

@@ -8,7 +8,6 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from vdmec.backends.braket.barriers import without_barriers
 from vdmec.bundle.counts import Counts
 from vdmec.compiled.bundle import Bundle
 from vdmec.errors import InputError
@@ -30,7 +29,7 @@ def sample(bundle: Bundle, progress: Progress = None, *, seed: int | None = None
     # Checked first, so that a wide circuit at the end does not waste the run.
     for index, entry in enumerate(bundle.circuits):
         if entry.qubits > _most_qubits(entry.resets > 0):
-            for island in islands(without_barriers(bundle.circuit(index))):
+            for island in islands(bundle.circuit(index)):
                 _check_width(island.circuit, entry.file)
     return draw_counts(bundle, _outcomes(bundle, progress), seed)
 
@@ -40,7 +39,7 @@ def _outcomes(bundle: Bundle, progress: Progress) -> Iterator[FileOutcomes]:
     known = KnownChances()
     for index in range(len(bundle.circuits)):
         simulate = functools.partial(probabilities, bundle, index)
-        yield known.outcomes(islands(without_barriers(bundle.circuit(index))), simulate)
+        yield known.outcomes(islands(bundle.circuit(index)), simulate)
         if progress:
             progress(index + 1, len(bundle.circuits))
 

@@ -7,7 +7,6 @@ column reads, so the extra columns drop out when they are read.
 import re
 from dataclasses import dataclass
 
-from vdmec.backends.braket.barriers import without_barriers
 from vdmec.documents import STRICT
 from vdmec.targets.formats.dialects import Dialect
 from vdmec.targets.formats.parsing import read_circuit
@@ -38,9 +37,9 @@ def pad(text: str, padding: Padding, gate_set: GateSet, place: str) -> str:
     if padding == Padding():
         return text
     flat = read_circuit(text, "braket", place)
-    busy = {qubit for op in without_barriers(flat).distinct for qubit in op.qubits}
+    busy = {qubit for op in flat.distinct for qubit in op.qubits}
     idle = set(range(flat.qubits[-1] + 1)) - busy if padding.contiguous else set()
-    unread = sorted({*flat.qubits, *idle} - set(flat.measured)) if padding.measure_all else []
+    unread = sorted((busy | idle) - set(flat.measured)) if padding.measure_all else []
     if not idle and not unread:
         return text
     code = re.sub("//.*", "", text).rstrip() + "\n"
