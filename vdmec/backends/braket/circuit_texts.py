@@ -1,6 +1,7 @@
 """The text that is sent for each circuit, and the checks that the device can run it."""
 
 import hashlib
+import re
 from collections.abc import Collection, Iterator
 
 from vdmec.backends.braket.device import Device
@@ -52,7 +53,7 @@ class CircuitTexts:
             self._size(file, text)
             flat = read_circuit(text, "braket", self._place(file))
             listed = self._bundle.circuits[self._index[file]].measured
-            for fault in _faults(flat, listed, self._device.target):
+            for fault in _faults(text, flat, listed, self._device.target):
                 raise InputError(
                     f"The circuit {fault}, so nothing was booked.",
                     "Compile it again, with the device's current capability document as --device.",
@@ -72,11 +73,13 @@ class CircuitTexts:
         return str(self._bundle.path / file) if self._bundle.path else file
 
 
-def _faults(flat: Flat, listed: tuple[int, ...], target: Target) -> Iterator[str]:
+def _faults(text: str, flat: Flat, listed: tuple[int, ...], target: Target) -> Iterator[str]:
     if (own := flat.measured[: len(listed)]) != listed:
         yield f"measures the qubits {list(own)}, and the manifest says {list(listed)}"
     if target.max_gates is not None and len(flat.ops) > target.max_gates:
         yield f"has {len(flat.ops):,} gates, and the device allows {target.max_gates:,}"
+    if target.timing and not target.timing.barriers and "barrier" in re.sub("//.*", "", text):
+        yield "has a barrier, which the device does not allow"
     used = set(flat.qubits)
     edges = {(a, b) for a, b, _ in target.edges}
     if target.qubits is not None and len(used) > target.qubits:
