@@ -30,7 +30,9 @@ _FORTE = Target(
     readout_error=4.5e-3,
     timing=Timing("serial", 63e-6, 650e-6, t1=188.0, t2=0.95),
 )
-_H2_TIMING = Timing("layers", 0.0, 0.03, memory_error=1.2e-4, guesses=("two_qubit",))
+_H2_TIMING = Timing(
+    "layers", 0.0, 0.03, memory_error=1.2e-4, detuning=0.043, guesses=("two_qubit",)
+)
 _H2 = Target(
     name="quantinuum-h2",
     vendor="Quantinuum",

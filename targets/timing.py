@@ -25,6 +25,7 @@ class Timing:
         t2: The typical time in which it loses its phase, if that is how the vendor lists it.
         lifetimes: Each qubit that has times of its own, with its T1 and T2.
         memory_error: The error of each qubit in each layer, whether it has a gate there or not.
+        detuning: The hertz at which a waiting qubit is known to turn about Z.
         driven: How many times its listed error a one-qubit gate has, when all qubits are driven.
         barriers: Whether a file may hold barriers.
         guesses: The fields that are guessed, since the vendor or its document does not give them.
@@ -37,6 +38,7 @@ class Timing:
     t2: float | None = None
     lifetimes: tuple[tuple[int, float, float], ...] = field(default=(), repr=False)
     memory_error: float = 0.0
+    detuning: float = 0.0
     driven: float = 1.0
     barriers: bool = False
     guesses: tuple[str, ...] = ()

@@ -48,7 +48,8 @@ def test_frames_add_no_two_qubit_gate_and_few_pulses(name):
         plain += (gates := native(name, seed))
         drawn += framed(gates, range(3), GATE_SETS[name], Draw(seed, seed % 4, 4))
     assert [g.qubits for g in drawn if g.qubits[1:]] == [g.qubits for g in plain if g.qubits[1:]]
-    assert pulses(drawn) <= 1.05 * pulses(plain)
+    # Both qubits of a TK2 need the same frame, which takes a pulse of its own where one has none.
+    assert pulses(drawn) <= (1.1 if name == "tk2" else 1.05) * pulses(plain)
 
 
 def test_a_reset_clears_the_frame():

@@ -10,7 +10,7 @@ import pytest
 import vdmec
 from tests.mitigation.programs import evolution
 from tests.targets.circuits import probabilities, random_gates
-from vdmec.forecast.waiting import waiting_noise
+from vdmec.forecast.waiting import waits_of
 from vdmec.ir.nodes import Gate, Reset
 from vdmec.mitigation.scheduling import in_waiting_order, started_late
 from vdmec.targets.gate_sets import GATE_SETS
@@ -94,15 +94,21 @@ def test_a_trap_prepares_each_copy_just_before_it_is_used():
 def test_waits_are_counted_between_a_qubits_gates_alone():
     # Qubit 0 waits for 2 ms with T2 = 1 s: a chance of 1e-3 of Z, and an infidelity of 2/3 of that.
     gates = [cz(0, 1), cz(2, 3), cz(4, 5), cz(0, 6)]
-    assert waiting_noise(gates, (0,), TRAP) == pytest.approx(2 * 2e-3 / 3)
-    assert waiting_noise([*gates[:3], Reset((0,)), gates[3]], (0,), TRAP) == 0
+    assert waits_of(gates, (0,), TRAP).noise == pytest.approx(2 * 2e-3 / 3)
+    assert waits_of([*gates[:3], Reset((0,)), gates[3]], (0,), TRAP).noise == 0
+
+
+def test_a_detuning_leaves_half_the_square_of_the_angle_of_each_wait():
+    gates = [cz(0, 1), cz(2, 3), cz(4, 5), cz(0, 6)]
+    waits = waits_of(gates, (0,), replace(TRAP, detuning=5.0))
+    assert waits.dephasing == pytest.approx(1 - np.cos(2 * np.pi * 5.0 * 2e-3), rel=1e-3)
 
 
 def test_without_barriers_a_qubit_that_is_done_early_waits_for_the_rest():
     gates = [pulse(0), *[pulse(1)] * 101]
-    assert waiting_noise(gates, (0, 1), LATTICE) == 0
+    assert waits_of(gates, (0, 1), LATTICE).noise == 0
     # In 4 µs, a |1⟩ falls by 0.2, and ⟨Z⟩ loses that much of itself.
-    assert waiting_noise(gates, (0, 1), replace(LATTICE, barriers=False)) == pytest.approx(0.2)
+    assert waits_of(gates, (0, 1), replace(LATTICE, barriers=False)).noise == pytest.approx(0.2)
 
 
 def compiled(timing, **options):

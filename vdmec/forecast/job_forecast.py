@@ -24,7 +24,7 @@ from vdmec.forecast.noise import UNCORRECTED, unfolded
 from vdmec.forecast.plan_counts import PlanCounts
 from vdmec.forecast.shot_sharing import whole_shots
 from vdmec.forecast.tariff import tariff_of
-from vdmec.forecast.waiting import typical_waiting
+from vdmec.forecast.waiting import typical_waits
 from vdmec.ir.program import Program
 from vdmec.passes.analysis.costs import COPIES, DEPTH, RESETS
 from vdmec.passes.analysis.counter import Range
@@ -106,12 +106,13 @@ def forecast_by_counts(
     read = np.repeat([(len(s.qubits), s.most_bits) for s in counts.settings], len(groups), axis=0)
     measured, each = read[:, 0].astype(np.float64), np.ones((len(circuits), len(FOLDS)))
     unmeasured = billed_operations(pulses, two_qubit, counts.qubits.mean, resets, 0)
-    waits = typical_waiting(target.timing, two_qubit, tally[DEPTH].mean, counts.alive)
+    waits = typical_waits(target.timing, two_qubit, tally[DEPTH].mean, counts.alive)
     sizes = CircuitSizes(
-        noise=each * (typical_noise(target, pulses, two_qubit) + waits),
+        noise=each * (typical_noise(target, pulses, two_qubit) + waits.noise),
         operations=each * (unmeasured + billed_operations(0, 0, 0, 0, 1) * measured[:, None]),
         gates=each * counts.gates.mean,
         two_qubit=each * two_qubit,
+        dephasing=np.full(len(circuits), waits.dephasing),
         state_noise=np.zeros(len(circuits)),
         misread=read[:, 1] * (target.readout_error or 0.0),
         measured=measured,

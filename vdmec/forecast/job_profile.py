@@ -14,7 +14,7 @@ from vdmec.bundle.job import Job
 from vdmec.forecast.filtered_states import StateNoise
 from vdmec.forecast.gate_noise import has_error_rates, misread, noise_meter
 from vdmec.forecast.shot_sharing import Goal, Grid
-from vdmec.forecast.waiting import typical_waiting, waiting_noise
+from vdmec.forecast.waiting import typical_waits, waits_of
 from vdmec.ir.gates import Reals
 from vdmec.ir.program import Program, results_of
 from vdmec.passes.analysis.weights import size
@@ -51,6 +51,7 @@ class CircuitSizes(NamedTuple):
         operations: Its operations, as they are billed.
         gates: Its native gates.
         two_qubit: Its two-qubit gates.
+        dephasing: That of its `Waits`, unfolded.
         state_noise: The μ of the states that are left as they are, unless a filter removes it.
         misread: The summed readout errors of the bits that one of its terms reads.
         measured: The qubits that it measures.
@@ -60,6 +61,7 @@ class CircuitSizes(NamedTuple):
     operations: Reals
     gates: Reals
     two_qubit: Reals
+    dephasing: Reals
     state_noise: Reals
     misread: Reals
     measured: Reals
@@ -88,9 +90,10 @@ class CircuitMeasurer:
         plain = np.array([*map(figures, circuits)], dtype=np.float64).T
         # Each further fold adds what the first did.
         added = np.array([figures(thrice(c)) for c in circuits]).T - plain if thrice else 0 * plain
+        dephasing = np.zeros(len(circuits))
         if is_noisy and target.timing:
             # Folding lengthens the waits as it does the gates.
-            waits = self._waits(job, target.timing)
+            waits, dephasing = self._waits(job, target.timing).T
             added[0] *= 1 + waits / (plain[0] + [*map(self._of_states, circuits)] + 1e-300)
             plain[0] += waits
         noise, operations, gates, two = plain[..., None] + added[..., None] * (np.array(FOLDS) // 2)
@@ -101,23 +104,23 @@ class CircuitMeasurer:
             misread(target, each.circuit.measured, bits[each.setting]) for each in job.circuits
         ]
         measured = [len(each.measured) for each in circuits]
-        others = np.array([left, wrong, measured], dtype=np.float64)
+        others = np.array([dephasing, left, wrong, measured], dtype=np.float64)
         return CircuitSizes(noise, operations, gates, two, *others)
 
     def _of_states(self, circuit: Wired) -> float:
         return self._state_noise.of(circuit.steps)
 
     def _waits(self, job: Job[Wired], timing: Timing) -> Reals:
-        """Return the μ of each circuit's waits: gate by gate, unless the job is too long."""
+        """Return a row of `Waits` for each circuit: gate by gate, unless the job is too long."""
         emitter, circuits = self._emitter, [each.circuit for each in job.circuits]
         sizes = [*map(emitter.size, circuits)]
         if sum(size.counts.gates for size in sizes) <= MOST_WRITTEN_OUT or emitter.target.edges:
-            return np.array([waiting_noise(self._flat.of(c), c.measured, timing) for c in circuits])
+            return np.array([waits_of(self._flat.of(c), c.measured, timing) for c in circuits])
         figures = [
             (s.counts.two_qubit, emitter.depth(c)) for c, s in zip(circuits, sizes, strict=True)
         ]
         alive = len(job.qubits) or max(size.qubits for size in sizes)
-        return np.array([typical_waiting(timing, *each, alive) for each in figures])
+        return np.array([typical_waits(timing, *each, alive) for each in figures])
 
 
 @dataclass(frozen=True)
@@ -138,6 +141,7 @@ class Profile:
         floor: A bound on its standard error from drawing circuits.
         count: How many circuits each one stands for, which is 1 unless the job is a sample.
         noise: A circuit's μ at each fold.
+        dephasing: That of its `Waits`, unfolded.
         data_noise: The part of its μ that a ratio does not cancel.
         state_noise: The μ of its states, where they are neither folded nor filtered.
         misread: The summed readout errors of the bits that one of its terms reads.
@@ -155,6 +159,7 @@ class Profile:
     floor: Reals
     count: Reals
     noise: Reals
+    dephasing: Reals
     data_noise: Reals
     state_noise: Reals
     misread: Reals
@@ -216,6 +221,7 @@ def profile_of(
         floor=np.sqrt(floor).ravel(),
         count=np.array([each.count for each in job.circuits]),
         noise=sizes.noise,
+        dephasing=sizes.dephasing,
         data_noise=states.on_the_data(sizes.noise[:, 0], copies),
         state_noise=sizes.state_noise,
         misread=sizes.misread,

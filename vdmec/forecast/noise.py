@@ -28,6 +28,11 @@ _SIGNAL = 0.85
 #: Coherent errors add as amplitudes, and folding does not see them all. They are taken to leave so
 #: many times √μ of each circuit's mean.
 _COHERENT = 0.025
+#: The part of a circuit's dephasing that is taken to reach its mean. The bound takes twice that.
+_DEPHASED = 0.25
+#: Neither folds nor frames see a ZZ by less than a quarter turn that turns too far, or a qubit that
+#: starts in |1⟩. The bound allows this part of a result for them, from a μ of `_SLIPS_FROM` up.
+_SLIP, _SLIPS_FROM = 0.015, 0.01
 #: How far a readout is taken to lean: (e₁ − e₀)/(e₁ + e₀), for the chances to misread a 1 and a 0.
 _LEAN = 0.5
 #: How far a qubit's readout error is taken to lie from the listed one, as a part of it.
@@ -152,7 +157,9 @@ def noise_error(
     together = profile.size**2 * (profile.averaged(r) ** 2 @ LIKELIHOOD)
     unseen = _COHERENT**2 * (profile.squares @ (np.minimum(profile.noise[:, 0], 1) / profile.count))
     misread = profile.averaged(readout) ** 2
-    squared = np.maximum(apart, together) + unseen + profile.size**2 * misread
+    turned = profile.averaged(np.abs((weights * dephased(profile)).sum(axis=1)))
+    squared = np.maximum(apart, together) + unseen + profile.size**2 * (misread + turned**2)
+    slipped = _SLIP * profile.averaged(np.minimum(profile.noise[:, 0] / _SLIPS_FROM, 1) ** 0.5)
     signal, gain = 1 + profile.averaged(each.at_listed), np.ones(len(squared))
     if profile.ratio_size.any() and not weights[:, 1:].any():
         # What shrinks a ratio's top and bottom alike cancels, which leaves the noise on the data.
@@ -162,7 +169,7 @@ def noise_error(
         gain = np.where(profile.ratio_size, 1 / np.maximum(signal, 1e-3), gain)
     return NoiseError(
         expected=np.sqrt(_SIGNAL * squared),
-        bound=profile.reach @ bound,
+        bound=np.hypot(profile.reach @ bound, profile.size * np.hypot(slipped, 2 * turned)),
         of_states=profile.reach @ -np.expm1(-DRIFT * profile.state_noise),
         signal=signal,
         gain=gain,
@@ -173,6 +180,12 @@ def losses(noise: Reals) -> Reals:
     """Return exp(−g) − 1 at each of `RATES`, for circuits with a row each of their folds' μ."""
     each: Reals = np.expm1(-noise[:, :, None] * RATES)
     return each
+
+
+def dephased(profile: Profile) -> Reals:
+    """Return what each circuit's mean is taken to lose to a detuning, at each fold."""
+    lost: Reals = np.expm1(-_DEPHASED * np.outer(profile.dephasing, np.square(FOLDS)))
+    return lost * np.exp(-profile.noise / 2)
 
 
 def unfolded(circuits: int) -> Reals:

@@ -1,7 +1,9 @@
 """How much noise a circuit gains while its qubits wait, in the units of `gate_noise`'s μ."""
 
+import math
 from collections import defaultdict
 from collections.abc import Collection, Sequence
+from typing import NamedTuple
 
 from vdmec.forecast.gate_noise import RATE
 from vdmec.ir.nodes import Reset
@@ -9,8 +11,21 @@ from vdmec.passes.sampling.wired import WiredOp
 from vdmec.targets.timing import Timing
 
 
-def waiting_noise(ops: Sequence[WiredOp], measured: Collection[int], timing: Timing) -> float:
-    """Return the μ of a circuit's waits, once it is scheduled.
+class Waits(NamedTuple):
+    """What a circuit's waits come to.
+
+    Attributes:
+        noise: Their μ, which grows with the fold.
+        dephasing: Σφ²/2, for the angles φ that a detuning turns a qubit by in each wait. Frames
+            give each a random sign, and this is what is left. It grows with the fold's square.
+    """
+
+    noise: float
+    dephasing: float
+
+
+def waits_of(ops: Sequence[WiredOp], measured: Collection[int], timing: Timing) -> Waits:
+    """Return the waits of a circuit, once it is scheduled.
 
     A qubit waits between its gates, and not in |0⟩ before them or once it is discarded. On a
     device that runs one gate at a time, its first and its last one-qubit gates are put next to
@@ -19,7 +34,7 @@ def waiting_noise(ops: Sequence[WiredOp], measured: Collection[int], timing: Tim
     is_serial = timing.order == "serial"
     # A lattice runs late, which is early with time reversed.
     is_late = timing.order == "parallel" and timing.barriers
-    clock, total = 0.0, 0.0
+    clock = total = squares = 0.0
     free: defaultdict[int, float] = defaultdict(float)
     awake: set[int] = set()
     for op in reversed(ops) if is_late else ops:
@@ -29,34 +44,37 @@ def waiting_noise(ops: Sequence[WiredOp], measured: Collection[int], timing: Tim
             start = clock if is_serial else max(free[qubit] for qubit in op.qubits)
             clock, is_pair = start + timing.duration(op), len(op.qubits) == 2
             for qubit in op.qubits:
-                if qubit in awake:
-                    total += (
-                        (start - free[qubit]) * _rate(timing, qubit) * (is_pair or not is_serial)
-                    )
-                if is_pair or not is_serial:
-                    free[qubit] = clock
-                    awake.add(qubit)
-                else:
+                if is_serial and not is_pair:
                     free[qubit] += clock - start
+                    continue
+                if qubit in awake and (wait := start - free[qubit]):
+                    total, squares = total + wait * _rate(timing, qubit), squares + wait**2
+                free[qubit] = clock
+                awake.add(qubit)
             total += 2 * timing.memory_error * is_pair
     if timing.order == "parallel" and not is_late:
         # Nothing holds a qubit back, so one that is done early decays until the others are.
         end = max(free.values(), default=0.0)
         total += sum((end - free[q]) * timing.decay_rates(q)[0] / 2 for q in awake & {*measured})
-    return RATE[1] * total
+    return Waits(RATE[1] * total, _dephasing(timing, squares))
 
 
-def typical_waiting(timing: Timing | None, two_qubit: float, depth: float, alive: float) -> float:
-    """Return about that μ from a circuit's counts, with so many qubits `alive` at a time."""
+def typical_waits(timing: Timing | None, two_qubit: float, depth: float, alive: float) -> Waits:
+    """Return about those from a circuit's counts, with so many qubits `alive` at a time."""
     if timing is None:
-        return 0.0
+        return Waits(0.0, 0.0)
     # Each two-qubit gate comes with about two pulses, which on a lattice run together.
     pulses = {"serial": 2 * two_qubit, "parallel": depth / 2, "layers": 0.0}[timing.order]
     layers = two_qubit if timing.order == "serial" else min(two_qubit, depth / 2)
-    seconds = layers * timing.two_qubit + pulses * timing.one_qubit
-    idle = max(alive - 2, 0) * seconds * _rate(timing, -1)
-    return RATE[1] * (idle + 2 * two_qubit * timing.memory_error)
+    idle = max(alive - 2, 0) * (layers * timing.two_qubit + pulses * timing.one_qubit)
+    total = idle * _rate(timing, -1) + 2 * two_qubit * timing.memory_error
+    # A qubit waits about until each of the others has had a gate.
+    return Waits(RATE[1] * total, _dephasing(timing, idle * alive * timing.two_qubit))
 
 
 def _rate(timing: Timing, qubit: int) -> float:
     return timing.waiting_error(qubit) + timing.memory_error / timing.two_qubit
+
+
+def _dephasing(timing: Timing, squared_seconds: float) -> float:
+    return (math.tau * timing.detuning) ** 2 * squared_seconds / 2

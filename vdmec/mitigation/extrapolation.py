@@ -11,7 +11,7 @@ import numpy as np
 
 from vdmec.forecast.design import Design, design_of
 from vdmec.forecast.job_profile import FOLDS, Profile
-from vdmec.forecast.noise import LIKELIHOOD, losses, unfolded
+from vdmec.forecast.noise import LIKELIHOOD, dephased, losses, unfolded
 from vdmec.forecast.shot_sharing import Goal
 from vdmec.forecast.tariff import Tariff
 from vdmec.ir.gates import Reals
@@ -46,7 +46,8 @@ def _weights(profile: Profile, tariff: Tariff, level: Level, goal: Goal) -> Iter
         each = tariff.prices if goal.budget else tariff.space
         spread = (profile.reach @ np.sqrt(each[:, 0])).max()
         aim = 3 * spread / math.sqrt(goal.budget or goal.shots or 1)
-    fitter, scale = Fitter(profile.noise, tariff.prices), profile.size.max() or 1.0
+    fitter = Fitter(profile.noise, tariff.prices, dephased(profile))
+    scale = profile.size.max() or 1.0
     for trade in _TRADES:
         weights = fitter.weights(max(trade * aim / scale, 1e-7))
         if not np.allclose(weights, last, atol=0.01):
@@ -59,11 +60,14 @@ class Fitter:
     Args:
         noise: A row for each circuit, with the μ of each fold.
         prices: The same for the price of a shot, which is infinite for a fold that does not fit.
+        other: The same for a loss that does not go with μ.
     """
 
-    def __init__(self, noise: Reals, prices: Reals) -> None:
+    def __init__(self, noise: Reals, prices: Reals, other: Reals | None = None) -> None:
         lost = losses(noise)
         self._gram = np.einsum("cfg,g,chg->cfh", lost, LIKELIHOOD, lost)
+        if other is not None:
+            self._gram += other[:, :, None] * other[:, None, :]
         self._allowed = np.isfinite(prices)
         self._roots = np.sqrt(np.where(self._allowed, prices / prices[:, :1], 1.0))
 

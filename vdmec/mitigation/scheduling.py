@@ -8,7 +8,7 @@ import bisect
 from collections import defaultdict
 from collections.abc import Collection, Sequence
 
-from vdmec.forecast.waiting import waiting_noise
+from vdmec.forecast.waiting import waits_of
 from vdmec.ir.nodes import Gate, Reset
 from vdmec.passes.sampling.wired import WiredOp
 from vdmec.targets.timing import Timing
@@ -72,7 +72,7 @@ def in_waiting_order(
         (groups[latest[qubit]] if qubit in latest and qubit in measured else rest).extend(run)
     orders = range(len(groups)), _fewest_alive(joins)
     both = [[*(op for index in order for op in groups[index]), *rest] for order in orders]
-    return min(both, key=lambda each: waiting_noise(each, measured, timing))
+    return min(both, key=lambda each: waits_of(each, measured, timing))
 
 
 def _fewest_alive(joins: Sequence[WiredOp]) -> list[int]:

@@ -24,8 +24,9 @@ from vdmec.pipeline.toolchain import Toolchain
 
 #: A file is split into draws of frames while the further fees are under this part of its price.
 _FEES = 0.05
-#: A job's heavy files share about so many draws, and none takes more than `_MOST_DRAWS`.
-_DRAWS, _MOST_DRAWS = 200, 16
+#: A job's files share `_DRAWS` draws for each time that their noise is its accuracy, up to
+#: `_NOISIEST` times. None takes more than `_MOST_DRAWS`.
+_DRAWS, _NOISIEST, _MOST_DRAWS = 16, 30, 64
 #: With so many draws, all that frames can cancel cancels to first order.
 _BALANCED = 4
 
@@ -46,7 +47,8 @@ def pack_files(
             tools.folder.fold(job.circuits[each.source].circuit, each.fold) for each in lanes
         ]
         whole = joiner.side_by_side(circuits)
-        draws = _draws(whole, shots, design, tools) if rng else 1
+        noise = max(design.profile.noise[lane.source, FOLDS.index(lane.fold)] for lane in lanes)
+        draws = _draws(whole, shots, noise, design, tools) if rng else 1
         # Half of the draws flip each qubit before it is read, if a lopsided readout is to cancel.
         flips = design.correction.by_list and draws > 1 and _has_room_to_flip(whole, tools)
         parts, seed = tuple(replace(e, share=e.share / draws) for e in lanes), rng and rng.random()
@@ -98,13 +100,14 @@ def _runs(
             yield tuple(lanes), round(min(part * layout.shots, 1e18))
 
 
-def _draws(file: Wired, shots: int, design: Design, tools: Toolchain) -> int:
-    """Return how many files to make of one, each with other frames: more for one that is heavy."""
+def _draws(file: Wired, shots: int, noise: float, design: Design, tools: Toolchain) -> int:
+    """Return how many files to make of one, in other frames: more if it is heavy and noisy."""
     target, size = tools.emitter.target, tools.emitter.size(file)
     figures = np.array([[size.operations], [size.counts.gates], [size.counts.two_qubit]])
     price = shots * prices_of_shots(target, *figures).item()
     fee = target.task_price / (target.set_circuits or 1)
-    worth = min(max(_DRAWS * shots / design.total, _BALANCED), _MOST_DRAWS)
+    times = min(min(noise, 1) / (design.accuracy or 1), _NOISIEST)
+    worth = min(max(_DRAWS * times * shots / design.total, _BALANCED), _MOST_DRAWS)
     most = min(worth, 1 + _FEES * price / (fee or 1e-9), shots // design.tariff.least)
     return 1 << int(math.log2(max(most, 1)))
 
