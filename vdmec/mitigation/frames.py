@@ -84,7 +84,9 @@ def _pulse(gate: Gate) -> tuple[float, float]:
 
 
 def _is_reversible(gate: Gate) -> bool:
-    return gate.name != "rz" and _pulse(gate)[0] < math.pi - SMALLEST_TURN
+    return gate.name == "gpi2" or (
+        gate.name in ("r", "rx") and abs(gate.params[0]) < math.pi - SMALLEST_TURN
+    )
 
 
 class _Frames:
@@ -152,8 +154,9 @@ class _Frames:
     def _unlike(self, before: int, angle: float, others: tuple[int, ...] = ()) -> int:
         """Draw a pattern to follow a pulse, with other bits than as many neighbours as can be."""
         taken = [each // 2 for each in (before, *others)]
-        free = [bits for bits in range(self._draw.of) if bits not in taken]
-        bits = self._rng.choice(free or range(self._draw.of))
+        bits = int(self._rng.random() * self._draw.of)
+        while bits in taken and len({*taken}) < self._draw.of:
+            bits = int(self._rng.random() * self._draw.of)
         # With these odds, the mean error of a pulse and of its reverse is zero.
         odds = angle / math.pi if bits == before // 2 else 0.5
         return 2 * bits + (before + (self._rng.random() < odds)) % 2

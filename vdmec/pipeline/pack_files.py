@@ -12,7 +12,7 @@ from vdmec.bundle.job import File, Job
 from vdmec.bundle.manifest import Lane
 from vdmec.forecast.design import Design
 from vdmec.forecast.job_profile import FOLDS, MOST_WRITTEN_OUT
-from vdmec.forecast.tariff import prices_of_shots
+from vdmec.mitigation.draw_counts import count_draws
 from vdmec.mitigation.folds_by_file import folds_by_file
 from vdmec.mitigation.frames import Draw
 from vdmec.mitigation.levels import NONE
@@ -21,14 +21,6 @@ from vdmec.passes.sampling.wired import Wired
 from vdmec.pipeline.make_native import ALONE
 from vdmec.pipeline.request import Candidate
 from vdmec.pipeline.toolchain import Toolchain
-
-#: A file is split into draws of frames while the further fees are under this part of its price.
-_FEES = 0.05
-#: A job's files share `_DRAWS` draws for each time that their noise is its accuracy, up to
-#: `_NOISIEST` times. None takes more than `_MOST_DRAWS`.
-_DRAWS, _NOISIEST, _MOST_DRAWS = 16, 30, 64
-#: With so many draws, all that frames can cancel cancels to first order.
-_BALANCED = 4
 
 
 def pack_files(
@@ -41,20 +33,22 @@ def pack_files(
     request, joiner = candidate.request, tools.joiner
     rng = Random(f"frames {request.seed}") if request.mitigate != NONE else None
     is_finished = not is_sample and (rng or _is_worth_scheduling(job, tools))
+    runs = [*_runs(job, design, _layouts(job, design, candidate.pack, tools))]
+    folded = [
+        [tools.folder.fold(job.circuits[each.source].circuit, each.fold) for each in lanes]
+        for lanes, _ in runs
+    ]
+    plain = [File(joiner.side_by_side(each), *run) for each, run in zip(folded, runs, strict=True)]
+    counts = count_draws(job, plain, design, tools.emitter) if rng else [1] * len(plain)
     files = []
-    for lanes, shots in _runs(job, design, _layouts(job, design, candidate.pack, tools)):
-        circuits = [
-            tools.folder.fold(job.circuits[each.source].circuit, each.fold) for each in lanes
-        ]
-        whole = joiner.side_by_side(circuits)
-        noise = max(design.profile.noise[lane.source, FOLDS.index(lane.fold)] for lane in lanes)
-        draws = _draws(whole, shots, noise, design, tools) if rng else 1
+    for file, circuits, draws in zip(plain, folded, counts, strict=True):
         # Half of the draws flip each qubit before it is read, if a lopsided readout is to cancel.
-        flips = design.correction.by_list and draws > 1 and _has_room_to_flip(whole, tools)
-        parts, seed = tuple(replace(e, share=e.share / draws) for e in lanes), rng and rng.random()
-        for draw in (Draw(seed or 0, number, draws, flips) for number in range(draws)):
-            circuit = joiner.file(circuits, draw if rng else None) if is_finished else whole
-            files.append(File(circuit, parts, shots // draws, draw.is_flipped))
+        flips = design.correction.by_list and draws > 1 and _has_room_to_flip(file.circuit, tools)
+        lanes = tuple(replace(lane, share=lane.share / draws) for lane in file.lanes)
+        seed = rng.random() if rng else 0.0
+        for draw in (Draw(seed, number, draws, flips) for number in range(draws)):
+            circuit = joiner.file(circuits, draw if rng else None) if is_finished else file.circuit
+            files.append(File(circuit, lanes, file.shots // draws, draw.is_flipped))
     if design.correction.calibrates:
         qubits = tuple(sorted({qubit for file in files for qubit in file.circuit.measured}))
         files += (File(tools.joiner.calibration(qubits, v), (), prepares=v) for v in (0, 1))
@@ -98,18 +92,6 @@ def _runs(
                 lanes.append(Lane(source, own * each.shares[place][file], bits, fold))
                 bits += len(job.circuits[source].circuit.measured)
             yield tuple(lanes), round(min(part * layout.shots, 1e18))
-
-
-def _draws(file: Wired, shots: int, noise: float, design: Design, tools: Toolchain) -> int:
-    """Return how many files to make of one, in other frames: more if it is heavy and noisy."""
-    target, size = tools.emitter.target, tools.emitter.size(file)
-    figures = np.array([[size.operations], [size.counts.gates], [size.counts.two_qubit]])
-    price = shots * prices_of_shots(target, *figures).item()
-    fee = target.task_price / (target.set_circuits or 1)
-    times = min(min(noise, 1) / (design.accuracy or 1), _NOISIEST)
-    worth = min(max(_DRAWS * times * shots / design.total, _BALANCED), _MOST_DRAWS)
-    most = min(worth, 1 + _FEES * price / (fee or 1e-9), shots // design.tariff.least)
-    return 1 << int(math.log2(max(most, 1)))
 
 
 def _has_room_to_flip(file: Wired, tools: Toolchain) -> bool:
