@@ -15,8 +15,8 @@ from functools import partial
 import openqasm3
 
 from benchmarks.printing import print_table
+from vdmec import load
 from vdmec.errors import InputError
-from vdmec.readers.qasm import read_qasm
 
 HEADER = 'OPENQASM 3.0;\ninclude "stdgates.inc";\nqubit[20] q;\n'
 SMALL, LARGE = 2_000, 20_000
@@ -88,7 +88,7 @@ def scaling() -> bool:
     growths: list[float] = []
     for kind in LINES:
         text = program(kind, SMALL)
-        small, large = partial(read_qasm, text), partial(read_qasm, program(kind, LARGE))
+        small, large = partial(load, text), partial(load, program(kind, LARGE))
         # Both timings span equal work, so that a quiet moment cannot favour the short one.
         base = seconds(small, calls=LARGE // SMALL)
         taken, peak = seconds(large), peak_bytes(large)
@@ -105,7 +105,7 @@ def scaling() -> bool:
 
 def _refuse(text: str) -> None:
     with contextlib.suppress(InputError):
-        read_qasm(HEADER + text)
+        load(HEADER + text)
         sys.exit(f"This was not refused: {text[:60]}")
 
 

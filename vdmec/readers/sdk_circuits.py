@@ -12,17 +12,13 @@ from vdmec.errors import InputError, suggest
 from vdmec.ir.open_inputs import CircuitText
 from vdmec.readers.input_values import InputValues
 from vdmec.readers.measurements import Loaded
-from vdmec.readers.origins import comes_from
+from vdmec.readers.origins import comes_from, sdk_errors
 
 
 def read_sdk_circuit(circuit: Any, inputs: InputValues, model: Any = None) -> Loaded | None:
     """Read a circuit of Qiskit, Braket or pytket. `model` is an `AerModel`, for Qiskit's."""
     if comes_from(circuit, "qiskit", "QuantumCircuit"):
-        from vdmec.readers.sdk.from_qiskit import read_qiskit
-        from vdmec.readers.sdk.qiskit_gates import PLACEHOLDER
-
-        free = [each for each in circuit.parameters if not each.name.startswith(PLACEHOLDER)]
-        return _read(lambda values: read_qiskit(circuit, values, model), free, inputs)
+        return _read_qiskit(circuit, inputs, model=model)
     if comes_from(circuit, "braket", "Circuit"):
         from vdmec.readers.sdk.from_braket import read_braket
 
@@ -36,14 +32,9 @@ def read_sdk_circuit(circuit: Any, inputs: InputValues, model: Any = None) -> Lo
 
 def read_qpy_file(data: bytes, inputs: InputValues) -> Loaded:
     """Read the one circuit in a QPY file."""
-    from qiskit import qpy
+    from vdmec.readers.sdk.qpy_files import load_circuit
 
-    from vdmec.readers.sdk.from_qiskit import read_qpy
-    from vdmec.readers.sdk.qiskit_gates import PLACEHOLDER
-
-    parameters = _listed(lambda: qpy.load(io.BytesIO(data))[0].parameters)
-    free = [each for each in parameters if not each.name.startswith(PLACEHOLDER)]
-    loaded = _read(partial(read_qpy, data), free, inputs)
+    loaded = _read_qiskit(load_circuit(data), inputs, qpy=data)
     return replace(loaded, source=CircuitText("qpy", base64.b64encode(data).decode()))
 
 
@@ -51,10 +42,11 @@ def read_tket_file(document: dict[str, Any], inputs: InputValues) -> Loaded:
     """Read what pytket's `Circuit.to_dict` gives."""
     from pytket import Circuit
 
-    from vdmec.readers.sdk.from_tket import read_tket_json
-
-    free = _listed(lambda: Circuit.from_dict(document).free_symbols())
-    loaded = _read(partial(read_tket_json, document), free, inputs)
+    with sdk_errors("The tket circuit is damaged"):
+        circuit = Circuit.from_dict(document)
+    with sdk_errors("The pytket circuit cannot be read"):
+        loaded = read_sdk_circuit(circuit, inputs)
+    assert loaded
     return replace(loaded, source=CircuitText("tket", json.dumps(document)))
 
 
@@ -70,25 +62,28 @@ def written_out(circuit: Any) -> CircuitText:
             return CircuitText("tket", json.dumps(circuit.to_dict()))
         from braket.circuits.serialization import IRType
 
-        is_circuit = comes_from(circuit, "braket", "Circuit")
-        return CircuitText(
-            "qasm", (circuit.to_ir(IRType.OPENQASM) if is_circuit else circuit).source
-        )
+        if comes_from(circuit, "braket", "Circuit"):
+            circuit = circuit.to_ir(IRType.OPENQASM)
+        return CircuitText("qasm", circuit.source)
     except Exception as error:  # Each SDK has errors of its own for what it cannot write.
         raise InputError(f"Its SDK cannot write it: {error}") from None
 
 
-def _listed(parameters: Callable[[], Iterable[Any]]) -> list[Any]:
-    try:
-        return list(parameters())
-    except Exception:  # The file's own reader says what is wrong with it.
-        return []
+def _read_qiskit(circuit: Any, inputs: InputValues, model: Any = None, qpy: bytes = b"") -> Loaded:
+    from vdmec.readers.sdk.from_qiskit import read_qiskit
+    from vdmec.readers.sdk.qiskit_gates import PLACEHOLDER
+
+    free = [each for each in circuit.parameters if not each.name.startswith(PLACEHOLDER)]
+    return _read(partial(read_qiskit, circuit, model=model, qpy=qpy), free, inputs)
 
 
 def _read(
     read: Callable[[dict[str, float]], Loaded], parameters: Iterable[Any], inputs: InputValues
 ) -> Loaded:
-    """Read a circuit with the values that are meant for its parameters."""
+    """Read a circuit with the values that are meant for its parameters.
+
+    The values are checked and made numbers here, so that no SDK's reader has to do either.
+    """
     from vdmec.readers.sdk.parameters import UnboundError, parameter_values
 
     free = list(parameters)

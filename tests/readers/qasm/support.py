@@ -4,13 +4,24 @@ import numpy as np
 import pytest
 
 from vdmec.errors import InputError
+from vdmec.files import blaming
 from vdmec.ir.matrices import statevector, unitary
 from vdmec.ir.states import state_from_gates
 from vdmec.ir.validity import check_program
-from vdmec.readers.qasm import read_qasm
+from vdmec.readers.input_values import InputValues
+from vdmec.readers.qasm import load_qasm
 
 #: One line, so that the first line of a test's own text is line 1 too.
 HEADER = 'OPENQASM 3.0; include "stdgates.inc"; '
+
+
+def read_qasm(text, *, place="<qasm>", folder=None, inputs=None):
+    """Read a text as OpenQASM, even if `vdmec.load` would take it for a path or for JSON."""
+    values = InputValues.of(inputs)
+    loaded = load_qasm(text, values, place, folder)
+    with blaming(place):
+        values.check_all_used()
+    return loaded.as_it_stands()
 
 
 def read(text, header=HEADER, **options):

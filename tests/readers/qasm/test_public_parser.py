@@ -7,9 +7,9 @@ import sys
 import pytest
 
 import vdmec
-from tests.readers.qasm.support import read, refusal
+from tests.readers.qasm.support import read, read_qasm, refusal
 from tests.reference import ROOT
-from vdmec.readers.qasm import fast_parser, parsing, read_qasm
+from vdmec.readers.qasm import fast_parser, parsing
 
 VERSION_2 = 'OPENQASM 2.0; include "qelib1.inc"; '
 

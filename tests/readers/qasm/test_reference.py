@@ -4,11 +4,10 @@ import re
 
 import pytest
 
-from tests.readers.qasm.support import z_values
+from tests.readers.qasm.support import read_qasm, z_values
 from tests.reference import SHARED, needs_shared
 from vdmec.errors import InputError
 from vdmec.ir.validity import check_program
-from vdmec.readers.qasm import read_qasm
 from vdmec.simulator.program_means import evaluate
 
 pytestmark = [needs_shared, pytest.mark.filterwarnings("ignore::vdmec.errors.VdmecWarning")]

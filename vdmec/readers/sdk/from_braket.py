@@ -15,17 +15,16 @@ from vdmec.readers.origins import sdk_errors
 from vdmec.readers.qasm.library import BRAKET
 from vdmec.readers.qasm.powers import check_matrix_size, power
 from vdmec.readers.sdk.assembly import Assembly, not_honoured
-from vdmec.readers.sdk.parameters import UnboundError, evaluated, parameter_values, symbols_in
+from vdmec.readers.sdk.parameters import UnboundError, evaluated, symbols_in
 
 _BY_CLASS_NAME = {name.lower(): gate for name, gate in BRAKET.items()}
 
 
 @sdk_errors("The Braket circuit cannot be read")
-def read_braket(circuit: Circuit, inputs: Mapping[str, Any]) -> Loaded:
+def read_braket(circuit: Circuit, values: Mapping[str, float]) -> Loaded:
     """Read a circuit. Its qubit N is ``q[N]``, and its result types are left out."""
     # Braket does not count a free power among a circuit's parameters.
     free = circuit.parameters.union(*(symbols_in(each.power) for each in circuit.instructions))
-    values = parameter_values(inputs, free)
     for name in sorted(set(map(str, free)) - values.keys()):
         raise UnboundError(name)
     wires = {qubit: wire for wire, qubit in enumerate(sorted(circuit.qubits))}

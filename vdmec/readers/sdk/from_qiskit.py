@@ -19,9 +19,9 @@ from vdmec.readers.qasm.powers import check_matrix_size, power, repeat
 from vdmec.readers.sdk.aer_noise import AerModel, instruction_channel, is_channel
 from vdmec.readers.sdk.approximations import approximation
 from vdmec.readers.sdk.assembly import Assembly, not_honoured, swaps
-from vdmec.readers.sdk.parameters import UnboundError, check_names, named_values, real
+from vdmec.readers.sdk.parameters import UnboundError, real
 from vdmec.readers.sdk.qiskit_gates import PLACEHOLDER, DMEGate, ReflectGate
-from vdmec.readers.sdk.qpy_files import Repairs, load_circuit
+from vdmec.readers.sdk.qpy_files import Repairs
 
 #: By class, since a user's own gate may have a standard name.
 _STANDARD = {
@@ -31,42 +31,23 @@ _STANDARD = {
 }
 
 
-def read_qpy(data: bytes, inputs: Mapping[str, Any]) -> Loaded:
-    """Read the one circuit in a QPY file."""
-    return read_qiskit(load_circuit(data), inputs, None, data)
-
-
 @sdk_errors("The Qiskit circuit cannot be read")
 def read_qiskit(
     circuit: qc.QuantumCircuit,
-    inputs: Mapping[str, Any],
+    values: Mapping[str, float],
     model: AerModel | None = None,
     qpy: bytes = b"",
 ) -> Loaded:
     """Read a circuit, with a model's noise. `qpy` is the file that it came from, if any."""
-    assembly, values = Assembly(_qubit_names(circuit)), named_values(inputs)
-    bits = tuple(range(circuit.num_clbits))
+    assembly, bits = Assembly(_qubit_names(circuit)), tuple(range(circuit.num_clbits))
     reader = _Reader(assembly, values, Repairs(assembly.warn, qpy), bits, model)
-    try:
-        reader.circuit(circuit, tuple(range(circuit.num_qubits)))
-    except InputError:
-        # A misspelt name says more than the parameter that it leaves unbound.
-        if any(each.name not in values for each in circuit.parameters):
-            check_names(values, _names({*circuit.parameters, *reader.met}))
-        raise
-    check_names(values, _names({*circuit.parameters, *reader.met}))
+    reader.circuit(circuit, tuple(range(circuit.num_qubits)))
     caveat = ""
     if circuit.layout and (wires := circuit.layout.final_index_layout()) != list(range(len(wires))):
         caveat = (
             f"The circuit is transpiled and is read as it stands: its own qubits end on {wires}."
         )
     return Loaded(assembly.program(), assembly.in_bits(), caveat=caveat)
-
-
-def _names(parameters: set[Any]) -> set[str]:
-    """Return the names that take a value, with those of a vector's elements that are not used."""
-    vectors = {each.vector.name: each.vector for each in parameters if hasattr(each, "vector")}
-    return {each.name for group in (parameters, *vectors.values()) for each in group}
 
 
 def _qubit_names(circuit: qc.QuantumCircuit) -> list[tuple[str, int]]:
@@ -85,17 +66,16 @@ class _Reader:
     #: The bits of the instruction that is being read, by their numbers in the whole circuit.
     bits: tuple[int, ...]
     model: AerModel | None = None
-    #: The parameters read so far. `circuit.parameters` misses those that only a definition or a
-    #: reloaded annotated operation holds.
+    #: The parameters read so far, which show whether a loop uses its index. `circuit.parameters`
+    #: misses those that only a definition or a reloaded annotated operation holds.
     met: set[Any] = field(default_factory=set)
 
     def circuit(self, circuit: qc.QuantumCircuit, qubits: Qubits) -> None:
         wires = dict(zip(circuit.qubits, qubits, strict=True))
         bits = dict(zip(circuit.clbits, self.bits, strict=False))
         for index, each in enumerate(circuit.data):
-            reader = (
-                replace(self, bits=tuple(bits[b] for b in each.clbits)) if each.clbits else self
-            )
+            own_bits = tuple(bits[bit] for bit in each.clbits)
+            reader = replace(self, bits=own_bits) if own_bits else self
             with self.assembly.instruction(index, each.operation.name):
                 op = self.repairs.instruction(each)
                 reader.with_noise(op, tuple(wires[qubit] for qubit in each.qubits))
@@ -160,9 +140,10 @@ class _Reader:
         elif _has_only_a_matrix(op := self.bound(op)):
             check_matrix_size(len(qubits))
             assembly.add_matrix(op.to_matrix(), qubits[::-1])
+        elif (definition := op.definition) is None:
+            raise not_honoured(f"'{op.name}', which has neither a definition nor a matrix,")
         else:
             # A definition may leave out the last qubits, if it needs fewer ancillas.
-            definition = _definition(op)
             self.circuit(definition, qubits[: definition.num_qubits])
             if caveat := approximation(op):
                 assembly.warn(caveat)
@@ -204,9 +185,8 @@ class _Reader:
         indices, index, body = op.params
         if not isinstance(indices, range | tuple):
             raise not_honoured("A loop over a range known only at run time")
-        if not body.num_clbits and not (
-            isinstance(index, qc.Parameter) and index in body.parameters
-        ):
+        lists_index = isinstance(index, qc.Parameter) and index in body.parameters
+        if not body.num_clbits and not lists_index:
             uses: list[bool] = []
             first = indices[0] if indices else 0
             once = self.assembly.capture(
@@ -270,13 +250,6 @@ def _is_plainly_controlled(op: Any) -> bool:
 
 def _has_only_a_matrix(op: Any) -> bool:
     # A UnitaryGate's definition is rounded, and its matrix is not.
-    is_matrix = isinstance(op, library.UnitaryGate)
-    return is_matrix or (
-        isinstance(op, qc.Gate) and hasattr(op, "__array__") and op.definition is None
-    )
-
-
-def _definition(op: Any) -> qc.QuantumCircuit:
-    if op.definition is None:
-        raise not_honoured(f"'{op.name}', which has neither a definition nor a matrix,")
-    return op.definition
+    if isinstance(op, library.UnitaryGate):
+        return True
+    return isinstance(op, qc.Gate) and hasattr(op, "__array__") and op.definition is None

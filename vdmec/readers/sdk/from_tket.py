@@ -14,7 +14,7 @@ from vdmec.readers.measurements import Loaded
 from vdmec.readers.origins import sdk_errors
 from vdmec.readers.qasm.library import OPENQASM_2, QISKIT
 from vdmec.readers.sdk.assembly import Assembly, not_honoured, swaps
-from vdmec.readers.sdk.parameters import UnboundError, evaluated, parameter_values, symbols_in
+from vdmec.readers.sdk.parameters import UnboundError, evaluated, symbols_in
 
 _AS_IN_QISKIT = (
     "X Y Z H S Sdg T Tdg SX SXdg Rx Ry Rz U1 U2 U3 "
@@ -33,24 +33,15 @@ _NAMED = {
 
 
 @sdk_errors("The pytket circuit cannot be read")
-def read_tket(circuit: Circuit, inputs: Mapping[str, Any]) -> Loaded:
+def read_tket(circuit: Circuit, values: Mapping[str, float]) -> Loaded:
     """Read a circuit, with its implicit permutation. Its qubits keep their names and order."""
-    symbols = sorted(circuit.free_symbols(), key=str)
-    values = parameter_values(inputs, symbols)
-    for name in (str(symbol) for symbol in symbols if str(symbol) not in values):
+    for name in sorted(set(map(str, circuit.free_symbols())) - values.keys()):
         raise UnboundError(name)
     assembly = Assembly([(qubit.reg_name, _index(qubit.index)) for qubit in circuit.qubits])
     qubits = tuple(range(circuit.n_qubits))
     renaming = _Reader(assembly, values).circuit(circuit, qubits, range(circuit.n_bits))
     moves = _moves(circuit, qubits)
     return Loaded(assembly.program(renaming), tuple(moves[q] for q in assembly.in_bits()))
-
-
-def read_tket_json(document: dict[str, Any], inputs: Mapping[str, Any]) -> Loaded:
-    """Read what `Circuit.to_dict` gives."""
-    with sdk_errors("The tket circuit is damaged"):
-        circuit = Circuit.from_dict(document)
-    return read_tket(circuit, inputs)
 
 
 def _index(index: list[int]) -> int | str:

@@ -9,7 +9,8 @@ import numpy as np
 
 from vdmec.errors import InputError, VdmecWarning, suggest
 from vdmec.ir.nodes import Gate
-from vdmec.readers.qasm import read_qasm
+from vdmec.readers.input_values import InputValues
+from vdmec.readers.qasm import load_qasm
 from vdmec.readers.qasm.inputs import constant
 
 
@@ -23,14 +24,7 @@ class UnboundError(InputError):
 
 
 def parameter_values(inputs: Mapping[Any, Any], known: Iterable[object]) -> dict[str, float]:
-    """Return a number for each name given, which must be one of the `known`."""
-    given = named_values(inputs)
-    check_names(given, set(map(str, known)))
-    return given
-
-
-def named_values(inputs: Mapping[Any, Any]) -> dict[str, float]:
-    """Return a number for each name given.
+    """Return a number for each name given, which must be one of the `known`.
 
     Several values for one name, as a list or as the text ``{0.3, 0.5}``, stand for ``name[0]`` and
     on.
@@ -42,10 +36,11 @@ def named_values(inputs: Mapping[Any, Any]) -> dict[str, float]:
                 message = f"The parameter '{name}' is given twice. The last value is taken."
                 warnings.warn(message, VdmecWarning, stacklevel=2)
             given[name] = number
+    _check_names(given, set(map(str, known)))
     return given
 
 
-def check_names(given: Iterable[str], known: set[str]) -> None:
+def _check_names(given: Iterable[str], known: set[str]) -> None:
     """Refuse a value for a parameter that the circuit does not have."""
     for name in sorted(set(given) - known):
         stem = name.rpartition("[")[0]
@@ -80,13 +75,14 @@ def _number(name: str, value: Any) -> float:
         if not isinstance(value, str):
             return real(value)
         # Text such as pi/2 means what it does for an OpenQASM input.
-        (gate,) = read_qasm("input float a; qubit q; rz(a) q;", inputs={"a": value}).body
+        loaded = load_qasm("input float a; qubit q; rz(a) q;", InputValues({"a": value}))
     except InputError:
         is_list = isinstance(value, str) and "," in value
         raise InputError(
             f"The value {value!r} of '{name}' is not a finite real number.",
             f"Write a vector in braces: --input '{name}={{VALUE, ...}}'." if is_list else "",
         ) from None
+    (gate,) = loaded.program.body
     assert isinstance(gate, Gate)
     return gate.params[0]
 
