@@ -3,20 +3,25 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from pathlib import Path
 from typing import Any, TextIO, Unpack
 
 from vdmec.api.long_sweeps import try_sweep
 from vdmec.api.sources import check_types, plain_options
-from vdmec.files import PathLike
+from vdmec.files import PathLike, write_atomically
+from vdmec.pipeline.compilation import Compilation
 from vdmec.pipeline.options import Options
 from vdmec.pipeline.show_passes import print_passes
+from vdmec.pipeline.stages import TUNE
 from vdmec.readers.sweeps import SweepLike
-from vdmec.report.build_report import for_the_page, report_of, with_curves, with_sweep
+from vdmec.report.build_report import for_the_page, report_of, with_curves
 from vdmec.report.command_line import command_line, file_of, files_read
 from vdmec.report.render.destinations import check_destinations, picture_format
-from vdmec.report.render.report_files import save
+from vdmec.report.render.latex import to_latex
 from vdmec.report.render.resources import Resources
+from vdmec.report.render.spreadsheet import to_csv
 from vdmec.report.sweep_axes import axes_of
+from vdmec.report.sweep_costs import sweep_over
 from vdmec.report.sweep_option import is_axis, read_sweep, request_for, split_report_sweep
 from vdmec.search.choose_plan import choose_plan
 
@@ -64,10 +69,32 @@ def resources(  # type: ignore[misc]
     print_passes(chosen.plan, show_passes)
     report = report_of(request, chosen, file_of(program), command_line(program, given, shown))
     if swept:
-        report = with_sweep(report, request, *swept)
+        name, values = swept
+        report = replace(report, sweep=sweep_over(request, axes_of(request, report)[name], values))
     if html:
         report = for_the_page(report, request, chosen)
     elif plot and not swept:
         report = with_curves(report, chosen.plan.candidate)
-    save(report, chosen.plan, files, picture)
+    _save(report, chosen.plan, files, picture)
     return replace(report, shows_logical=logical)
+
+
+def _save(
+    report: Resources, plan: Compilation, files: dict[str, Path], picture: str | None
+) -> None:
+    """Write each option's file, once all are made. A library for drawing loads only if needed."""
+    contents = {}
+    if "csv" in files:
+        contents["csv"] = to_csv(report)
+    if "latex" in files:
+        contents["latex"] = to_latex(report)
+    if picture:
+        from vdmec.report.render.plots import to_picture
+
+        contents["plot"] = to_picture(report, picture)
+    if "html" in files:
+        from vdmec.report.render.page import to_page
+
+        contents["html"] = to_page(report, plan.after(TUNE).program, plan.request.target)
+    for option, content in contents.items():
+        write_atomically(files[option], content)

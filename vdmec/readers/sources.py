@@ -16,7 +16,7 @@ from vdmec.ir.builder import Circuit
 from vdmec.ir.nodes import DME
 from vdmec.ir.open_inputs import CircuitText
 from vdmec.ir.program import Program
-from vdmec.ir.serial import program_from_json
+from vdmec.ir.program_json import program_from_json
 from vdmec.ir.validity import check_program
 from vdmec.limits import MAX_DOCUMENT_BYTES
 from vdmec.readers.input_values import InputValues

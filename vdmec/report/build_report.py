@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
 
 from vdmec.forecast.bias import bias_bounds
@@ -71,13 +71,6 @@ def _messages(request: Request, chosen: Chosen, cost: Costs) -> Iterator[str]:
         yield message
     if opaque := [name for name, state in request.program.states.items() if not is_bound(state)]:
         yield f"The gates that prepare an opaque state are not counted: {', '.join(opaque)}."
-
-
-def with_sweep(
-    report: Resources, request: Request, name: str, values: Sequence[float]
-) -> Resources:
-    """Add the sweep that was asked for. With a goal, each point has a search of its own."""
-    return replace(report, sweep=sweep_over(request, axes_of(request, report)[name], values))
 
 
 def with_curves(report: Resources, chosen: Candidate, *more: str) -> Resources:
