@@ -5,9 +5,10 @@ import pytest
 from scipy.linalg import block_diag, expm
 from scipy.stats import unitary_group
 
+from tests.vectors import statevector
 from vdmec.arrays.synthesis import density_gates, unitary_gates, vector_gates
 from vdmec.errors import InputError
-from vdmec.ir.matrices import statevector, unitary
+from vdmec.ir.matrices import unitary
 
 CX = np.eye(4)[[0, 1, 3, 2]]
 SWAP = np.eye(4)[[0, 2, 1, 3]]

@@ -4,8 +4,8 @@ import numpy as np
 from braket.devices import LocalSimulator
 from qiskit_aer import AerSimulator
 
+from tests.vectors import statevector
 from vdmec.arrays.purification import purified
-from vdmec.ir.matrices import statevector
 from vdmec.ir.nodes import Gate, operands, walk
 from vdmec.ir.states import density_matrix
 

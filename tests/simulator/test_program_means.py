@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 
 from tests.simulator.oracle import plain_means, random_program, random_state, scrambler
+from tests.vectors import statevector
 from vdmec import Circuit, InputError, State
-from vdmec.ir.matrices import statevector
 from vdmec.ir.nodes import Branch, Choice, Gate, PartialSwap, Prepare, Repeat
 from vdmec.ir.program import Program, Register, with_default_results
 from vdmec.simulator.program_means import evaluate

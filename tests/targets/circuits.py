@@ -5,8 +5,8 @@ from types import SimpleNamespace
 
 import numpy as np
 
+from tests.vectors import statevector
 from vdmec.ir.gates import GATES
-from vdmec.ir.matrices import statevector
 from vdmec.ir.nodes import Gate, relabel
 from vdmec.passes.sampling.wired import Block, Call, Loop, Wired
 from vdmec.targets.lookup import find_target

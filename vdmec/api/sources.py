@@ -46,7 +46,10 @@ def find_bundle(
     source: Any, options: Mapping[str, object], allowed: Collection[str] = ()
 ) -> Bundle | None:
     """Return the bundle that a source is, if it is one, and refuse options that come too late."""
-    if not isinstance(source, Bundle) and not _names_a_bundle(source):
+    is_path = isinstance(source, str | os.PathLike)
+    # A string may also be a program's text, which `os.path` takes without raising.
+    is_saved = is_path and (os.path.isdir(source) or Path(source).name == MANIFEST)  # noqa: PTH112
+    if not (is_saved or isinstance(source, Bundle)):
         return None
     bundle = as_bundle(source)
     check_known(options)
@@ -57,9 +60,3 @@ def find_bundle(
             "Give the program instead, or compile it again with the options that you want.",
         )
     return bundle
-
-
-def _names_a_bundle(source: Any) -> bool:
-    # A string may also be a program's text, which `os.path` takes without raising.
-    is_path = isinstance(source, str | os.PathLike)
-    return is_path and (os.path.isdir(source) or Path(source).name == MANIFEST)  # noqa: PTH112

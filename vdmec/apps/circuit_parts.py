@@ -115,7 +115,7 @@ def swap_tests(state: str, size: int, series: SwapSeries) -> list[Branch]:
 
 
 def draw_tests(size: int, tests: Sequence[Branch]) -> Body:
-    """SwapDraw one Hadamard test for each circuit, with the odds that need the fewest copies."""
+    """Draw one Hadamard test for each circuit, with the odds that need the fewest copies."""
     return (Gate("h", (size,)), *([Choice(tuple(tests), by_cost=True)] if tests else []))
 
 

@@ -7,15 +7,12 @@ special case to that case, which moves its entries by far more than an error bud
 """
 
 import math
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from vdmec.ir.gates import GATES, Matrix, gate_matrix
+from vdmec.ir.gates import GATES, Matrix, Reals, gate_matrix
 from vdmec.ir.nodes import Gate, Qubits
-
-Angles: TypeAlias = NDArray[np.float64]
 
 #: An angle or an amplitude below this is rounding noise, and earns no gate.
 NOISE = 1e-13
@@ -89,7 +86,7 @@ def _complete(columns: Matrix) -> Matrix:
     return np.hstack([columns, np.linalg.qr(columns, mode="complete").Q[:, columns.shape[1] :]])
 
 
-def _cosine_sine(columns: Matrix) -> tuple[tuple[Matrix, Matrix], Angles, tuple[Matrix, Matrix]]:
+def _cosine_sine(columns: Matrix) -> tuple[tuple[Matrix, Matrix], Reals, tuple[Matrix, Matrix]]:
     """Split an isometry into two blocks, turns of its first qubit, and two blocks before them."""
     from scipy.linalg import cossin
 
@@ -117,13 +114,13 @@ def _select(
     return first + rz_steps(-angles, qubits[1:], qubits[0]) + last, phases
 
 
-def rz_steps(angles: Angles, controls: Qubits, target: int) -> list[MatrixGate]:
+def rz_steps(angles: Reals, controls: Qubits, target: int) -> list[MatrixGate]:
     """Turn the target about Z by angles[j] where the controls hold j."""
     steps, parity = _parity_turns("rz", angles, controls, target)
     return steps + _flips(parity, controls, target)
 
 
-def open_ry_steps(angles: Angles, controls: Qubits, target: int) -> tuple[list[MatrixGate], Angles]:
+def open_ry_steps(angles: Reals, controls: Qubits, target: int) -> tuple[list[MatrixGate], Reals]:
     """Turn the target about Y by angles[j], then multiply its |1⟩ by the returned signs[j].
 
     The signs are CZ gates that are left out. In reverse order, the steps apply the signs first.
@@ -135,7 +132,7 @@ def open_ry_steps(angles: Angles, controls: Qubits, target: int) -> tuple[list[M
 
 
 def _parity_turns(
-    name: str, angles: Angles, controls: Qubits, target: int
+    name: str, angles: Reals, controls: Qubits, target: int
 ) -> tuple[list[MatrixGate], int]:
     """Turn once for each parity of the controls, and return the one left on the target."""
     walsh = angles.reshape((2,) * len(controls))
@@ -175,9 +172,7 @@ def _two_qubit_up_to_phases(
     for step in steps:
         matrix = matrix @ _on_two_qubits(step).conj().T
     steps += _split(matrix)
-    return [
-        MatrixGate(step.matrix, tuple(qubits[k] for k in step.qubits)) for step in steps
-    ], phases
+    return [MatrixGate(each, tuple(qubits[k] for k in own)) for each, own in steps], phases
 
 
 def _magic_square(matrix: Matrix) -> Matrix:
@@ -216,12 +211,8 @@ def _core(xx: float, yy: float, zz: float) -> tuple[Gate, ...]:
         return ()
     if abs(xx) < NOISE and abs(zz) > math.pi / 2 - NOISE:
         return _QUARTER_TURN
-    return (
-        Gate("cx", (0, 1)),
-        Gate("rx", (0,), (xx,)),
-        Gate("rz", (1,), (zz,)),
-        Gate("cx", (0, 1)),
-    )
+    link = Gate("cx", (0, 1))
+    return (link, Gate("rx", (0,), (xx,)), Gate("rz", (1,), (zz,)), link)
 
 
 def _split(product: Matrix) -> list[MatrixGate]:

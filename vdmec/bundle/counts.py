@@ -113,10 +113,8 @@ def read_tally(given: Any, entry: CircuitEntry, c0_last: bool, place: str = "") 
             fault = f"{key!r:.80} is not a string of {width} bit{'s' * (width > 1)}"
             raise damaged(fault, _EVERY_BIT)
         if not _is_count(count):
-            fault = f"{key!r} has the count {count!r:.40}"
-            raise damaged(
-                fault, "A count is a whole number of shots, from 0 up; not a probability."
-            )
+            hint = "A count is a whole number of shots, from 0 up; not a probability."
+            raise damaged(f"{key!r} has the count {count!r:.40}", hint)
         bits = bits[::-1] if c0_last else bits
         tally[bits] = tally.get(bits, 0) + int(count)
     return tally

@@ -40,10 +40,8 @@ def _result_faults(manifest: Manifest) -> _Faults:
         yield from _negative(f"settings[{index}].", setting, "largest", "rms", "mean")
     if not manifest.observables:
         yield "observables", "a bundle has at least one"
-    for name, observable in manifest.observables.items():
-        yield from _negative(
-            f"observables.{name}.", observable, "bias_bound", "error", "noise_bound"
-        )
+    for name, entry in manifest.observables.items():
+        yield from _negative(f"observables.{name}.", entry, "bias_bound", "error", "noise_bound")
     taken = dict.fromkeys(manifest.observables, "an observable")
     for field, parts in _FORMULA_FIELDS.items():
         for name, entry in getattr(manifest, field).items():
@@ -104,10 +102,8 @@ def _term_faults(entry: CircuitEntry | Source, manifest: Manifest, width: int) -
         for index, term in enumerate(terms):
             for part, bits in (("bits", term.bits), ("zero", term.zero)):
                 if bits and (min(bits) < 0 or max(bits) >= width or len(set(bits)) < len(bits)):
-                    yield (
-                        f"terms.{name}[{index}].{part}",
-                        f"the bits are 0 to {width - 1}, each once",
-                    )
+                    fault = f"the bits are 0 to {width - 1}, each once"
+                    yield f"terms.{name}[{index}].{part}", fault
 
 
 def _lane_faults(manifest: Manifest) -> _Faults:

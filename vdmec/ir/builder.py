@@ -86,9 +86,8 @@ class Circuit:
             applications=tuple(self._applications),
         )
         if self._parts:
-            program = with_results(
-                replace(program, means=(), ratios=()), self._parts, self._results
-            )
+            bare = replace(program, means=(), ratios=())
+            program = with_results(bare, self._parts, self._results)
         check_program(program)
         return program
 
@@ -126,8 +125,7 @@ class Circuit:
     ) -> Self:
         """Apply exp(−iρ·time), or exp(−i·time·Z⊗ρ) with Z on `z_qubit`."""
         z = None if z_qubit is None else _whole(z_qubit)
-        node = DME("", _real(time), _qubits(qubits), _controls(controls), z)
-        return self._use(state, node)
+        return self._use(state, DME("", _real(time), _qubits(qubits), _controls(controls), z))
 
     def reflect(self, state: State, qubits: QubitsLike, controls: ControlsLike = ()) -> Self:
         """Apply 1 − 2|ψ⟩⟨ψ|, for a state that is promised pure."""
@@ -153,9 +151,8 @@ class Circuit:
         controls: ControlsLike = (),
     ) -> Self:
         """Apply any gate of the gate table, with any controls."""
-        return self._add(
-            Gate(name, _qubits(qubits), tuple(map(_real, _each(params))), _controls(controls))
-        )
+        wires, angles = _qubits(qubits), tuple(map(_real, _each(params)))
+        return self._add(Gate(name, wires, angles, _controls(controls)))
 
     def h(self, qubit: int) -> Self:
         """Apply a Hadamard gate."""

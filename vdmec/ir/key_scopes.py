@@ -111,9 +111,8 @@ def _tied(uses: Mapping[str, tuple[Choice, int]]) -> list[str]:
 
 def _rekey(body: Body, change: Callable[[str], str]) -> Body:
     def rewrite(node: Node) -> Body:
-        match node:
-            case Choice(key=str(key)):
-                return (replace(node, key=change(key)),)
+        if isinstance(node, Choice) and node.key is not None:
+            return (replace(node, key=change(node.key)),)
         return (node,)
 
     return map_nodes(body, rewrite)

@@ -105,10 +105,8 @@ class _Untier:
         for index, node in enumerate(body):
             if index in done:
                 continue
-            drawn = next(
-                (k for k in uses[index] if len(holders[k]) > 1 or k == getattr(node, "key", None)),
-                None,
-            )
+            own = getattr(node, "key", None)
+            drawn = next((k for k in uses[index] if len(holders[k]) > 1 or k == own), None)
             if drawn is None:
                 result.append(map_bodies(node, lambda inner: self.untie(inner, depth)))
                 continue

@@ -73,8 +73,3 @@ def zero_state(axes: int) -> Matrix:
     zero = np.zeros((2,) * axes, dtype=np.complex128)
     zero[(0,) * axes] = 1
     return zero
-
-
-def statevector(body: Body, qubits: int) -> Matrix:
-    """Return the vector that gates make of |0…0⟩."""
-    return apply_gates(zero_state(qubits), body).reshape(-1)

@@ -35,9 +35,8 @@ def root_of(body: Body, size: int, env: int) -> Matrix:
     if _qubits_of_vectors(body, size + env) <= _qubits_of_density(body, size):
         return _on_vectors(zero_state(size + env)[..., None], body).reshape(2**size, -1)
     body, width = _on_few_qubits(body, size)
-    rho = _on_density(zero_state(2 * width), body, width).reshape(
-        (2**size, 2 ** (width - size)) * 2
-    )
+    shape = (2**size, 2 ** (width - size)) * 2
+    rho = _on_density(zero_state(2 * width), body, width).reshape(shape)
     values, vectors = np.linalg.eigh(rho[:, 0, :, 0])
     # The root of a rounding error would be far larger than the error.
     kept = values > len(values) * np.finfo(float).eps

@@ -167,12 +167,8 @@ def parse_observable(text: str, find_qubit: Callable[[str], int]) -> Observable:
         ends_factor = last in ("number", "qubit")
         kind = token and token.lastgroup
         # Two numbers side by side are a slip, such as "1 000", and not a product.
-        if (
-            not token
-            or not kind
-            or (kind == "times" and not ends_factor)
-            or last == kind == "number"
-        ):
+        is_misplaced = (kind == "times" and not ends_factor) or last == kind == "number"
+        if not token or not kind or is_misplaced:
             raise InputError(f"Cannot read the observable at '{text[position:][:30]}'.", _FORM)
         if ends_factor and kind in ("number", "qubit"):
             _check_one_term(token, has_number, on_new_line)

@@ -171,9 +171,8 @@ class Program:
             lines.append(f"readout {use} {factor}, within {readout.error:.3g}")
         for call in self.applications:
             lines.append(f"application {format_application(call)}")
-        lines += (
-            f"observe {m.name} = {format_observable(m.observable, labels)}" for m in self.means
-        )
+        for mean in self.means:
+            lines.append(f"observe {mean.name} = {format_observable(mean.observable, labels)}")
         lines += (f"ratio {r.name} = {r.top} / {r.bottom}" for r in self.ratios)
         lines += (f"logarithm {g.name} = {g.scale:.12g} ln {g.of}" for g in self.logarithms)
         if sweep := self.sweep:
@@ -252,11 +251,8 @@ def with_default_results(program: Program) -> Program:
     own = OWN_REGISTERS if program.readout else ()
     read = program.readout.factor.qubits if program.readout else set()
     data = qubits_of(program, lambda r: r.role == "data" and r.name not in own)
-    means = [
-        Mean(program.labels[q], Observable((Term(1.0, ((q, "Z"),)),)))
-        for q in data
-        if q not in read
-    ]
+    free = (qubit for qubit in data if qubit not in read)
+    means = [Mean(program.labels[q], Observable((Term(1.0, ((q, "Z"),)),))) for q in free]
     if program.readout is None:
         return replace(program, means=tuple(means))
     for mean in means:

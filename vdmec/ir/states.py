@@ -117,9 +117,8 @@ class State:
         states, drawn at compile time, which takes fewer gates but more circuits. An opaque
         part is bound later as ``NAME.K``, where K counts the parts from 0.
         """
-        mixed = tuple(
-            (p, as_state(state)) for p, state in pairs_of(parts, "a probability and a state")
-        )
+        pairs = pairs_of(parts, "a probability and a state")
+        mixed = tuple((p, as_state(state)) for p, state in pairs)
         check_mixture(mixed)
         total = sum(probability for probability, _ in mixed)
         mixed = tuple((float(p / total), state) for p, state in mixed if p > 0)

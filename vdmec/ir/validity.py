@@ -149,9 +149,8 @@ def _check_choice(choice: Choice) -> None:
     if choice.by_cost and choice.key is not None:
         raise InputError("A choice that is drawn by cost cannot have a key.")
     odds = [branch.probability for branch in choice.branches if branch.probability is not None]
-    if odds and not (
-        len(odds) == len(choice.branches) and min(odds) > 0 and math.isclose(sum(odds), 1)
-    ):
+    is_whole = len(odds) == len(choice.branches) and math.isclose(sum(odds), 1)
+    if odds and not (is_whole and min(odds) > 0):
         raise InputError("A choice needs no probabilities, or positive ones that sum to 1.")
 
 

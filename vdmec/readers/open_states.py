@@ -41,9 +41,8 @@ class _HeldCircuit(OpenCircuit):
 
     def stored(self) -> OpenCircuit:
         try:
-            kept = OpenCircuit(
-                written_out(self.circuit), self.inputs, self.values, self.env, self.measured
-            )
+            source = written_out(self.circuit)
+            kept = OpenCircuit(source, self.inputs, self.values, self.env, self.measured)
             if not _are_alike(_on_trial(self), _on_trial(kept)):
                 raise InputError("Its SDK's file format would lose its noise, or change a gate.")
         except InputError as error:
@@ -97,14 +96,12 @@ def bind_values(program: Program, inputs: InputValues) -> Program:
 def check_has_values(program: Program) -> None:
     """Refuse a program with an input that is still open."""
     if names := program.inputs:
-        owners = open_states(program.states).items()
-        of = [
-            f" of the state '{n}'" for n, s in owners if s.circuit and names[0] in s.circuit.inputs
-        ]
+        circuits = ((name, state.circuit) for name, state in open_states(program.states).items())
+        of = next((f" of the state '{n}'" for n, c in circuits if c and names[0] in c.inputs), "")
         flags = " ".join(f"--input {name}=VALUE" for name in names)
         entries = ", ".join(f"'{name}': VALUE" for name in names)
         raise InputError(
-            f"The input '{names[0]}'{''.join(of[:1])} is unbound.",
+            f"The input '{names[0]}'{of} is unbound.",
             f"Give it a value with {flags}, or in Python with input={{{entries}}}.",
         )
 

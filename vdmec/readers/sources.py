@@ -131,9 +131,8 @@ def _read_object(source: Any, inputs: InputValues) -> Loaded:
     if loaded := read_sdk_circuit(source, inputs):
         return loaded
     if comes_from(source, "braket", "Program") and isinstance(getattr(source, "source", 0), str):
-        return load_qasm(
-            source.source, replace(inputs, given={**(source.inputs or {}), **inputs.given})
-        )
+        given = {**(source.inputs or {}), **inputs.given}
+        return load_qasm(source.source, replace(inputs, given=given))
     refuse_foreign_object(source)
     raise InputError(
         f"Cannot read a program from a {type(source).__name__}.",

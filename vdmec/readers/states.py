@@ -15,7 +15,6 @@ from vdmec.arrays.synthesis import density_gates, vector_gates, without_phase
 from vdmec.errors import InputError, suggest
 from vdmec.files import PathLike, blaming, read_bytes
 from vdmec.ir.gates import Matrix
-from vdmec.ir.nodes import Body
 from vdmec.ir.states import State, state_from_gates
 from vdmec.limits import MAX_DOCUMENT_BYTES
 from vdmec.readers.circuit_states import Reading as Reading
@@ -144,7 +143,8 @@ def _from_array(array: Matrix, reading: Reading) -> State:
     size = qubits - env
     if array.ndim == 1:
         vector = densities.unit_vector(array, reading.warn, nearest=reading.nearest)
-        return _without_phase(vector_gates(vector), qubits, env, pure or not env)
+        gates = without_phase(vector_gates(vector))
+        return state_from_gates(gates, qubits, env=env, pure=pure or not env)
 
     def kept(matrix: Matrix) -> Matrix:
         return np.asarray(matrix.reshape(2**size, 2**env, 2**size, 2**env).trace(0, 1, 3))
@@ -156,10 +156,6 @@ def _from_array(array: Matrix, reading: Reading) -> State:
     if pure:
         written = rho if reading.nearest else kept(array)
         vector = densities.pure_vector(written, 2**env * densities.rounding_of(array))
-        return _without_phase(vector_gates(vector), size, 0, pure=True)
+        return state_from_gates(without_phase(vector_gates(vector)), size, pure=True)
     body, extra = density_gates(rho)
-    return _without_phase(body, size + extra, extra, pure=False)
-
-
-def _without_phase(body: Body, qubits: int, env: int, pure: bool) -> State:
-    return state_from_gates(without_phase(body), qubits, env=env, pure=pure)
+    return state_from_gates(without_phase(body), size + extra, env=extra)

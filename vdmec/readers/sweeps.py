@@ -35,11 +35,8 @@ class Sweep:
 
     def only(self, points: Sequence[int]) -> Sweep:
         """Return the sweep over some of its points."""
-        return Sweep(
-            self.name,
-            tuple(self.values[k] for k in points),
-            tuple(self.programs[k] for k in points),
-        )
+        values = tuple(self.values[k] for k in points)
+        return Sweep(self.name, values, tuple(self.programs[k] for k in points))
 
 
 class Asked(NamedTuple):
@@ -93,11 +90,12 @@ def read_sweep(sweep: SweepLike, source: Any, read: _Read) -> Sweep:
     values = sweep_values(given)
     if is_function(source):
         return _sweep_function(source, name, values, all(map(_is_integer, given or [])), read)
-    # An input has a declared type, and every type takes a whole number as an integer.
-    programs = _read_points(
-        name, values, lambda v: read(source, {name: int(v) if _is_whole(v) else v})
-    )
-    return Sweep(name, values, programs)
+
+    def at(value: float) -> Program:
+        # An input has a declared type, and every type takes a whole number as an integer.
+        return read(source, {name: int(value) if _is_whole(value) else value})
+
+    return Sweep(name, values, _read_points(name, values, at))
 
 
 def _sweep_function(
@@ -209,14 +207,13 @@ def _call(function: Callable[..., Any], bound: Mapping[str, float]) -> Any:
 
 
 def _check_alike(first: Program, other: Program, step: str) -> None:
-    def outline(program: Program) -> dict[str, Any]:
+    def results(program: Program) -> object:
         means = [(mean.name, mean.observable) for mean in program.means]
-        names = [result.name for result in results_of(program)]
-        return {"registers": program.registers, "results": (names, means)}
+        return [result.name for result in results_of(program)], means
 
-    for what, value in outline(first).items():
-        if outline(other)[what] != value:
-            raise InputError(
-                f"The program's {what} change from {step}, so its points make no curve.",
-                "Sweep a value that sets only times, angles or states, or compile each alone.",
-            )
+    if first.registers != other.registers or results(first) != results(other):
+        what = "results" if first.registers == other.registers else "registers"
+        raise InputError(
+            f"The program's {what} change from {step}, so its points make no curve.",
+            "Sweep a value that sets only times, angles or states, or compile each alone.",
+        )

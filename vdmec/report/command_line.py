@@ -22,10 +22,8 @@ def file_of(source: Any) -> str | None:
 
 def files_read(program: Any, options: Mapping[str, Any]) -> Iterator[str]:
     """Yield the files that the command reads."""
-    states = (
-        os.fsdecode(state) for state in (options.get("state") or {}).values() if _is_text(state)
-    )
-    files = (split_spec(spec)[0] for spec in states)
+    states = filter(_is_text, (options.get("state") or {}).values())
+    files = (split_spec(os.fsdecode(spec))[0] for spec in states)
     return filter(None, map(file_of, (program, options.get("device"), *files)))
 
 
@@ -43,10 +41,8 @@ def command_line(
         elif isinstance(value, bool):
             words.append(f"--{name}" if value else f"--no-{name}")
         elif value is not None:
-            words += (
-                f"--{name}",
-                _as_typed(getattr(value, "name", value) if name == "target" else value, name),
-            )
+            shown = getattr(value, "name", value) if name == "target" else value
+            words += (f"--{name}", _as_typed(shown, name))
     if sweep:
         words += ("--sweep", f"{sweep[0]}={','.join(map(str, sweep[1]))}")
     return shlex.join(words)

@@ -41,14 +41,12 @@ def prices(request: Request, chosen: Costs, devices: CostTable) -> dict[str, Pri
     searched = for_an_accuracy(request, aim)
 
     def offers(target: Target) -> Iterator[Offer]:
-        is_within_reach = True
+        price, is_within_reach = None, True
         for accuracy in (float(f"{aim * multiple:.6g}") for multiple in _MULTIPLES):
             if accuracy == aim and request.goal.counts_noise:
                 price = getattr(devices[target.name], "price", None)
-            else:
-                price = (
-                    _least_price(_moved(searched, target), accuracy) if is_within_reach else None
-                )
+            elif is_within_reach:
+                price = _least_price(_moved(searched, target), accuracy)
             is_within_reach = price is not None
             yield Offer(accuracy, price)
 

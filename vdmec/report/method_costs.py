@@ -57,10 +57,8 @@ class MethodCosts:
         """Return a plan's costs. Methods that come to the same plan have them worked out once."""
         for other, costs in self._known:
             is_alike = other.counts.skeleton is plan.counts.skeleton
-            if (
-                is_alike
-                and replace(other.candidate, method=plan.candidate.method) == plan.candidate
-            ):
+            method = plan.candidate.method
+            if is_alike and replace(other.candidate, method=method) == plan.candidate:
                 return replace(costs, method=plan.method)
         # Routing is slow, and changes no price where a shot has one. Only the chosen plan gets it.
         closely = not self._is_curve and (plan is self._plan or not plan.request.target.edges)

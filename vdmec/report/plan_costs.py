@@ -24,11 +24,8 @@ _NEARLY_EXACT = 1e-12
 def costs_of(plan: Compilation, *, closely: bool = False) -> Costs:
     """Return what a plan costs, in closed form or more `closely` from a few native circuits."""
     candidate, tally, target = plan.candidate, plan.tally, plan.request.target
-    expected, misfit, widest = (
-        plan.forecast(closely=closely),
-        plan.fit.misfit,
-        plan.counts.qubits.max,
-    )
+    expected = plan.forecast(closely=closely)
+    misfit, widest = plan.fit.misfit, plan.counts.qubits.max
     errors, bias = expected.errors, whole_bias(candidate.program, expected.bias)
     ranges = dict(tally.ranges) | {DEPTH.name: expected.depth}
     ranges |= {} if plan.tools.emitter.reuse else {RESETS.name: Range(0.0, 0, 0)}

@@ -9,7 +9,6 @@ from vdmec.ir.nodes import (
     Node,
     PartialSwap,
     Prepare,
-    Qubits,
     Reflect,
     Swap,
     map_nodes,
@@ -17,7 +16,6 @@ from vdmec.ir.nodes import (
     relabel,
     walk,
 )
-from vdmec.ir.observables import Mean, Observable
 from vdmec.ir.program import Program, Register, rests_on_promises, with_default_results
 from vdmec.ir.states import State
 from vdmec.ir.validity import check_program
@@ -65,20 +63,15 @@ def _stretched(program: Program, size: int) -> Program:
     used = {q for node in body for q in operands(node)}
     for qubit in sorted(dropped & used.union(*(m.observable.qubits for m in program.means))):
         raise InputError(f"The program needs {program.labels[qubit]}, which that size leaves out.")
-    kept: Qubits = tuple(sorted(used.union(range(len(program.labels))) - dropped))
-    place = {qubit: index for index, qubit in enumerate(kept)}
-
-    def moved(mean: Mean) -> Mean:
-        terms = mean.observable.terms
-        placed = (replace(t, factors=tuple((place[q], p) for q, p in t.factors)) for t in terms)
-        return replace(mean, observable=Observable.of(placed))
+    kept = sorted(used.union(range(len(program.labels))) - dropped)
+    wire = {qubit: index for index, qubit in enumerate(kept)}.__getitem__
 
     states = {name: State.opaque(size, pure=program.states[name].pure) for name in opaque}
     stretched = Program(
         (Register("q", len(kept)),),
-        relabel(body, place.__getitem__),
+        relabel(body, wire),
         program.states | states,
-        tuple(map(moved, program.means)),
+        tuple(replace(mean, observable=mean.observable.relabelled(wire)) for mean in program.means),
         program.ratios,
         logarithms=program.logarithms,
     )

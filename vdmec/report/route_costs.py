@@ -72,11 +72,9 @@ class RouteChoice(Tabular):
             else:
                 rows.append((name, "-", "-", "-", "-"))
                 notes.append(f"{route}: {cost}")
-        if self.cheapest:
-            way = (
-                "" if self.cheapest == self.built else f" Build with {self.option} {self.cheapest}."
-            )
-            notes.append(f"The cheapest is {self.cheapest}.{way}")
+        if cheapest := self.cheapest:
+            way = "" if cheapest == self.built else f" Build with {self.option} {cheapest}."
+            notes.append(f"The cheapest is {cheapest}.{way}")
         columns = (self.option[2:], "copies a shot", "longest circuit", "shots", "copies in all")
         return [Table("The routes side by side", columns, rows, notes)]
 

@@ -34,10 +34,6 @@ _ARGUMENT_VALUES = {
 }
 
 
-def _any_value(_: float) -> None:
-    """Leave it to each point to be a gap."""
-
-
 @dataclass(frozen=True)
 class Axis:
     """One thing that can be swept, for one request.
@@ -48,7 +44,7 @@ class Axis:
         usual: The values to take if the user gives none.
         own: The request's own value, if it has one.
         scope: A sentence on what varies and what stays, where that could be mistaken.
-        check: Raises `InputError` for a value that can only be a slip.
+        check: Raises `InputError` for a value that can only be a slip. Any other is a gap.
         is_curve: Whether its points are in closed form, and keep to one objective where nothing
             fits. Otherwise each is just what a report of its own would give.
     """
@@ -58,7 +54,7 @@ class Axis:
     usual: tuple[float, ...] = ()
     own: float | None = None
     scope: str | None = None
-    check: Callable[[float], object] = _any_value
+    check: Callable[[float], object] = lambda _: None
     is_curve: bool = False
 
 

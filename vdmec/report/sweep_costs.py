@@ -44,9 +44,8 @@ def sweep_over(request: Request, axis: Axis, given: Sequence[float] | None = Non
         if is_slow(route, point.value):
             return OverBudget(_TOO_SLOW)
         try:
-            return MethodCosts(
-                choose_plan(within(request, route, point.value)), curve=True
-            ).chosen()
+            chosen = choose_plan(within(request, route, point.value))
+            return MethodCosts(chosen, curve=True).chosen()
         except (InputError, BudgetError) as error:
             return OverBudget(reason(error))
 

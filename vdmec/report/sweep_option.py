@@ -33,11 +33,8 @@ def split_report_sweep(sweep: object) -> Asked:
     try:
         return split_sweep(sweep)
     except InputError as error:
-        if (
-            isinstance(sweep, str)
-            and "--sweep" in error.hint
-            and is_axis(sweep.partition("=")[0].strip())
-        ):
+        name = sweep.partition("=")[0].strip() if isinstance(sweep, str) else ""
+        if "--sweep" in error.hint and is_axis(name):
             error.hint = _HINT
         raise
 

@@ -35,7 +35,7 @@ def counted(count: int, noun: str) -> str:
 
 
 def listed(words: Sequence[str], most: int = 8) -> str:
-    """Join words as a sentence does."""
+    """Join words as a sentence does. Past the first `most`, they are only counted."""
     if not 1 < len(words) <= most:
         return some(words, most)
     return f"{', '.join(words[:-1])} and {words[-1]}"

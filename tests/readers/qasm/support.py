@@ -3,9 +3,10 @@
 import numpy as np
 import pytest
 
+from tests.vectors import statevector
 from vdmec.errors import InputError
 from vdmec.files import blaming
-from vdmec.ir.matrices import statevector, unitary
+from vdmec.ir.matrices import unitary
 from vdmec.ir.states import state_from_gates
 from vdmec.ir.validity import check_program
 from vdmec.readers.input_values import InputValues

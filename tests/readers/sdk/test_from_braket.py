@@ -10,8 +10,8 @@ from scipy.stats import unitary_group
 
 import vdmec
 from tests.readers.sdk.compare import assert_reads_as
+from tests.vectors import statevector
 from vdmec import InputError
-from vdmec.ir.matrices import statevector
 
 KINDS = [
     kind

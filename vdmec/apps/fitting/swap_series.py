@@ -151,11 +151,9 @@ def fit_swaps(
 
     def attempt(copies: int, like: _Found = None, budget: float | None = None) -> _Found:
         """Return the cheapest series, or the first within a budget, starting from `like`."""
-        found = (
-            None
-            if is_hopeless
-            else _LinearProgramme(corridors, copies, free_constant, like).run(budget)
-        )
+        found = None
+        if not is_hopeless:
+            found = _LinearProgramme(corridors, copies, free_constant, like).run(budget)
         fits = (each for each in (known, like, found) if each and each.copies <= copies)
         return min((f for f in fits if budget is None or cost(f) <= budget), key=cost, default=None)
 

@@ -124,10 +124,10 @@ def _test_qubit(body: Body, probed: str, values: Reals, state: Matrix) -> Matrix
     for node in body:
         match node:
             case Choice():
-                terms = [
+                terms = (
                     b.weight * _test_qubit(b.body, probed, values, state) for b in node.branches
-                ]
-                state = np.sum(terms, axis=0)
+                )
+                state = np.sum(list(terms), axis=0)
             case Gate(qubits=(_,)):
                 matrix = gate_matrix(node)
                 state = matrix @ state @ matrix.conj().T
@@ -138,11 +138,9 @@ def _test_qubit(body: Body, probed: str, values: Reals, state: Matrix) -> Matrix
             case Repeat(body=(Prepare() as copy, Swap() | PartialSwap() as swap)):
                 # A swap with a fresh copy, under the test qubit, acts on its coherence as ρ does.
                 own = values if copy.state == probed else np.ones_like(values)
-                step = (
-                    math.cos(swap.angle) - 1j * math.sin(swap.angle) * own
-                    if isinstance(swap, PartialSwap)
-                    else own + 0j
-                )
+                step = own + 0j
+                if isinstance(swap, PartialSwap):
+                    step = math.cos(swap.angle) - 1j * math.sin(swap.angle) * own
                 state = state.copy()
                 state[:, 1, 0] *= step**node.count
                 state[:, 0, 1] *= step.conj() ** node.count

@@ -25,17 +25,8 @@ MAX_ARRAY_BYTES = 16 * 2**20
 #: Lines of such a file, and numbers written in it. A complex entry may be two.
 MAX_NUMBERS = 2**18
 
-_REMARKS = {
-    "name",
-    "title",
-    "comment",
-    "description",
-    "note",
-    "notes",
-    "label",
-    "dtype",
-    "cirq_type",
-}
+#: The fields of a JSON object that only describe its array.
+_REMARK = re.compile("name|title|comment|description|notes?|label|dtype|cirq_type")
 _ZIP = b"PK\x03\x04"
 _PICKLES = tuple(bytes([0x80, protocol]) for protocol in range(2, 6))
 _FORMS = 'Write [a, b] or [[a, b], [c, d]], with a complex entry as "0.5-0.5j".'
@@ -43,7 +34,8 @@ _FORMS = 'Write [a, b] or [[a, b], [c, d]], with a complex entry as "0.5-0.5j".'
 
 def read_array(path: PathLike) -> Matrix:
     """Read a vector or a matrix of finite complex numbers, whatever the file's extension."""
-    return parse_array(read_bytes(path, MAX_ARRAY_BYTES), str(path))
+    with blaming(path):
+        return parse_array(read_bytes(path, MAX_ARRAY_BYTES), str(path))
 
 
 def is_binary_array(data: bytes, name: str) -> bool:
@@ -52,12 +44,7 @@ def is_binary_array(data: bytes, name: str) -> bool:
 
 
 def parse_array(data: bytes, place: str) -> Matrix:
-    """Read the content of a file, as `read_array` does."""
-    with blaming(place):
-        return _parse(data, place)
-
-
-def _parse(data: bytes, place: str) -> Matrix:
+    """Read the content of a file, as `read_array` does. The caller names the file in errors."""
     if len(data) > MAX_ARRAY_BYTES:
         raise InputError(f"The array is past the limit of {MAX_ARRAY_BYTES:,} bytes.")
     if data.startswith(_ZIP):
@@ -88,18 +75,15 @@ def _parse_npy(data: bytes) -> Matrix:
     try:
         with warnings.catch_warnings(action="ignore"):
             old = npy.read_magic(file) == (1, 0)
-            shape, fortran, dtype = (
-                npy.read_array_header_1_0 if old else npy.read_array_header_2_0
-            )(file)
+            read_header = npy.read_array_header_1_0 if old else npy.read_array_header_2_0
+            shape, fortran, dtype = read_header(file)
         if dtype.kind not in "biufc":
             raise InputError(
                 f"The array holds '{dtype}' values and not numbers. It is never unpickled.",
                 "Save it with numpy.save(path, numpy.asarray(array, dtype=complex)).",
             )
-        if (
-            min(shape, default=0) < 0
-            or math.prod(shape) * dtype.itemsize != len(data) - file.tell()
-        ):
+        bytes_left = len(data) - file.tell()
+        if min(shape, default=0) < 0 or math.prod(shape) * dtype.itemsize != bytes_left:
             raise ValueError(f"its size does not fit the shape {shape} in its header")
         flat = np.frombuffer(data, dtype, offset=file.tell())
         return flat.reshape(shape, order="F" if fortran else "C").astype(np.complex128)
@@ -147,7 +131,7 @@ def _from_json(value: Any, depth: int) -> Matrix:
 
 
 def _from_object(fields: dict[str, Any], depth: int) -> Matrix:
-    keys = [key for key in fields if key.lower() not in _REMARKS]
+    keys = [key for key in fields if not _REMARK.fullmatch(key.lower())]
     real, imaginary = ([key for key in keys if part.match(key)] for part in (REAL, IMAGINARY))
     if len(keys) == 1 and not imaginary and (real or isinstance(fields[keys[0]], list | dict)):
         return _from_json(fields[keys[0]], depth)

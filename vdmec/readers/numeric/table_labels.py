@@ -86,9 +86,8 @@ def positions(labels: Sequence[str]) -> list[int]:
     names = [bare(label).replace("up", "↑").replace("down", "↓") for label in labels]
     if (numbers := counted(names)) is not None:
         return numbers
-    if all(_OTHER_BASIS.fullmatch(name) or not name.strip("HV") for name in names) and (
-        other := next(filter(_OTHER_BASIS.fullmatch, names), None)
-    ):
+    other = next(filter(_OTHER_BASIS.fullmatch, names), None)
+    if other and all(_OTHER_BASIS.fullmatch(name) or not name.strip("HV") for name in names):
         raise InputError(
             f"The label '{other}' may name a state of another basis, or just rename |0⟩ or |1⟩.",
             "Write the table in the basis of 0 and 1 or, if it already is, label it so.",

@@ -35,9 +35,8 @@ class Annotations:
                 pass_over(self._context, "annotation", keyword, ANNOTATIONS)
                 continue
             on_reset = keyword == "vdmec.prepare"
-            if not isinstance(
-                statement, ast.QuantumReset if on_reset else ast.QuantumGateDefinition
-            ):
+            kind = ast.QuantumReset if on_reset else ast.QuantumGateDefinition
+            if not isinstance(statement, kind):
                 wanted = "a 'reset'" if on_reset else "a gate's definition"
                 raise InputError(f"@{keyword} must stand on the line above {wanted}.")
             if seen:

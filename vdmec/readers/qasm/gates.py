@@ -13,7 +13,6 @@ from vdmec.ir.modifiers import controlled
 from vdmec.ir.nodes import Body, Gate, Qubits, Reset
 from vdmec.ir.validity import check_node
 from vdmec.readers.qasm.circuit import count_nodes
-from vdmec.readers.qasm.context import Context
 from vdmec.readers.qasm.expressions import Evaluator
 from vdmec.readers.qasm.library import BRAKET, INCLUDED_2, NamedGate
 from vdmec.readers.qasm.memory import QubitList
@@ -57,10 +56,8 @@ class Gates:
         borrowed: The names that it has taken from the library, and not defined for itself.
     """
 
-    def __init__(
-        self, context: Context, evaluator: Evaluator, library: Mapping[str, NamedGate]
-    ) -> None:
-        self.context, self.evaluator = context, evaluator
+    def __init__(self, evaluator: Evaluator, library: Mapping[str, NamedGate]) -> None:
+        self.context, self.evaluator = evaluator.context, evaluator
         self.borrowed: set[str] = set()
         self._library = library
         self._defined: dict[str, AnyGate] = {}

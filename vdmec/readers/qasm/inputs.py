@@ -14,51 +14,43 @@ from vdmec.readers.qasm.parsing import parse_value
 from vdmec.readers.qasm.values import Value, number, within_limit
 
 
-class InputBinder:
-    """Binds each `input` that a program declares."""
+def bind_input(
+    evaluator: Evaluator, values: InputValues, name: str, variable: Cell | Array
+) -> None:
+    """Store the user's value in an `input` variable that has just been declared."""
+    values.declare([name])
+    if name in values.given:
+        given = values.taken[name] = values.given[name]
+    elif values.trial is not None:
+        given = _stand_in(variable, values.trial)
+        values.missing.append(name)
+    else:
+        others = ", ".join(f"'{each}'" for each in values.unused())
+        note = f" Values were given for {others}." if others else ""
+        hint = f"Give it a value with --input {name}=VALUE.{note}"
+        raise InputError(f"The input '{name}' is unbound.", hint)
+    try:
+        value = _value(evaluator, given, variable)
+        evaluator.context.memory.write(variable, value)
+        _check_exact(variable, value)
+    except InputError as error:
+        raise InputError(f"The input '{name}': {error.cause}", error.hint) from None
 
-    def __init__(self, evaluator: Evaluator, values: InputValues) -> None:
-        self._evaluator, self._values = evaluator, values
 
-    def bind(self, name: str, variable: Cell | Array) -> None:
-        """Store the given value in a variable that has just been declared."""
-        values = self._values
-        values.declare([name])
-        if name in values.given:
-            given = values.taken[name] = values.given[name]
-        elif values.trial is not None:
-            given = _stand_in(variable, values.trial)
-            values.missing.append(name)
-        else:
-            others = ", ".join(f"'{each}'" for each in values.unused())
-            raise InputError(
-                f"The input '{name}' is unbound.",
-                f"Give it a value with --input {name}=VALUE."
-                + (f" Values were given for {others}." if others else ""),
-            )
-        try:
-            value = self._value(given, variable)
-            self._evaluator.context.memory.write(variable, value)
-            _check_exact(variable, value)
-        except InputError as error:
-            raise InputError(f"The input '{name}': {error.cause}", error.hint) from None
-
-    def _value(self, given: object, variable: Cell | Array) -> Value:
-        if isinstance(given, np.ndarray | np.generic):
-            given = given.tolist()
-        if isinstance(given, list | tuple):
-            return tuple(self._value(each, variable) for each in given)
-        if isinstance(given, int | float | complex):
-            return within_limit(given) if isinstance(given, int) else given
-        if not isinstance(given, str | numbers.Real):
-            raise InputError(f"It needs a number or the text of one, not {type(given).__name__}.")
-        text = str(given).strip()
-        if isinstance(variable, Cell) and variable.type.kind == "bit":
-            is_bit_string = len(text) > 1 and not text.strip("01")
-            text = f'"{text}"' if is_bit_string else text
-        if text.lower() in ("true", "false"):
-            text = text.lower()
-        return _typed(self._evaluator, text)
+def _value(evaluator: Evaluator, given: object, variable: Cell | Array) -> Value:
+    if isinstance(given, np.ndarray | np.generic):
+        given = given.tolist()
+    if isinstance(given, list | tuple):
+        return tuple(_value(evaluator, each, variable) for each in given)
+    if isinstance(given, int | float | complex):
+        return within_limit(given) if isinstance(given, int) else given
+    if not isinstance(given, str | numbers.Real):
+        raise InputError(f"It needs a number or the text of one, not {type(given).__name__}.")
+    text = str(given).strip()
+    is_bit_string = len(text) > 1 and not text.strip("01")
+    if is_bit_string and isinstance(variable, Cell) and variable.type.kind == "bit":
+        text = f'"{text}"'
+    return _typed(evaluator, text.lower() if text.lower() in ("true", "false") else text)
 
 
 def _stand_in(variable: Cell | Array, trial: float) -> object:
@@ -85,11 +77,10 @@ def _typed(evaluator: Evaluator, text: str) -> Value:
 def _check_exact(variable: Cell | Array, given: Value) -> None:
     """Refuse a value that an integer or a Boolean has had to round or to wrap."""
     if isinstance(variable, Array):
-        for item, each in zip(
-            variable.items, given if isinstance(given, tuple) else (), strict=True
-        ):
+        values = given if isinstance(given, tuple) else ()
+        for item, each in zip(variable.items, values, strict=True):
             _check_exact(item, each)
-    elif variable.type.kind in ("int", "uint", "bool") and number(variable.value or 0) != number(
-        given
-    ):
+        return
+    is_whole = variable.type.kind in ("int", "uint", "bool")
+    if is_whole and number(variable.value or 0) != number(given):
         raise InputError(f"The type {variable.type} cannot hold {number(given)}.")

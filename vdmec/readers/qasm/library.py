@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from math import pi
 
 from vdmec.ir.gates import GATES
-from vdmec.ir.nodes import Gate
+from vdmec.ir.nodes import Gate, relabel_gate
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,15 +26,7 @@ class NamedGate:
         """Return its gates for these angles, on these qubits."""
         if isinstance(self.build, str):
             return (Gate(self.build, tuple(qubits), tuple(params)),)
-        return tuple(
-            Gate(
-                gate.name,
-                tuple([qubits[k] for k in gate.qubits]),
-                gate.params,
-                tuple([(qubits[k], value) for k, value in gate.controls]),
-            )
-            for gate in self.build(*params)
-        )
+        return tuple(relabel_gate(gate, qubits.__getitem__) for gate in self.build(*params))
 
 
 def _row(name: str, controls: int = 0) -> NamedGate:

@@ -29,11 +29,8 @@ def repeat(body: Body, count: int) -> Body:
     """Return a body run `count` times, with no loop where none is needed."""
     if count == 1 or not body:
         return body
-    if (
-        len(body) == 1
-        and isinstance(inner := body[0], Repeat)
-        and count * inner.count <= MAX_REPEAT
-    ):
+    inner = body[0]
+    if len(body) == 1 and isinstance(inner, Repeat) and count * inner.count <= MAX_REPEAT:
         body, count = inner.body, count * inner.count
     if count > MAX_REPEAT:
         raise InputError(f"A loop or a power is past the limit of {MAX_REPEAT:.0e} rounds.")

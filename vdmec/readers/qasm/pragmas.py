@@ -151,9 +151,8 @@ def _errors(strings: Sequence[str], odds: Sequence[float]) -> Body:
 
 def _evenly(*strings: str) -> _NoiseKind:
     """Return the channel that shares one probability among some errors."""
-    return _NoiseKind(
-        len(strings[0]), 1, lambda p: _errors(strings, [p / len(strings)] * len(strings))
-    )
+    count = len(strings)
+    return _NoiseKind(len(strings[0]), 1, lambda p: _errors(strings, [p / count] * count))
 
 
 def _damping(gamma: float, ground: float = 1.0) -> Body:

@@ -2,23 +2,21 @@
 
 import sys
 import warnings
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import replace
 from pathlib import Path
 
 from openqasm3 import ast
 
 from vdmec.errors import InputError, VdmecWarning
 from vdmec.files import blaming, read_text
-from vdmec.ir import open_inputs
-from vdmec.ir.program import Program
+from vdmec.ir.open_inputs import CircuitText
 from vdmec.limits import MAX_NESTING, MAX_NODES
 from vdmec.readers.input_values import InputValues
 from vdmec.readers.measurements import Loaded
 from vdmec.readers.qasm.context import Jump
 from vdmec.readers.qasm.exporters import blame_qiskit, library_of, mended
-from vdmec.readers.qasm.library import BRAKET, OPENQASM_3, NamedGate
+from vdmec.readers.qasm.library import BRAKET, OPENQASM_3
 from vdmec.readers.qasm.limits import MAX_SOURCE_BYTES
 from vdmec.readers.qasm.memory import outcomes_in
 from vdmec.readers.qasm.parsing import parse
@@ -33,23 +31,23 @@ _STEPS_PER_CHARACTER = 40
 
 
 def read_program(
-    text: str, file: str, folder: Path, inputs: InputValues, includes: tuple[str, ...] | None = None
+    text: str, file: str, folder: Path, inputs: InputValues, includes: tuple[str, ...] | None
 ) -> Loaded:
     """Read a program with its final measurements, and give its warnings."""
     source = mended(open_source(text, file))
     with _deep_stack(), blaming(file):
-        reading = _Reading(file, library_of(source), inputs, includes)
+        reading = _Reading(Interpreter(file, library_of(source), inputs), includes)
         try:
             reading.run(source, folder)
         except InputError as error:
             raise blame_qiskit(source, error) from None
         if source.version == 3 and reading.means_brakets_u():
-            reading = _Reading(file, OPENQASM_3 | BRAKET, inputs, includes)
+            reading = _Reading(Interpreter(file, OPENQASM_3 | BRAKET, inputs), includes)
             reading.run(source, folder)
-        loaded = reading.with_measurements(reading.program())
+        loaded = reading.finish(text)
     for message, place in reading.context.warnings.items():
         warnings.warn(f"{place}: {message}", VdmecWarning, stacklevel=3)
-    return replace(loaded, source=open_inputs.CircuitText("qasm", text, tuple(reading.includes)))
+    return loaded
 
 
 @contextmanager
@@ -65,22 +63,15 @@ def _deep_stack() -> Iterator[None]:
 class _Reading:
     """One pass over a file and those that it includes."""
 
-    def __init__(
-        self,
-        file: str,
-        library: Mapping[str, NamedGate],
-        inputs: InputValues,
-        kept: tuple[str, ...] | None,
-    ) -> None:
-        self._interpreter = Interpreter(file, library, inputs)
-        self.context = self._interpreter.context
+    def __init__(self, interpreter: Interpreter, kept: tuple[str, ...] | None) -> None:
+        self._interpreter, self.context = interpreter, interpreter.context
         self._has_library = self._ended = False
         self._characters = self._semicolons = 0
         self._open: list[Path] = []
         self._seen: set[Path] = set()
         self._kept = kept
         #: The text of each included file, in the order of reading.
-        self.includes: list[str] = []
+        self._includes: list[str] = []
 
     def run(self, source: SourceText, folder: Path, *, again: bool = False) -> None:
         """Run the top-level statements of one file. If it is run `again`, they earn no steps."""
@@ -134,8 +125,8 @@ class _Reading:
             raise InputError(f"The file '{name}' includes itself.")
         if len(self._open) >= MAX_NESTING:
             raise InputError(f"Includes are nested past the limit of {MAX_NESTING} levels.")
-        text = self._kept[len(self.includes)] if self._kept else read_text(path, MAX_SOURCE_BYTES)
-        self.includes.append(text)
+        text = self._kept[len(self._includes)] if self._kept else read_text(path, MAX_SOURCE_BYTES)
+        self._includes.append(text)
         if again := identity in self._seen:
             self.context.meter.spend(_STEPS_PER_CHARACTER * (len(text) + 10))
         self._seen.add(identity)
@@ -146,7 +137,7 @@ class _Reading:
     def _identify(self, path: Path) -> Path | None:
         """Return what tells an included file from others, or None if it is not there."""
         if self._kept is not None:
-            return path if len(self.includes) < len(self._kept) else None
+            return path if len(self._includes) < len(self._kept) else None
         try:
             return path.resolve() if path.is_file() else None
         except OSError:
@@ -162,21 +153,20 @@ class _Reading:
             return False
         return self._interpreter.pragmas.has_braket or bool(borrowed & BRAKET.keys() - {"U"})
 
-    def program(self) -> Program:
-        """Make the checks that need the whole file, and return the program."""
+    def finish(self, text: str) -> Loaded:
+        """Make the checks that need the whole file, and return the program that `text` is."""
         for place, check in self._interpreter.annotations.postponed:
             with blaming(place):
                 check()
-        program = self.context.circuit.program(self.context.states)
-        return self._interpreter.pragmas.with_results(program)
-
-    def with_measurements(self, program: Program) -> Loaded:
-        """Add the final measurements. Bits count in the order of their declarations."""
         circuit, variables = self.context.circuit, self.context.globals.names.values()
+        program = self._interpreter.pragmas.with_results(circuit.program(self.context.states))
+        # The bits of the final measurements count in the order of their declarations.
         wires = {q: program.find_qubit(circuit.labels[q]) for q in circuit.final_measurements()}
         in_bits = [wires[q] for each in variables for q in outcomes_in(each) if q in wires]
         placed = set(in_bits)
-        return Loaded(program, tuple(in_bits), tuple(q for q in wires.values() if q not in placed))
+        loose = tuple(q for q in wires.values() if q not in placed)
+        source = CircuitText("qasm", text, tuple(self._includes))
+        return Loaded(program, tuple(in_bits), loose, source=source)
 
 
 def _declares(statement: Statement) -> bool:

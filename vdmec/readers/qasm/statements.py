@@ -13,7 +13,7 @@ from vdmec.readers.qasm.annotations import Annotations
 from vdmec.readers.qasm.context import Context, Jump
 from vdmec.readers.qasm.expressions import Evaluator
 from vdmec.readers.qasm.gates import Gates
-from vdmec.readers.qasm.inputs import InputBinder
+from vdmec.readers.qasm.inputs import bind_input
 from vdmec.readers.qasm.library import NamedGate
 from vdmec.readers.qasm.loops import run_for, run_while
 from vdmec.readers.qasm.memory import Array, Cell, QubitList
@@ -30,10 +30,10 @@ class Interpreter:
     def __init__(self, file: str, library: Mapping[str, NamedGate], inputs: InputValues) -> None:
         self.context = context = Context(file, self._execute)
         self.evaluator = evaluator = Evaluator(context)
-        self.gates = Gates(context, evaluator, library)
+        self.gates = Gates(evaluator, library)
         self.annotations = Annotations(self.gates)
         self.pragmas = Pragmas(self.gates)
-        self.inputs = InputBinder(evaluator, inputs)
+        self.inputs = inputs
         self._rules: dict[type, Callable[[Any], object]] = {
             ast.QuantumGate: self.gates.call,
             ast.QuantumPhase: self.gates.call,
@@ -124,7 +124,7 @@ class Interpreter:
             variable = memory.new(name, evaluator.type(node.type))
         if isinstance(node, ast.IODeclaration):
             if node.io_identifier.name == "input":
-                self.inputs.bind(name, variable)
+                bind_input(evaluator, self.inputs, name, variable)
         elif node.init_expression:
             is_real = isinstance(node.type, ast.FloatType | ast.AngleType)
             evaluate = evaluator.quantity if is_real else evaluator.value
@@ -144,9 +144,8 @@ class Interpreter:
         memory.write(target, value)
 
     def _branch(self, node: ast.BranchingStatement) -> None:
-        self._block(
-            node.if_block if self.evaluator.holds(node.condition, "if") else node.else_block
-        )
+        holds = self.evaluator.holds(node.condition, "if")
+        self._block(node.if_block if holds else node.else_block)
 
     def _switch(self, node: ast.SwitchStatement) -> None:
         target = self.evaluator.whole(node.target, "The value of this 'switch'")

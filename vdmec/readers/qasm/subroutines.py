@@ -10,6 +10,8 @@ from vdmec.readers.qasm.expressions import Evaluator, shape_of
 from vdmec.readers.qasm.memory import Array, Cell, QubitList, Reference
 from vdmec.readers.qasm.values import NOTHING, Value, cast
 
+_Parameter = ast.ClassicalArgument | ast.QuantumArgument
+
 
 def define_subroutine(evaluator: Evaluator, node: ast.SubroutineDefinition) -> None:
     """Make a subroutine callable from expressions."""
@@ -48,9 +50,7 @@ def define_subroutine(evaluator: Evaluator, node: ast.SubroutineDefinition) -> N
 
 
 def _given(
-    evaluator: Evaluator,
-    parameter: ast.ClassicalArgument | ast.QuantumArgument,
-    argument: ast.Expression,
+    evaluator: Evaluator, parameter: _Parameter, argument: ast.QASMNode
 ) -> Reference | Value:
     """Qubits and arrays are passed by reference, and everything else by value."""
     if isinstance(parameter, ast.QuantumArgument):
@@ -60,11 +60,7 @@ def _given(
     return evaluator.value(argument)
 
 
-def _bind(
-    evaluator: Evaluator,
-    parameter: ast.ClassicalArgument | ast.QuantumArgument,
-    given: Reference | Value,
-) -> Reference:
+def _bind(evaluator: Evaluator, parameter: _Parameter, given: Reference | Value) -> Reference:
     name = parameter.name.name
     if isinstance(parameter, ast.QuantumArgument):
         size = evaluator.whole(parameter.size, "A register's size") if parameter.size else 1

@@ -57,9 +57,7 @@ def _reversed(channel: Body, size: int) -> Body:
 
 
 def _string(pauli: Any) -> str:
-    return "".join(
-        "IXZY"[x + 2 * z] for x, z in zip(pauli.x.tolist(), pauli.z.tolist(), strict=True)
-    )
+    return "".join("IXZY"[code] for code in pauli.x + 2 * pauli.z)
 
 
 def _string_of_circuit(circuit: QuantumCircuit) -> str:

@@ -165,9 +165,8 @@ def _in_words(labels: Sequence[str], holds_copies: bool) -> str:
     """Name a wire: the user's qubits as they did, and the compiler's by what they are for."""
     if not (added := re.fullmatch(r"%(\D+)\d+", labels[0])):
         first, last = _short(labels[0]), _short(labels[-1])
-        return (
-            first if len(labels) == 1 else f"{first} {'and' if len(labels) == 2 else 'to'} {last}"
-        )
+        joint = "and" if len(labels) == 2 else "to"
+        return first if len(labels) == 1 else f"{first} {joint} {last}"
     role = "pad" if added[1] == "copy" and not holds_copies else added[1]
     return _ROLES.get(role, role) + (f", {len(labels)} qubits" if len(labels) > 1 else "")
 

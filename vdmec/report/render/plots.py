@@ -66,28 +66,19 @@ def to_picture(report: Resources, kind: str) -> bytes:
 
 def curve_svgs(sweep: CostSweep, name: str) -> list[str]:
     """Return the figures of a sweep, each as an element of the page whose ids have that name."""
-
-    def draw(panel: series.Panel) -> Callable[[Figure], None]:
-        return lambda figure: _curves(figure.subplots(), sweep, panel)
-
-    panels = series.look_of(sweep).panels
-    return [_inline(f"{name}{k}", 3.3, draw(panel)) for k, panel in enumerate(panels)]
+    panels = enumerate(series.look_of(sweep).panels)
+    return [_inline(f"{name}{k}", 3.3, _curves, sweep, panel) for k, panel in panels]
 
 
 def price_svgs(prices: Mapping[str, Prices]) -> list[str]:
     """Return each device's price against the accuracy, with an element for each currency."""
-
-    def draw(currency: str) -> Callable[[Figure], None]:
-        same = {name: each for name, each in prices.items() if each.currency == currency}
-        return lambda figure: _prices(figure.subplots(), same, currency)
-
     currencies = dict.fromkeys(each.currency for each in prices.values())
-    return [_inline(f"price{each}", 3.5, draw(each)) for each in currencies]
+    return [_inline(f"price{each}", 3.5, _prices, prices, each) for each in currencies]
 
 
 def spread_svg(spread: CopySpread, mean: float) -> str:
     """Return the spread of copies as an element of the page."""
-    return _inline("spread", 2.6, lambda figure: _spread(figure.subplots(), spread, mean))
+    return _inline("spread", 2.6, _spread, spread, mean)
 
 
 def _curves(axes: Axes, sweep: CostSweep, panel: series.Panel) -> None:
@@ -128,7 +119,7 @@ def _curves(axes: Axes, sweep: CostSweep, panel: series.Panel) -> None:
 def _prices(axes: Axes, prices: Mapping[str, Prices], currency: str) -> None:
     shared: dict[tuple[Offer, ...], list[str]] = {}
     for name, each in prices.items():
-        if any(offer.price for offer in each.offers):
+        if each.currency == currency and any(offer.price for offer in each.offers):
             shared.setdefault(each.offers, []).append(printable(name))
     axes.set(xlabel="Accuracy", ylabel=f"Price ({currency})")
     if not shared:
@@ -199,11 +190,11 @@ def _spread(axes: Axes, spread: CopySpread, mean: float) -> None:
     axes.legend(loc="lower right", bbox_to_anchor=(1, 1), borderaxespad=0)
 
 
-def _inline(name: str, height: float, draw: Callable[[Figure], None]) -> str:
-    """Draw an SVG element for a page that holds several, whose ids must differ."""
+def _inline(name: str, height: float, draw: Callable[..., None], *data: object) -> str:
+    """Return `draw(axes, *data)` as an SVG element. `name` sets its ids apart on the page."""
     with styled():
         figure = Figure(figsize=(4, height))
-        draw(figure)
+        draw(figure.subplots(), *data)
         svg = saved(figure, "svg", dict.fromkeys(("Date", "Creator", "Format", "Type"))).decode()
     # Its own style sheet would apply to the whole page, and HTML needs no namespaces.
     svg = re.sub(r'<style.*?</style>| xmlns(:\w+)?="[^"]*"', "", svg[svg.index("<svg") :])

@@ -38,6 +38,7 @@ _CELLS: dict[str, Callable[[Costs], str]] = {
     "fits": lambda cost: "no" if cost.misfit else "yes",
 }
 _METHOD_COLUMNS = ("copies", "2q gates", "qubits", "overhead", "bias")
+_DEVICE_COLUMNS = ("qubits", "2q gates", "depth", "shots", "price", "fidelity", "accuracy")
 #: How many names of results share a line, and how many such lines the terminal shows.
 _NAMES, _RESULT_LINES = 4, 4
 #: A node on many qubits has a long name, which only the JSON gives in full.
@@ -53,7 +54,8 @@ def screen(report: Report, logical: bool) -> list[Table]:
     head = summary(report)
     biases = [("", line) for line in _bias_lines(report)]
     digest = [] if logical else [logical_tables.in_brief(report)]
-    last = "price" if report.currency else "fits" if _any_misfit(report.methods) else "shots"
+    any_misfit = any(isinstance(cost, Costs) and cost.misfit for cost in report.methods.values())
+    last = "price" if report.currency else "fits" if any_misfit else "shots"
     tables = [
         replace(head, rows=[*head.rows, *biases, *digest]),
         noise_tables.filtering(report),
@@ -69,41 +71,33 @@ def screen(report: Report, logical: bool) -> list[Table]:
 
 def summary(report: Report) -> Table:
     """Return the method chosen, and what the whole run takes."""
-    times = amount(report.overhead * report.overhead)
+    overhead, times = factor(report.overhead), amount(report.overhead * report.overhead)
+    shots, error = amount(report.shots, 1e15), amount(report.precision)
     circuits = f"{'about ' if report.draw_floor else ''}{counted(report.circuits, 'circuit')}"
     method = "auto, which differs by node" if report.method == "auto" else report.method
     how = f"{method}, {report.gadget} gadget" if report.nodes else "no node to lower"
     rows = [
         *([("application", report.application)] if report.application else []),
         ("method", f"{how}, on {counted(report.qubits, 'qubit')}"),
-        (
-            "overhead",
-            f"{factor(report.overhead)}, so it takes {times} times the shots of a plain circuit",
-        ),
-        (
-            "shots",
-            f"{amount(report.shots, 1e15)} in {circuits}, "
-            f"for a standard error of {amount(report.precision)}",
-        ),
+        ("overhead", f"{overhead}, so it takes {times} times the shots of a plain circuit"),
+        ("shots", f"{shots} in {circuits}, for a standard error of {error}"),
     ]
     if report.price is not None:
         rows.append(("price", f"about {money(report)}"))
     if report.fidelity is not None:
         rows.append(("fidelity", f"roughly {amount(report.fidelity)} a shot"))
-    rows += [*_curve(report), *noise_tables.summary_rows(report)]
+    # The one bundle of a curve is set beside a bundle for each of its points.
+    if report.sweep and (apart := report.sweep.apart) and apart["shots"] is not None:
+        cost = "" if apart["price"] is None else f", {price(apart['price'], report.currency)}"
+        total = f"about {amount(apart['shots'])} shots{cost}"
+        rows.append(("one by one", f"a bundle for each point: {total}"))
+    rows += noise_tables.summary_rows(report)
     rows.append(("bias bound", _whole_bias(report)))
     name = PurePath(report.program).name if report.program else "The program"
     verb = "does not fit" if report.misfit else "on"
     if report.sweep and report.sweep.apart:
         name += f", as a curve of {counted(len(report.sweep.values), 'point')},"
     return Table(f"{name} {verb} {report.target} ({report.format})", rows=rows)
-
-
-def _curve(report: Report) -> Iterator[tuple[str, str]]:
-    """Set the one bundle of a curve beside a bundle for each of its points."""
-    if report.sweep and (apart := report.sweep.apart) and apart["shots"] is not None:
-        cost = "" if apart["price"] is None else f", {price(apart['price'], report.currency)}"
-        yield "one by one", f"a bundle for each point: about {amount(apart['shots'])} shots{cost}"
 
 
 def _whole_bias(cost: Costs) -> str:
@@ -150,19 +144,8 @@ def methods(report: Report, *more: str) -> Table:
 def devices(report: Report) -> Table:
     """Return every target, with whether the program fits it and why not."""
     costs = report.devices or {}
-    columns = (
-        "fits",
-        "method",
-        "qubits",
-        "2q gates",
-        "depth",
-        "shots",
-        "price",
-        "fidelity",
-        "accuracy",
-    )
-    shown = tuple(column for column in columns if report.nodes or column != "method")
-    table = _side_by_side("target", costs, report.target, shown)
+    method = ("method",) if report.nodes else ()
+    table = _side_by_side("target", costs, report.target, ("fits", *method, *_DEVICE_COLUMNS))
     return replace(table, notes=[*_misfits(report), *table.notes])
 
 
@@ -195,10 +178,6 @@ def _side_by_side(heading: str, costs: CostTable, chosen: str, columns: tuple[st
         for why, names in over.items()
     ]
     return Table(columns=(heading, *columns), rows=rows, notes=notes)
-
-
-def _any_misfit(costs: CostTable) -> bool:
-    return any(isinstance(cost, Costs) and cost.misfit for cost in costs.values())
 
 
 def nodes(report: Report) -> Table:
