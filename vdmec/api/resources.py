@@ -1,7 +1,5 @@
 """`resources`: what a program costs, with no file written."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, TextIO, Unpack

@@ -4,8 +4,6 @@ Such a state counts as opaque until each of its inputs has a value. It is then b
 state is, so that what was promised of it is checked.
 """
 
-from __future__ import annotations
-
 import copy
 import warnings
 from collections.abc import Callable, Mapping

@@ -1,7 +1,5 @@
 """Putting a report together, from the plan that was chosen and its rivals."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from dataclasses import replace
 

@@ -1,7 +1,5 @@
 """The same job on every target, and what each accuracy costs there."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from dataclasses import replace
 

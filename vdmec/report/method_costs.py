@@ -1,7 +1,5 @@
 """One request's costs side by side, by each method."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import replace
 

@@ -1,7 +1,5 @@
 """To which nodes a lowering's cost goes."""
 
-from __future__ import annotations
-
 import functools
 import heapq
 import math

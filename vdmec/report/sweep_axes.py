@@ -1,7 +1,5 @@
 """The table of what `--sweep` can vary, and how the program is made again at each value."""
 
-from __future__ import annotations
-
 import functools
 from collections.abc import Callable
 from dataclasses import dataclass, replace

@@ -1,7 +1,5 @@
 """The costs at each value of a sweep."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import replace
 

@@ -1,7 +1,5 @@
 """Reading `--sweep`: what is to vary, and over which values."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Mapping
 from numbers import Number

@@ -1,7 +1,5 @@
 """Fourier series and polynomials that stay close to a function, by linear programming."""
 
-from __future__ import annotations
-
 import functools
 import math
 from collections.abc import Callable, Sequence

@@ -1,7 +1,5 @@
 """Gate definitions and gate calls: broadcasting, modifiers and expansion."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TypeAlias

@@ -1,7 +1,5 @@
 """The start of one lowered circuit, laid out as wires and boxes for the page to draw."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass

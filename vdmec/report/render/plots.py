@@ -1,7 +1,5 @@
 """A report's plots. The same figures give the same bytes."""
 
-from __future__ import annotations
-
 import itertools
 import math
 import re

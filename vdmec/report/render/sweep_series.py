@@ -1,7 +1,5 @@
 """What is shown of a sweep: which figures, for which curves, and what the reader must be told."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import NamedTuple

@@ -1,7 +1,5 @@
 """A report's figures as tables of text, for the terminal, a notebook and the page."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from pathlib import PurePath
