@@ -21,13 +21,9 @@ _UNWRAPPED = 100_000
 
 @dataclass(frozen=True, slots=True)
 class Table:
-    """Rows of text.
+    """Rows of text, with any title above them and sentences as `notes` below.
 
-    Attributes:
-        title: The line above it, if any.
-        columns: The headings. With none, it is a list of labels and values.
-        rows: The cells.
-        notes: Sentences to show below it.
+    `columns` are the headings. With none, it is a list of labels and values.
     """
 
     title: str = ""

@@ -28,14 +28,11 @@ _States = Mapping[str, State]
 
 @dataclass(frozen=True)
 class _Recipe:
-    """How to call one application from its record.
+    """How to call an application's function, `build`, from a program's record of it.
 
-    Attributes:
-        build: The function.
-        keywords: From the recorded arguments and the states to its keywords.
-        numbers: The numbers that may be changed.
-        routes: Its ways of doing the same job, the default first.
-        route_option: The argument that names one.
+    `keywords` turns the recorded arguments and the states into its keywords, and `numbers` names
+    those that may be changed. `routes` are its ways of doing the same job, the default first, and
+    `route_option` is the argument that picks one.
     """
 
     build: Callable[..., Program]

@@ -32,10 +32,9 @@ class BrokenPromiseError(InputError):
 
 @dataclass(frozen=True, slots=True)
 class Application:
-    """One call of a function of `vdmec.apps`.
+    """One call of the function of `vdmec.apps` that has this `name`.
 
     Attributes:
-        name: The function's name.
         arguments: Its arguments other than states and observables, by their names.
         states: From the application's name for each state to its name in the program. The two
             differ only once the program has been appended to a circuit.

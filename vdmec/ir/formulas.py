@@ -63,12 +63,9 @@ OPERATIONS = {
 
 
 class Carried(NamedTuple):
-    """A formula at one set of means.
+    """A formula at one set of means: its value, or NaN if it has none, and its slope by each.
 
-    Attributes:
-        value: Its value, or NaN where it has none.
-        slopes: Its derivative by each mean.
-        shift: The most that it can move if each mean moves within its bound. It may be infinite.
+    `shift` is the most that it can move if each mean moves within its bound. It may be infinite.
     """
 
     value: float
@@ -78,11 +75,9 @@ class Carried(NamedTuple):
 
 @dataclass(frozen=True)
 class Formula:
-    """A result that is worked out from means.
+    """A result that an `expression` works out from means.
 
     Attributes:
-        name: The result's name.
-        expression: How it is worked out.
         floor: The least size that an application promises for the mean named by `guard`.
         error: The application's own error in this result.
         covers_parts: Whether that error already includes the application's errors in the means.

@@ -21,11 +21,9 @@ Reals: TypeAlias = NDArray[np.float64]
 
 @dataclass(frozen=True)
 class GateRow:
-    """What is known of a gate.
+    """What is known of a gate on so many `qubits`, which takes `params` angles.
 
     Attributes:
-        qubits: How many qubits it acts on.
-        params: How many angles it takes.
         matrix: From its angles to its unitary.
         inverse: From its angles to the name and the angles of its exact inverse.
         definition: For a two-qubit gate other than `cx`, from its angles to `cx` and one-qubit

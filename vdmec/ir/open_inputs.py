@@ -13,12 +13,9 @@ InputValue: TypeAlias = bool | int | float | str
 
 @dataclass(frozen=True)
 class CircuitText:
-    """A circuit as its file had it.
+    """A circuit as its file had it: OpenQASM, tket's JSON, or Qiskit's QPY in Base64.
 
-    Attributes:
-        language: OpenQASM, tket's JSON, or Qiskit's QPY in Base64.
-        text: The circuit.
-        includes: The text of each file that OpenQASM includes, in the order of reading.
+    `includes` has the text of each file that OpenQASM includes, in the order of reading.
     """
 
     language: Literal["qasm", "tket", "qpy"]

@@ -33,11 +33,9 @@ NEWEST_FORMAT = 3
 
 @dataclass(frozen=True, slots=True)
 class Register:
-    """Consecutive qubits with a name.
+    """Consecutive qubits, which go by one name and an index.
 
     Attributes:
-        name: What its qubits are called, with an index unless it is `scalar`.
-        size: How many qubits it has.
         scalar: Whether it is one qubit that goes by the bare name, as `ancilla` and `$3` do.
         role: `data` for the user's qubits. The passes add `sign`, the qubit whose X multiplies
             every outcome; `scratch`, which is reset before each use and never measured; and

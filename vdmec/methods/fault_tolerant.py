@@ -31,12 +31,8 @@ _ZERO = 1e-15
 class Operations:
     """All but the Clifford gates of a circuit.
 
-    Attributes:
-        toffolis: Toffoli gates.
-        bare_t_gates: T gates that are no part of a Toffoli or of a rotation.
-        rotations: Rotations by an angle that is no multiple of π/4.
-        measurements: Measurements of one qubit.
-        ancillas: The most clean qubits that it borrows at once.
+    `rotations` are by an angle that is no multiple of π/4, and `bare_t_gates` are no part of one or
+    of a Toffoli. A measurement is of one qubit. `ancillas` is the most clean qubits in use at once.
     """
 
     toffolis: int = 0

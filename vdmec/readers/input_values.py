@@ -15,10 +15,9 @@ from vdmec.errors import InputError, VdmecWarning, suggest
 
 @dataclass(frozen=True)
 class InputValues:
-    """Values by name. Each reader takes those that it knows, and notes their names here.
+    """The `given` values by name. Each reader takes those that it knows, and notes them here.
 
     Attributes:
-        given: The values.
         declared: The inputs that any reader has met so far, in order.
         trial: A number that stands in for an input with no value. With None, that is an error.
         taken: The values that one reading has used.

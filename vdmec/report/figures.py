@@ -162,10 +162,9 @@ class NodeCost:
 
 @dataclass(frozen=True)
 class Point:
-    """The costs at one value of a sweep.
+    """The costs at one `value` of a sweep.
 
     Attributes:
-        value: The value.
         methods: The cost by each method.
         chosen: The cost by the method that would be chosen there.
         routes: That cost by each of an application's routes, in a sweep of the whole error.

@@ -15,12 +15,9 @@ from vdmec.search.methods import Plans
 
 @dataclass(frozen=True, slots=True)
 class RouteCost:
-    """What one route takes, with the defaults of `vdmec.resources`.
+    """A route's mean copies a shot and those of its longest circuit, with `resources`' defaults.
 
-    Attributes:
-        copies: The mean copies in a shot.
-        longest: The copies in the longest circuit.
-        shots: The shots that reach the default precision for any state that keeps the promise.
+    Its `shots` reach the default precision for any state that keeps the promise.
     """
 
     copies: float
@@ -35,13 +32,7 @@ class RouteCost:
 
 @dataclass(frozen=True)
 class RouteChoice(Tabular):
-    """The cost of each route, or why it cannot be taken.
-
-    Attributes:
-        option: The option that names a route.
-        built: The route that was taken.
-        costs: Each route's cost, or the reason that it has none.
-    """
+    """Each route's cost or why it has none, the route that was `built`, and the option for it."""
 
     option: str
     built: str

@@ -25,10 +25,8 @@ def count_nodes(body: Body) -> int:
 class NodeList:
     """Nodes in order. A gate call or a loop takes its own nodes back out to rework them.
 
-    Attributes:
-        labels: The name of each qubit, in order of first appearance.
-        nodes: What has been read so far.
-        measured: A mask of the qubits that have been measured, and not reset since.
+    `labels` names each qubit, in order of first appearance. `measured` is a mask of those that have
+    been measured, and not reset since.
     """
 
     def __init__(self, meter: WorkMeter) -> None:

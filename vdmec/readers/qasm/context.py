@@ -33,14 +33,9 @@ class Jump(Exception):
 
 @dataclass(slots=True)
 class Scope:
-    """The names of one block.
+    """The names that one block of a file declares. Its `parent` is the block around it in the text.
 
-    Attributes:
-        file: The file that the block is written in.
-        parent: The block around it in the text.
-        depth: How many loops and calls it runs inside.
-        in_gate: Whether it runs as part of a gate.
-        names: What it declares.
+    It runs inside `depth` loops and calls, and is `in_gate` if it runs as part of a gate.
     """
 
     file: str

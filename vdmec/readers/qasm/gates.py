@@ -48,14 +48,11 @@ def refusing_gate(node: ast.QuantumGateDefinition, cause: str, hint: str) -> Def
 
 
 class Gates:
-    """The gates that a program can call.
-
-    Attributes:
-        borrowed: The names that it has taken from the library, and not defined for itself.
-    """
+    """The gates that a program can call."""
 
     def __init__(self, evaluator: Evaluator, library: Mapping[str, NamedGate]) -> None:
         self.context, self.evaluator = evaluator.context, evaluator
+        #: The names that the program has taken from the library, and not defined for itself.
         self.borrowed: set[str] = set()
         self._library = library
         self._defined: dict[str, AnyGate] = {}

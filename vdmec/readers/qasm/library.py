@@ -10,12 +10,9 @@ from vdmec.ir.nodes import Gate, relabel_gate
 
 @dataclass(frozen=True, eq=False)
 class NamedGate:
-    """A gate with a name in some dialect.
+    """A gate with a name in some dialect, which takes `params` angles and so many `qubits`.
 
-    Attributes:
-        params: How many angles it takes.
-        qubits: How many qubits it acts on.
-        build: The row that it is, or a function from its angles to gates on qubits 0, 1, …
+    `build` is its row of the gate table, or turns its angles into gates on qubits 0, 1, …
     """
 
     params: int

@@ -26,11 +26,9 @@ _T = TypeVar("_T")
 
 @dataclass(eq=False, slots=True)
 class Cell:
-    """One scalar variable.
+    """One scalar variable. A value is cast to its `type` when it is stored.
 
     Attributes:
-        name: What messages call it.
-        type: What a value is cast to when it is stored.
         value: What it holds, or None before its first assignment.
         born: How many cells were made before it, which tells a loop's own cells from outer ones.
         constant: Whether assignment is refused.

@@ -39,16 +39,12 @@ _ENTRY_FORM = "Write a matrix as [[0, -1im], [0.6 + 0.8im, 0]]."
 
 
 class Pragmas:
-    """Reads pragmas. Results wait for the end of the file, when every qubit is known.
-
-    Attributes:
-        has_braket: Whether one of Braket's pragmas has been read.
-    """
+    """Reads pragmas. Results wait for the end of the file, when every qubit is known."""
 
     def __init__(self, gates: Gates) -> None:
         self._gates, self._evaluator, self._context = gates, gates.evaluator, gates.context
         self._results: dict[str, list[tuple[str, str, str]]] = {kind: [] for kind in PRAGMAS}
-        self.has_braket = False
+        self.met_braket_pragma = False
 
     def read(self, node: ast.Pragma) -> None:
         """Act on a pragma, or keep it for later."""
@@ -93,7 +89,7 @@ class Pragmas:
                 raise unknown from None
 
     def _braket(self, text: str) -> None:
-        self.has_braket = True
+        self.met_braket_pragma = True
         kind = re.split(r"\W", text, maxsplit=1)[0]
         if kind not in _BRAKET:
             raise InputError(f"Unknown Braket pragma '{kind}'.", suggest(kind, _BRAKET))

@@ -151,7 +151,7 @@ class _Reading:
         borrowed = self._interpreter.gates.borrowed
         if self._has_library or "U" not in borrowed:
             return False
-        return self._interpreter.pragmas.has_braket or bool(borrowed & BRAKET.keys() - {"U"})
+        return self._interpreter.pragmas.met_braket_pragma or bool(borrowed & BRAKET.keys() - {"U"})
 
     def finish(self, text: str) -> Loaded:
         """Make the checks that need the whole file, and return the program that `text` is."""

@@ -27,13 +27,9 @@ _VERSION_2_INCLUDE = re.compile(r"include\s*+[\"'](?:qelib1|hqslib1(?:_dev)?)\.i
 
 @dataclass(frozen=True)
 class SourceText:
-    """Text to parse.
+    """Text to parse, in a major `version` of OpenQASM and with newlines as its line ends.
 
-    Attributes:
-        text: The text, with newlines as its line ends.
-        file: What messages call it.
-        version: The major version of OpenQASM that it is in.
-        real: Whether whole numbers are read as floats, so that 1/2 is 0.5.
+    Messages call it `file`. If `real`, whole numbers are read as floats, so that 1/2 is 0.5.
     """
 
     text: str

@@ -76,9 +76,8 @@ def _string_of_circuit(circuit: QuantumCircuit) -> str:
 class AerModel:
     """Says which error of a noise model follows an instruction.
 
-    Attributes:
-        is_used: Whether any of its errors has found a place.
-        is_timed: Whether it has noise that depends on durations, as a backend's model has.
+    It `is_used` once any of its errors has found a place, and `is_timed` if it has noise that
+    depends on durations, as a backend's model has.
     """
 
     def __init__(self, model: Any) -> None:

@@ -45,9 +45,8 @@ def load_circuit(data: bytes) -> qc.QuantumCircuit:
 class Repairs:
     """Gives a gate back what a QPY file lost of it, or says that this cannot be done.
 
-    Attributes:
-        warn: Takes a caveat on the instruction that is being read.
-        data: The file. It is empty for a circuit in memory, which the user may have reloaded.
+    `data` is the file. It is empty for a circuit in memory, which the user may have reloaded.
+    `warn` takes a caveat on the instruction that is being read.
     """
 
     warn: Callable[[str], None]

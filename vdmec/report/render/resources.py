@@ -13,8 +13,7 @@ from vdmec.report.render.tables import screen
 class Resources(Report, Tabular):
     """What a program costs by the method chosen, and how the others compare: a `Report`.
 
-    Attributes:
-        shows_logical: Whether its tables include each method's fault-tolerant counts.
+    If it `shows_logical`, its tables include each method's fault-tolerant counts.
     """
 
     shows_logical: bool = False
