@@ -1,21 +1,21 @@
 """What the applications take, and how each argument is checked."""
 
-import numbers
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any, TypeAlias
 
 from numpy.typing import ArrayLike
 
 from vdmec import choices
-from vdmec.errors import InputError, suggest
+from vdmec.errors import InputError
 from vdmec.files import PathLike
 from vdmec.ir.applications import LEAST_ERROR, as_real
 from vdmec.ir.open_inputs import DefaultSweep
 from vdmec.ir.program import Program
 from vdmec.ir.promises.recorded import breach
 from vdmec.ir.states import State
+from vdmec.ir.validity import check_program
 from vdmec.readers.input_values import InputValues
 from vdmec.readers.open_states import with_values
 from vdmec.readers.states import state_from_spec
@@ -27,9 +27,6 @@ StateLike: TypeAlias = State | PathLike | ArrayLike
 Observables: TypeAlias = Mapping[str, str] | None
 #: Values for inputs, by their names or by an SDK's own parameters.
 Values: TypeAlias = Mapping[Any, Any] | None
-
-#: The route that fits a function in partial swaps, with no `DME` node.
-DIRECT = "direct"
 
 
 def common_size(states: Mapping[str, State]) -> int:
@@ -56,27 +53,6 @@ def as_error(value: object, least: float = LEAST_ERROR) -> float:
     return error
 
 
-def check_option(value: object, name: str, known: Sequence[str]) -> None:
-    """Refuse a word that is not one of an option's choices."""
-    if not isinstance(value, str):
-        raise InputError(f"The {name} is text, not a {type(value).__name__}.", suggest("", known))
-    if value not in known:
-        raise InputError(f"Unknown {name} '{value}'.", suggest(str(value), known))
-
-
-def as_max_copies(value: object, route: str, option: str) -> int | None:
-    """Return a limit on the copies in one shot, which only the direct route can keep to."""
-    if value is None:
-        return None
-    if isinstance(value, bool) or not isinstance(value, numbers.Integral) or int(value) < 1:
-        raise InputError(f"--max-copies must be a whole number of at least 1, not {value!r}.")
-    if route != DIRECT:
-        raise InputError(
-            f"The {option} '{route}' cannot keep to --max-copies.", f"Add --{option} {DIRECT}."
-        )
-    return int(value)
-
-
 class GivenInputs:
     """An application's `input` and `sweep`, which give values to the inputs of its states."""
 
@@ -101,8 +77,16 @@ class GivenInputs:
             )
         return state
 
-    def finish(self, program: Program) -> Program:
-        """Refuse a value that nothing took. Check the promises along the sweep, and keep it."""
+    def finish(self, program: Program, observable: Observables) -> Program:
+        """Add the user's observables and sweep, and refuse a value that nothing took."""
+        check_program(program)
+        if not isinstance(observable, Mapping | None):
+            raise InputError(
+                f"'observable' maps names to values, and cannot be a {type(observable).__name__}.",
+                "Give observables by name, as in observable={'z': 'Z(q[0])'}.",
+            )
+        for name, text in (observable or {}).items():
+            program = program.observe(name, text)
         self.values.declare(program.inputs)
         self.values.check_all_used()
         if self._sweep is None:
@@ -111,6 +95,7 @@ class GivenInputs:
         return replace(program, sweep=DefaultSweep(sweep.name, sweep.values))
 
     def _checked(self, program: Program, swept: Mapping[str, float]) -> Program:
+        """Refuse a point of the sweep at which the states break their promise."""
         for name in swept.keys() & self.values.given.keys():
             raise InputError(f"'{name}' is given by --input and by --sweep.", "Keep one.")
         values = InputValues(swept, dict.fromkeys(program.inputs))

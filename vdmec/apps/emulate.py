@@ -70,7 +70,7 @@ def emulate(
     error, gap = (None if each is None else float(each) for each in (error, gap))
     call = record("emulate", states, bound, rounds=rounds, error=error, gap=gap)
     sizes = {"q": size, "memory": rounds}
-    return given.finish(assemble(call, sizes, states, body, Readout(error=bound), observable))
+    return given.finish(assemble(call, sizes, states, body, Readout(error=bound)), observable)
 
 
 def _read_pairs(

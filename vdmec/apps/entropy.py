@@ -12,26 +12,8 @@ from typing import TypeAlias
 import numpy as np
 
 from vdmec import choices
-from vdmec.apps.arguments import (
-    DIRECT,
-    GivenInputs,
-    Observables,
-    StateLike,
-    Values,
-    as_error,
-    as_max_copies,
-    check_option,
-    common_size,
-)
-from vdmec.apps.circuit_parts import (
-    alternate,
-    assemble,
-    data,
-    draw_tests,
-    hadamard_tests,
-    spare_size,
-    swap_tests,
-)
+from vdmec.apps.arguments import GivenInputs, Observables, StateLike, Values, as_error, common_size
+from vdmec.apps.circuit_parts import alternate, assemble, data, spare_size
 from vdmec.apps.fitting.fourier_series import Band, fit_polynomial, fit_series
 from vdmec.apps.fitting.qsp_phases import symmetric_phases
 from vdmec.apps.fitting.swap_series import (
@@ -43,6 +25,8 @@ from vdmec.apps.fitting.swap_series import (
     fit_swaps,
     level,
 )
+from vdmec.apps.hadamard_tests import draw_tests, hadamard_tests, swap_tests
+from vdmec.apps.route_options import DIRECT, as_max_copies, check_option
 from vdmec.errors import InputError
 from vdmec.ir.applications import as_real, record
 from vdmec.ir.gates import Reals
@@ -134,7 +118,8 @@ def entropy(
     readout = None if "sigma" in states else Readout(factor, error=error)
     sizes = {first: size, "test": 1, last: spare_size(body)}
     means = (Mean(name, Observable.of(factor.terms), error),)
-    return given.finish(assemble(call, sizes, states, body, readout, observable, means, logarithms))
+    program = assemble(call, sizes, states, body, readout)
+    return given.finish(replace(program, means=means, logarithms=logarithms), observable)
 
 
 def _tested_sum(test_qubit: int, tests: list[Branch], constant: float) -> Observable:

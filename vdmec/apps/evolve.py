@@ -70,7 +70,7 @@ def evolve(
             time *= trace
     start = [] if initial is None else [Prepare("initial", data(size))]
     body: Body = (*start, *([DME("rho", time, qubits)] if qubits else []))
-    return given.finish(assemble(call, {"q": size}, states, body, Readout(), observable))
+    return given.finish(assemble(call, {"q": size}, states, body, Readout()), observable)
 
 
 def _read_hamiltonian(text: object, initial: State | None) -> tuple[list[Term], int]:

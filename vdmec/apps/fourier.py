@@ -11,30 +11,12 @@ import numpy as np
 from numpy.polynomial.chebyshev import chebfit, chebpts2, chebval
 
 from vdmec import choices
-from vdmec.apps.arguments import (
-    DIRECT,
-    GivenInputs,
-    Observables,
-    StateLike,
-    Values,
-    as_error,
-    as_max_copies,
-    check_option,
-    common_size,
-)
-from vdmec.apps.circuit_parts import (
-    assemble,
-    data,
-    draw_tests,
-    flattened,
-    hadamard_tests,
-    product,
-    spare_size,
-    swap_tests,
-    unflattened,
-)
+from vdmec.apps.arguments import GivenInputs, Observables, StateLike, Values, as_error, common_size
+from vdmec.apps.circuit_parts import assemble, data, flattened, product, spare_size, unflattened
 from vdmec.apps.fitting.fourier_series import Band, fit_series
 from vdmec.apps.fitting.swap_series import COMPLEX, REAL, Corridor, SwapSeries, fit_swaps, level
+from vdmec.apps.hadamard_tests import draw_tests, hadamard_tests, swap_tests
+from vdmec.apps.route_options import DIRECT, as_max_copies, check_option
 from vdmec.errors import InputError
 from vdmec.ir.applications import as_real, record
 from vdmec.ir.gates import Matrix, Reals
@@ -126,7 +108,7 @@ def fourier(
     # With no term G is zero, and Z of the test qubit's |+⟩ says so.
     readout = Readout(product("X" if tests else "Z", [size]), error=error)
     sizes = {"q": size, "test": 1, "copy": spare_size(body)}
-    return given.finish(assemble(call, sizes, states, body, readout, observable))
+    return given.finish(assemble(call, sizes, states, body, readout), observable)
 
 
 def recorded_function(arguments: Mapping[str, Any]) -> _Function | dict[float, complex]:

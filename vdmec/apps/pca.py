@@ -10,31 +10,14 @@ import numpy as np
 from numpy.polynomial.chebyshev import chebval
 
 from vdmec import choices
-from vdmec.apps.arguments import (
-    DIRECT,
-    GivenInputs,
-    Observables,
-    StateLike,
-    Values,
-    as_error,
-    as_max_copies,
-    check_option,
-)
-from vdmec.apps.circuit_parts import (
-    alternate,
-    assemble,
-    data,
-    draw_tests,
-    hadamard_tests,
-    product,
-    spare,
-    spare_size,
-    swap_tests,
-)
+from vdmec.apps.arguments import GivenInputs, Observables, StateLike, Values, as_error
+from vdmec.apps.circuit_parts import alternate, assemble, data, product, spare, spare_size
 from vdmec.apps.fitting.extrema import maxima
 from vdmec.apps.fitting.fourier_series import Band, fit_polynomial, fit_series
 from vdmec.apps.fitting.qsp_phases import symmetric_phases
 from vdmec.apps.fitting.swap_series import FROM_BELOW, Corridor, SwapSeries, fit_swaps, level
+from vdmec.apps.hadamard_tests import draw_tests, hadamard_tests, swap_tests
+from vdmec.apps.route_options import DIRECT, as_max_copies, check_option
 from vdmec.errors import InputError
 from vdmec.ir.applications import record
 from vdmec.ir.gates import Reals
@@ -103,7 +86,7 @@ def pca(
         max_copies=max_copies,
     )
     call = replace(call, ceiling=ceiling)
-    return given.finish(assemble(call, sizes, {"rho": rho}, body, readout, observable))
+    return given.finish(assemble(call, sizes, {"rho": rho}, body, readout), observable)
 
 
 def _ceiling(gain: Callable[[Reals], Reals], eta: float) -> float:

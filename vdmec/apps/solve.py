@@ -13,9 +13,10 @@ from numpy.polynomial.chebyshev import Chebyshev
 from numpy.typing import ArrayLike
 
 from vdmec import choices
-from vdmec.apps.arguments import GivenInputs, Observables, StateLike, Values, as_error, check_option
+from vdmec.apps.arguments import GivenInputs, Observables, StateLike, Values, as_error
 from vdmec.apps.circuit_parts import assemble, data, flattened, product
 from vdmec.apps.fitting.qsp_phases import reflection_angles
+from vdmec.apps.route_options import check_option
 from vdmec.arrays.synthesis import MAX_MATRIX_QUBITS, unitary_gates
 from vdmec.errors import InputError
 from vdmec.files import PathLike
@@ -122,7 +123,7 @@ def solve(
         schedule=schedule,
     )
     sizes = {"q": b.size, "ancilla": ancillas}
-    return given.finish(assemble(call, sizes, {"b": b}, body, readout, observable))
+    return given.finish(assemble(call, sizes, {"b": b}, body, readout), observable)
 
 
 def _as_matrix(source: PathLike | ArrayLike, size: int) -> Matrix:

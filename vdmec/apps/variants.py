@@ -8,13 +8,13 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
-from vdmec.apps.arguments import DIRECT
 from vdmec.apps.circuit_parts import unflattened
 from vdmec.apps.emulate import emulate
 from vdmec.apps.entropy import ENTROPY_ROUTES, entropy
 from vdmec.apps.evolve import evolve
 from vdmec.apps.fourier import FOURIER_ROUTES, fourier, recorded_function
 from vdmec.apps.pca import FILTERS, pca
+from vdmec.apps.route_options import DIRECT
 from vdmec.apps.solve import SCHEDULES, solve
 from vdmec.errors import InputError, suggest
 from vdmec.ir.applications import Application

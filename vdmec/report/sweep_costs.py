@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from vdmec.apps.arguments import DIRECT
+from vdmec.apps.route_options import DIRECT
 from vdmec.apps.variants import route_of, routes
 from vdmec.errors import BudgetError, InputError
 from vdmec.forecast.shot_sharing import Goal

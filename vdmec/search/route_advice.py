@@ -3,8 +3,8 @@
 from collections.abc import Callable
 from contextlib import suppress
 
-from vdmec.apps.arguments import DIRECT
 from vdmec.apps.fitting.swap_series import TooFewCopiesError
+from vdmec.apps.route_options import DIRECT
 from vdmec.apps.variants import origin, rebuild, route_of, route_option, routes
 from vdmec.errors import InputError
 from vdmec.ir.applications import Application
