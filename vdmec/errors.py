@@ -2,6 +2,7 @@
 
 import difflib
 import re
+import warnings
 from collections.abc import Iterable
 
 
@@ -44,6 +45,11 @@ class TaskError(VdmecError):
 
 class VdmecWarning(UserWarning):
     """The work goes on, but probably not as the user meant."""
+
+
+def warn(message: str, stacklevel: int = 2) -> None:
+    """Give a `VdmecWarning`. The `stacklevel` counts from the caller, as in `warnings.warn`."""
+    warnings.warn(message, VdmecWarning, stacklevel=stacklevel + 1)
 
 
 def suggest(name: str, known: Iterable[str], otherwise: str = "") -> str:

@@ -12,11 +12,10 @@ from vdmec.pipeline.options import Options
 from vdmec.pipeline.show_passes import print_passes
 from vdmec.pipeline.stages import TUNE
 from vdmec.readers.sweeps import SweepLike
-from vdmec.report.build_report import for_the_page, report_of, with_curves
+from vdmec.report.build_report import Resources, for_the_page, report_of, with_curves
 from vdmec.report.command_line import command_line, file_of, files_read
 from vdmec.report.render.destinations import check_destinations, picture_format
 from vdmec.report.render.latex import to_latex
-from vdmec.report.render.resources import Resources
 from vdmec.report.render.spreadsheet import to_csv
 from vdmec.report.sweep_axes import axes_of
 from vdmec.report.sweep_costs import sweep_over

@@ -1,12 +1,11 @@
 """An application inside a larger circuit: its readout, its error and its results go with it."""
 
 import math
-import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import TypeAlias
 
-from vdmec.errors import InputError, VdmecWarning
+from vdmec.errors import InputError, warn
 from vdmec.ir.nodes import Body, Choice, Prepare, Qubits, Reset, operands, walk
 from vdmec.ir.observables import Mean, Ratio, Readout
 from vdmec.ir.program import Program, add_observable, formulas_of, results_of
@@ -75,9 +74,8 @@ def with_results(program: Program, parts: Sequence[Appended], results: Sequence[
                 "Append one application, on fresh qubits, and leave those of its readout alone. Or "
                 "read it out by hand, with observables that each name one of them.",
             )
-        warnings.warn(
+        warn(
             f"An application {obstacle}, so its own error is left out of the bias bounds.",
-            VdmecWarning,
             stacklevel=3,
         )
         parts = ()

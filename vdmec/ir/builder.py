@@ -4,13 +4,12 @@ from __future__ import annotations
 
 import copy
 import operator
-import warnings
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from typing import Self, TypeAlias, TypeVar
 
-from vdmec.errors import InputError, VdmecWarning
+from vdmec.errors import InputError, warn
 from vdmec.ir import key_scopes
 from vdmec.ir.appended import Appended, Result, appended, is_application, with_results
 from vdmec.ir.applications import Application, as_parts
@@ -311,10 +310,9 @@ class Circuit:
             if names[name] == name:
                 step.declared.append(name)
             elif name in step.states:
-                warnings.warn(
+                warn(
                     f"Another state is already named '{name}', so the inner circuit's is bound as "
                     f"'{names[name]}'. Declare it under a name of its own.",
-                    VdmecWarning,
                     stacklevel=3,
                 )
         step.inlined += 1

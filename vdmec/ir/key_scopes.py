@@ -9,12 +9,11 @@ mark, and its name. ``2/1/:k`` and ``:2/1/k`` are thus told apart, whatever a ke
 """
 
 import itertools
-import warnings
 from collections import Counter
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 
-from vdmec.errors import VdmecWarning
+from vdmec.errors import warn
 from vdmec.ir.keys import is_round
 from vdmec.ir.nodes import Body, Choice, Node, map_nodes, walk
 from vdmec.ir.validity import check_keys
@@ -88,11 +87,10 @@ class Keys:
             taken.add(keys[each])
         shared = Counter(each.partition(_MARK)[2] for each in tags if not _is_private(each))
         for name in (name for name, count in shared.items() if count > 1):
-            warnings.warn(
+            warn(
                 f"The key '{name}' is paired up inside each of {shared[name]} inner circuits, so "
                 "each draws its own branch. To make that plain, give each its own key. For one "
                 "draw in all, use the key in a choice of the outer circuit too.",
-                VdmecWarning,
                 stacklevel=3,
             )
         return _rekey(body, keys.__getitem__)

@@ -4,13 +4,12 @@ from __future__ import annotations
 
 import math
 import re
-import warnings
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Literal, TypeAlias, cast, get_args
 
 from vdmec.documents import STRICT
-from vdmec.errors import InputError, VdmecWarning
+from vdmec.errors import InputError, warn
 from vdmec.ir.formulas import Formula, quotient, scaled_log
 
 Operator: TypeAlias = Literal["X", "Y", "Z", "P0", "P1"]
@@ -198,10 +197,9 @@ def _check_one_term(token: re.Match[str], has_number: bool, on_new_line: bool) -
     if token["number"] and (has_number or (following and not following["sign"])):
         raise InputError(f"A sign is missing in the observable, before '{shown}'.", _SIGN_OR_STAR)
     if token["number"] or on_new_line:
-        warnings.warn(
+        warn(
             f"A sign may be missing in the observable before '{shown}', which is read as part of "
             f"the product before it. {_SIGN_OR_STAR}",
-            VdmecWarning,
             stacklevel=4,
         )
 

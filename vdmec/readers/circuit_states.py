@@ -1,10 +1,9 @@
 """The state that a circuit leaves: which qubits are kept, and what becomes of its noise."""
 
-import warnings
 from dataclasses import dataclass
 from typing import Any
 
-from vdmec.errors import InputError, VdmecWarning
+from vdmec.errors import InputError, warn
 from vdmec.ir.nodes import Body, Gate, Node, Qubits, Swap, map_nodes, operands, relabel
 from vdmec.ir.states import State, check_size, state_from_gates
 from vdmec.readers.input_values import InputValues
@@ -40,8 +39,7 @@ class Reading:
     def warn(self, message: str) -> None:
         """Give a warning about the source, unless the message is empty."""
         if message:
-            named = f"{self.place}: {message}" if self.place else message
-            warnings.warn(named, VdmecWarning, stacklevel=2)
+            warn(f"{self.place}: {message}" if self.place else message)
 
     def env_of(self, qubits: int) -> int:
         """Return how many of a source's qubits are discarded."""

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -10,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from vdmec.display import some
-from vdmec.errors import InputError, VdmecWarning, suggest
+from vdmec.errors import InputError, suggest, warn
 
 
 @dataclass(frozen=True)
@@ -43,8 +42,7 @@ class InputValues:
         values: dict[str, Any] = {}
         for name, value in (pair for entry in given.items() for pair in _spread(*entry)):
             if name in values:
-                message = f"The parameter '{name}' is given twice. The last value is taken."
-                warnings.warn(message, VdmecWarning, stacklevel=2)
+                warn(f"The parameter '{name}' is given twice. The last value is taken.")
             values[name] = value
         return cls(values)
 

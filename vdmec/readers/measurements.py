@@ -1,10 +1,9 @@
 """A circuit's final measurements, which alone show where a transpiler has left its qubits."""
 
-import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from vdmec.errors import InputError, VdmecWarning
+from vdmec.errors import InputError, warn
 from vdmec.ir.nodes import Qubits
 from vdmec.ir.open_inputs import CircuitText
 from vdmec.ir.program import Program
@@ -33,7 +32,7 @@ class Loaded:
         """Return the program, and give its caveat. Noise is refused."""
         refuse_noise(self.program.body)
         if caveat := self.caveat or self._crossing():
-            warnings.warn(caveat, VdmecWarning, stacklevel=3)
+            warn(caveat, stacklevel=3)
         return self.program
 
     def measured(self) -> Qubits:

@@ -1,8 +1,11 @@
 """Putting a report together, from the plan that was chosen and its rivals."""
 
 from collections.abc import Iterator
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from typing import Any
 
+from vdmec.display import Table, Tabular
+from vdmec.documents import to_plain
 from vdmec.forecast.bias import bias_bounds
 from vdmec.forecast.job_warnings import (
     draw_floor_message,
@@ -14,17 +17,40 @@ from vdmec.ir.states import is_bound
 from vdmec.mitigation.levels import NONE
 from vdmec.pipeline.request import Candidate, Request
 from vdmec.report.device_costs import by_target, prices
-from vdmec.report.figures import Costs
+from vdmec.report.figures import Costs, Report
 from vdmec.report.method_costs import MethodCosts, with_auto_if_it_differs
 from vdmec.report.node_costs import costliest_nodes
 from vdmec.report.plan_costs import spread_of
-from vdmec.report.render.resources import Resources
+from vdmec.report.render.tables import screen
 from vdmec.report.sweep_axes import WHOLE_ERROR, axes_of
 from vdmec.report.sweep_costs import points_alone, sweep_over
 from vdmec.search.advice import way_to_fit
 from vdmec.search.filter_advice import cautions, filtering_of
 from vdmec.search.methods import Chosen
 from vdmec.targets.prices import least_shots_message
+
+
+@dataclass(frozen=True, repr=False)
+class Resources(Report, Tabular):
+    """What a program costs by the method chosen, and how the others compare: a `Report`.
+
+    If it `shows_logical`, its tables include each method's fault-tolerant counts.
+    """
+
+    shows_logical: bool = False
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return what `vdmec resources --json` prints."""
+        plain: dict[str, Any] = to_plain(self)
+        del plain["shows_logical"]
+        return plain
+
+    def tables(self) -> list[Table]:
+        """Return what the terminal and a notebook show."""
+        return screen(self, self.shows_logical)
+
+    def __repr__(self) -> str:
+        return str(self)
 
 
 def report_of(request: Request, chosen: Chosen, program: str | None, command: str) -> Resources:

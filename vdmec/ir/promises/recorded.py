@@ -1,10 +1,10 @@
 """The promises in a program's record, and what happens when other states are bound under them."""
 
-import warnings
 from collections.abc import Mapping, Set
+from functools import partial
 from typing import TypeAlias
 
-from vdmec.errors import InputError, VdmecWarning
+from vdmec.errors import InputError, warn
 from vdmec.ir.applications import NO_BOUND, Application, as_real
 from vdmec.ir.binding import open_states
 from vdmec.ir.nodes import DME, Body, Prepare, Reflect, walk
@@ -18,6 +18,8 @@ _States: TypeAlias = Mapping[str, State]
 
 _APPLICATIONS = ("pca", "entropy", "fourier", "emulate", "solve", "evolve")
 _AGAIN = "Build it again for this state."
+#: These warnings point at the call of `Program.bind`.
+_warn = partial(warn, stacklevel=3)
 
 
 def promise_of(call: Application) -> Promise | None:
@@ -92,7 +94,3 @@ def warn_of_unused(body: Body, names: Set[str]) -> None:
 def warn_of_lost_promises() -> None:
     """Warn that states are bound under promises that are neither recorded nor can be inferred."""
     _warn(f"This application was saved without its promises, so none is checked. {_AGAIN}")
-
-
-def _warn(message: str) -> None:
-    warnings.warn(message, VdmecWarning, stacklevel=4)

@@ -5,12 +5,11 @@ Every argument that takes an array goes through `as_array`.
 
 import os
 import re
-import warnings
 from typing import Any
 
 import numpy as np
 
-from vdmec.errors import InputError, VdmecWarning
+from vdmec.errors import InputError, warn
 from vdmec.ir.gates import Matrix
 from vdmec.readers.origins import comes_from, packages_of, refuse_foreign_object, sdk_errors
 
@@ -123,4 +122,4 @@ def _check_plain(source: object) -> None:
     )
     if is_quantum and package != "__main__":
         raise InputError(cause, hint)
-    warnings.warn(f"{cause} It is read as a bare array. {hint}", VdmecWarning, stacklevel=3)
+    warn(f"{cause} It is read as a bare array. {hint}", stacklevel=3)

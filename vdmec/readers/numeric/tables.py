@@ -3,11 +3,10 @@
 import csv
 import itertools
 import re
-import warnings
 
 import numpy as np
 
-from vdmec.errors import InputError, VdmecWarning
+from vdmec.errors import InputError, warn
 from vdmec.files import check_decoded
 from vdmec.ir.gates import Matrix
 from vdmec.readers.numeric.number_text import parse_number, plain_typography
@@ -240,8 +239,7 @@ def _in_order_of_heading(table: Matrix, heading: list[str], place: str) -> Matri
     try:
         order = np.argsort(positions(heading))
     except InputError as doubt:
-        said = f"{place}: The table is read as it is written. {doubt.cause} {doubt.hint}"
-        warnings.warn(said, VdmecWarning, stacklevel=2)
+        warn(f"{place}: The table is read as it is written. {doubt.cause} {doubt.hint}")
         return table
     return table[:, order] if len(table) == 1 else table[np.ix_(order, order)]
 

@@ -1,11 +1,10 @@
 """What particular exporters write that is not OpenQASM, or that means something else there."""
 
 import re
-import warnings
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
-from vdmec.errors import InputError, VdmecWarning
+from vdmec.errors import InputError, warn
 from vdmec.readers.qasm.library import OPENQASM_2, OPENQASM_3, QIBO, NamedGate
 from vdmec.readers.qasm.syntax import GAP, SourceText
 
@@ -55,11 +54,9 @@ def _as_qutip_meant(source: SourceText) -> str:
     for omission, whole in _QUTIP_OMISSIONS:
         text = omission.sub(whole, text)
     if _QUTIP_SQRTNOT in text:
-        warnings.warn(
+        warn(
             f"{source.file}: QuTiP defines 'sqrtnot' as the inverse of its SQRTNOT, and it is read "
-            "as SQRTNOT. To follow the definition, remove the comment that names QuTiP.",
-            VdmecWarning,
-            stacklevel=2,
+            "as SQRTNOT. To follow the definition, remove the comment that names QuTiP."
         )
     return text.replace(_QUTIP_SQRTNOT, _QUTIP_SQRTNOT.replace("-", ""))
 

@@ -4,7 +4,6 @@ import contextlib
 import functools
 import io
 import re
-import warnings
 from collections.abc import Callable, Iterator
 from typing import Any
 
@@ -12,7 +11,7 @@ import openqasm3
 from openqasm3 import ast
 from openqasm3.parser import QASM3ParsingError
 
-from vdmec.errors import InputError, VdmecWarning
+from vdmec.errors import InputError, warn
 from vdmec.files import check_decoded
 from vdmec.readers.qasm.syntax import REFUSED, SourceText, Statement
 
@@ -51,8 +50,7 @@ def _parser() -> Callable[[SourceText], Iterator[Statement]]:
         found = list(fast_parser.parse(SourceText(_SAMPLE, "", version=2)))
         if found == openqasm3.parse(_SAMPLE).statements:
             return fast_parser.parse
-    message = f"OpenQASM is read by a slower parser, which takes only the standard grammar. {_MEND}"
-    warnings.warn(message, VdmecWarning, stacklevel=2)
+    warn(f"OpenQASM is read by a slower parser, which takes only the standard grammar. {_MEND}")
     return _parse_publicly
 
 

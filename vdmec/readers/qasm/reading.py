@@ -1,14 +1,13 @@
 """A file and its includes, from text to a program."""
 
 import sys
-import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
 from openqasm3 import ast
 
-from vdmec.errors import InputError, VdmecWarning
+from vdmec.errors import InputError, warn
 from vdmec.files import blaming, read_text
 from vdmec.ir.open_inputs import CircuitText
 from vdmec.limits import MAX_NESTING, MAX_NODES
@@ -46,7 +45,7 @@ def read_program(
             reading.run(source, folder)
         loaded = reading.finish(text)
     for message, place in reading.context.warnings.items():
-        warnings.warn(f"{place}: {message}", VdmecWarning, stacklevel=3)
+        warn(f"{place}: {message}", stacklevel=3)
     return loaded
 
 

@@ -1,14 +1,13 @@
 """What the readers of SDK circuits share: a program under construction, and its caveats."""
 
 import itertools
-import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
 
-from vdmec.errors import InputError, VdmecWarning
+from vdmec.errors import InputError, warn
 from vdmec.ir.nodes import Body, Gate, Qubits, Reset, Swap, operands
 from vdmec.ir.program import Program
 from vdmec.ir.state_names import name_state
@@ -119,7 +118,7 @@ class Assembly:
     def program(self, renaming: Body = ()) -> Program:
         """Return the finished program, after swaps that only rename its wires, measured or not."""
         for message in self._warnings.values():
-            warnings.warn(message, VdmecWarning, stacklevel=2)
+            warn(message)
         self._circuit.add(renaming)
         return self._circuit.program(self._states)
 

@@ -1,13 +1,12 @@
 """The values that a user gives to a circuit's free parameters, and an SDK's numbers."""
 
 import math
-import warnings
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
 
-from vdmec.errors import InputError, VdmecWarning, suggest
+from vdmec.errors import InputError, suggest, warn
 from vdmec.ir.nodes import Gate
 from vdmec.readers.input_values import InputValues
 from vdmec.readers.qasm import load_qasm
@@ -33,8 +32,7 @@ def parameter_values(inputs: Mapping[Any, Any], known: Iterable[object]) -> dict
     for key, value in inputs.items():
         for name, number in _spread(key, value):
             if given.get(name, number) != number:
-                message = f"The parameter '{name}' is given twice. The last value is taken."
-                warnings.warn(message, VdmecWarning, stacklevel=2)
+                warn(f"The parameter '{name}' is given twice. The last value is taken.")
             given[name] = number
     _check_names(given, set(map(str, known)))
     return given

@@ -7,14 +7,14 @@ import jinja2
 from vdmec.display import printable
 from vdmec.ir.program import Program
 from vdmec.report import wording
+from vdmec.report.figures import Report
 from vdmec.report.render import logical_tables, noise_tables, plots, tables
 from vdmec.report.render import sweep_series as series
 from vdmec.report.render.circuit_diagram import draw_circuit
-from vdmec.report.render.resources import Resources
 from vdmec.targets.target import Target
 
 
-def to_page(report: Resources, lowered: Program, target: Target) -> bytes:
+def to_page(report: Report, lowered: Program, target: Target) -> bytes:
     """Return the page for a report, with a circuit drawn from the program as it was lowered."""
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("vdmec.report.render", "."),

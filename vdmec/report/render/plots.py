@@ -14,9 +14,8 @@ from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormat
 
 from vdmec.display import printable
 from vdmec.plot_style import saved, styled
-from vdmec.report.figures import PUBLISHED, CopySpread, CostSweep, Offer, Prices
+from vdmec.report.figures import PUBLISHED, CopySpread, CostSweep, Offer, Prices, Report
 from vdmec.report.render import sweep_series as series
-from vdmec.report.render.resources import Resources
 from vdmec.report.wording import amount, tidy
 
 #: Okabe and Ito's colours, with markers that also tell the methods apart in black and white.
@@ -50,7 +49,7 @@ _VISIBLE = 1e-4
 _MOST_BARS = 60
 
 
-def to_picture(report: Resources, kind: str) -> bytes:
+def to_picture(report: Report, kind: str) -> bytes:
     """Return a file with the figures of the report's first sweep, two in a row."""
     sweep = report.sweeps[0]
     panels = series.look_of(sweep).panels

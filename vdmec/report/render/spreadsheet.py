@@ -4,15 +4,14 @@ from collections.abc import Iterator
 from typing import Any
 
 from vdmec.documents import to_plain
-from vdmec.report.figures import Costs, OverBudget
+from vdmec.report.figures import Costs, OverBudget, Report
 from vdmec.report.render.csv_text import csv_file
-from vdmec.report.render.resources import Resources
 from vdmec.report.render.sweep_series import compared
 
 _SWEPT = ("swept", "swept_value", "gap")
 
 
-def to_csv(report: Resources) -> bytes:
+def to_csv(report: Report) -> bytes:
     """Return a row for each method, or each route: at each value of the sweep, if there is one."""
     first = ["program", "epsilon", "overhead_cap", "name"]
     columns = dict.fromkeys([*first, *_cells(report.own_costs), "over_budget", *_SWEPT])
@@ -20,7 +19,7 @@ def to_csv(report: Resources) -> bytes:
     return csv_file(columns, (common | row for row in _rows(report)))
 
 
-def _rows(report: Resources) -> Iterator[dict[str, Any]]:
+def _rows(report: Report) -> Iterator[dict[str, Any]]:
     # A curve over an input is one bundle, whose rows come before those of its points.
     if not (sweep := report.sweep) or sweep.apart:
         yield from ({"name": name, **_cells(cost)} for name, cost in report.methods.items())
