@@ -26,12 +26,11 @@ _MAX_MARKS = {
 def to_plain(value: Any, *, defaults: bool = True) -> Any:
     """Turn dataclasses into dicts and lists; without `defaults`, leave out fields at theirs."""
     if dataclasses.is_dataclass(value):
-        fields = [
-            field.name
+        value = {
+            field.name: getattr(value, field.name)
             for field in dataclasses.fields(value)
             if defaults or field.name == "kind" or getattr(value, field.name) != field.default
-        ]
-        value = {name: getattr(value, name) for name in fields}
+        }
     if isinstance(value, Mapping):
         return {key: to_plain(item, defaults=defaults) for key, item in value.items()}
     if isinstance(value, tuple | list):

@@ -8,8 +8,8 @@ import vdmec
 from vdmec import Circuit, InputError, State
 from vdmec.ir.nodes import DME, Choice, Gate, Reset
 from vdmec.ir.observables import Term, parse_observable
-from vdmec.ir.program_json import program_from_json
 from vdmec.ir.states import density_matrix, state_from_gates
+from vdmec.ir.validity import program_from_json
 
 MATRIX = np.array([[0.8, 0.1 - 0.2j], [0.1 + 0.2j, 0.2]])
 RHO, PSI = State.from_matrix(MATRIX), State.from_matrix([0.6, 0.8j])

@@ -11,9 +11,8 @@ from hypothesis import strategies as st
 from tests.passes.channels import distance, entangled
 from tests.simulator.oracle import random_state
 from vdmec.ir.nodes import DME, Branch, Choice, Gate, Plan, Reflect, Repeat
-from vdmec.ir.program_json import program_from_json
 from vdmec.ir.states import State, density_matrix
-from vdmec.ir.validity import check_program
+from vdmec.ir.validity import check_program, program_from_json
 from vdmec.methods.table import METHODS, owner, solve
 from vdmec.passes.gadgets import gadgets
 from vdmec.passes.lower import lower, scheme_of

@@ -9,10 +9,9 @@ from scipy import sparse
 from scipy.io import savemat
 
 from vdmec.errors import InputError, VdmecWarning
-from vdmec.readers.input_values import InputValues
 from vdmec.readers.numeric.array_files import parse_array, read_array
 from vdmec.readers.numeric.number_text import parse_number
-from vdmec.readers.sources import read_data
+from vdmec.readers.sources import reader_of
 
 MATRIX = np.array([[0.8, 0.1 - 0.25j], [0.1 + 0.25j, 0.2]])
 VECTOR = np.array([0.6, -0.8j])
@@ -107,7 +106,7 @@ def mat_bytes(**variables):
 )
 def test_a_mat_file_gives_its_one_array(tmp_path, saved, meant, options):
     savemat(path := tmp_path / "a.mat", {"n": 1, "rho": saved, "note": "a"}, **options)
-    assert read_data(path.read_bytes(), path, InputValues.of(None)) is None
+    assert reader_of(path.read_bytes(), path) is None
     assert np.array_equal(read_array(path), meant)
 
 

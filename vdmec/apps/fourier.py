@@ -4,6 +4,7 @@ import cmath
 import numbers
 from collections import defaultdict
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from functools import partial
 from typing import Any, TypeAlias
 
@@ -180,16 +181,13 @@ def _sum_of_waves(terms: Mapping[float, complex], x: float) -> complex:
 
 
 def _values(function: _Function, factor: complex, x: Reals) -> Matrix:
-    return factor * np.array([_value(function, each) for each in x.tolist()], dtype=np.complex128)
-
-
-def _value(function: _Function, x: float) -> complex:
-    try:
-        with np.errstate(all="ignore"):
-            value = function(x)
-    except (ArithmeticError, ValueError):
-        value = cmath.nan
-    return _as_number(value, f"x = {x:g}")
+    values = []
+    for each in x.tolist():
+        value: complex = cmath.nan
+        with np.errstate(all="ignore"), suppress(ArithmeticError, ValueError):
+            value = function(each)
+        values.append(_as_number(value, f"x = {each:g}"))
+    return factor * np.array(values, dtype=np.complex128)
 
 
 def _as_number(value: object, where: str) -> complex:

@@ -82,12 +82,9 @@ def _support(odds: Odds) -> int:
     return functools.reduce(operator.or_, odds)
 
 
-def _product(strings: Iterable[int]) -> int:
-    return functools.reduce(operator.xor, strings, 0)
-
-
 def _string(gates: Body) -> int:
-    return _product(_CODES[g.name] << 2 * g.qubits[0] for g in gates if isinstance(g, Gate))
+    factors = (_CODES[g.name] << 2 * g.qubits[0] for g in gates if isinstance(g, Gate))
+    return functools.reduce(operator.xor, factors, 0)
 
 
 def _gates(string: int, controls: Controls = ()) -> Iterator[Gate]:

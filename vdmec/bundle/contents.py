@@ -15,7 +15,7 @@ from vdmec.documents import format_of, from_versioned, parse_json, to_versioned
 from vdmec.errors import InputError
 from vdmec.files import read_text
 from vdmec.ir.program import Program
-from vdmec.ir.program_json import program_from_json
+from vdmec.ir.validity import program_from_json
 from vdmec.limits import MAX_DOCUMENT_BYTES
 
 MANIFEST = "manifest.json"

@@ -1,10 +1,18 @@
 """Putting states in the place of others, or of a mixture's opaque parts."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 from vdmec.errors import InputError, suggest
+from vdmec.ir.nodes import DME, Body, Prepare, Reflect, walk
 from vdmec.ir.states import State, as_state, check_purity, is_bound, purify
+
+StateUse = Prepare | DME | Reflect
+
+
+def uses_of_states(body: Body) -> Iterator[StateUse]:
+    """Yield the nodes that take copies of a state, at any depth."""
+    return (node for node in walk(body) if isinstance(node, StateUse))
 
 
 def find_state(states: Mapping[str, State], name: str) -> State:

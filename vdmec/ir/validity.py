@@ -4,8 +4,10 @@ import math
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 
+from vdmec.documents import from_versioned, parse_json
 from vdmec.errors import InputError, suggest
-from vdmec.ir.binding import names_to_bind
+from vdmec.files import blaming
+from vdmec.ir.binding import names_to_bind, uses_of_states
 from vdmec.ir.gates import GATES
 from vdmec.ir.nodes import (
     DME,
@@ -23,7 +25,7 @@ from vdmec.ir.nodes import (
     walk,
 )
 from vdmec.ir.observables import Observable
-from vdmec.ir.program import Program, formulas_of, results_of
+from vdmec.ir.program import NEWEST_FORMAT, Program, formulas_of, results_of
 from vdmec.ir.states import (
     State,
     check_mixture,
@@ -51,6 +53,14 @@ def check_program(program: Program) -> None:
         raise InputError("Field 'sweep' has no values.")
 
 
+def program_from_json(text: str, place: str = "<json>") -> Program:
+    """Read what `Program.to_json` wrote, or name the field that is damaged."""
+    program = from_versioned(Program, parse_json(text, place), place, newest=NEWEST_FORMAT)
+    with blaming(place):
+        check_program(program)
+    return program
+
+
 def check_source(program: Program) -> None:
     """Refuse what only the passes may write, and numbers whose products would overflow."""
     if any(register.role != "data" for register in program.registers):
@@ -75,8 +85,7 @@ def _rounds(body: Body) -> int:
 
 def check_bound(program: Program) -> None:
     """Refuse a program that uses a state with no way to make a copy."""
-    used = (node.state for node in walk(program.body) if isinstance(node, Prepare | DME | Reflect))
-    for state in dict.fromkeys(used):
+    for state in dict.fromkeys(node.state for node in uses_of_states(program.body)):
         for name in names_to_bind(state, program.states[state]):
             raise InputError(
                 f"The state '{name}' is opaque and unbound, so no copy of it can be made.",
@@ -202,11 +211,9 @@ def _check_registers(program: Program) -> None:
     for index, register in enumerate(registers):
         if register.size < 1 or (register.scalar and register.size > 1):
             raise InputError(f"Field 'registers[{index}].size' cannot be {register.size}.")
-    sizes = Counter[bool]()
-    for register in registers:
-        sizes[register.role == "data"] += register.size
+    own = sum(register.size for register in registers if register.role == "data")
     # The passes need a few registers of a state's size beside the user's own.
-    if sizes[True] > MAX_QUBITS or sizes[False] > 10 * MAX_QUBITS:
+    if own > MAX_QUBITS or sum(register.size for register in registers) - own > 10 * MAX_QUBITS:
         raise InputError(f"Field 'registers' is past the limit of {MAX_QUBITS:,} qubits.")
     if len(set(program.labels)) < len(program.labels):
         raise InputError("Field 'registers' gives two qubits the same name.")

@@ -95,7 +95,7 @@ def _gate(gate: Gate) -> Operations:
         name, controls = "p", controls - 1
     angles = [angle * (abs(angle) > _ZERO) for angle in gate.params]
     if name in _TURNS:
-        inner = _total(*(_turn(angle, controlled=bool(controls)) for angle in angles))
+        inner = sum((_turn(angle, controlled=bool(controls)) for angle in angles), Operations())
     elif name == "p":
         (angle,) = angles
         inner = _turn(angle, controlled=True) + _turn(angle / 2) if controls else _turn(angle)
@@ -137,8 +137,4 @@ def _controlled_unitary(matrix: Matrix) -> Operations:
 
 def _computed_turns(*angles: float) -> Operations:
     """Count rotations whose angles come from a matrix, and so are never exactly zero."""
-    return _total(*(_turn(angle) for angle in angles if abs(angle) > _ROUNDING))
-
-
-def _total(*parts: Operations) -> Operations:
-    return sum(parts, Operations())
+    return sum((_turn(angle) for angle in angles if abs(angle) > _ROUNDING), Operations())

@@ -80,9 +80,8 @@ def with_channels(body: Body, width: int, kept: Qubits, *, pure: bool) -> tuple[
             )
         return channel
 
-    nodes = unrolled(
-        _felt(body, kept), lambda node: isinstance(node, ChannelNode) and node.discards
-    )
+    felt = _felt(body, kept)
+    nodes = unrolled(felt, lambda node: isinstance(node, ChannelNode) and node.discards)
     return map_nodes(tuple(nodes), written), free - width
 
 

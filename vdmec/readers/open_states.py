@@ -6,8 +6,9 @@ state is, so that what was promised of it is checked.
 
 import copy
 import warnings
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -22,7 +23,7 @@ from vdmec.readers.circuit_states import Reading, read_under_model, state_of_cir
 from vdmec.readers.input_values import InputValues
 from vdmec.readers.measurements import Loaded
 from vdmec.readers.sdk_circuits import written_out
-from vdmec.readers.sources import read_kept
+from vdmec.readers.sources import Reader, read_kept
 
 #: A circuit's size shows only when it is read, so these stand in for its inputs until one serves.
 _TRIALS = (0.1, 0.6, 0.0, 1.7, 3.2, -0.4)
@@ -52,15 +53,11 @@ class _HeldCircuit(OpenCircuit):
 
 
 def state_or_open(
-    read: Callable[[InputValues], Loaded],
-    reading: Reading,
-    inputs: InputValues,
-    circuit: Any = None,
-    noise_model: Any = None,
+    read: Reader, reading: Reading, inputs: InputValues, circuit: Any = None, model: Any = None
 ) -> State:
     """Return the state that a circuit makes, which is open if some input has no value.
 
-    `read` reads the circuit. If that is an SDK's object, it is also given as `circuit`.
+    `read` reads the circuit. If that is an SDK's object, it is also given, with any noise `model`.
     """
     loaded, used = _read_on_trial(read, inputs)
     if not used.missing:
@@ -74,7 +71,7 @@ def state_or_open(
     else:
         # The user may go on to change the circuit.
         held = circuit.copy() if hasattr(circuit, "qubits") else copy.copy(circuit)
-        kept = _HeldCircuit(None, *own, held, noise_model)
+        kept = _HeldCircuit(None, *own, held, model)
     return State(width - env, bool(reading.pure or reading.for_pure), circuit=kept)
 
 
@@ -129,17 +126,15 @@ def _read_again(state: State, kept: OpenCircuit, given: Mapping[str, Any]) -> St
     return new
 
 
-def _reader(kept: OpenCircuit, reading: Reading) -> Callable[[InputValues], Loaded]:
+def _reader(kept: OpenCircuit, reading: Reading) -> Reader:
     if isinstance(kept, _HeldCircuit):
-        return lambda inputs: read_under_model(kept.circuit, kept.noise_model, reading, inputs)
-    if (source := kept.source) is None:
+        return partial(read_under_model, kept.circuit, kept.noise_model, reading)
+    if kept.source is None:
         raise InputError("Field 'source' of a state's circuit is damaged: it is null.")
-    return lambda inputs: read_kept(source, kept.place, inputs)
+    return partial(read_kept, kept.source, kept.place)
 
 
-def _read_on_trial(
-    read: Callable[[InputValues], Loaded], inputs: InputValues
-) -> tuple[Loaded, InputValues]:
+def _read_on_trial(read: Reader, inputs: InputValues) -> tuple[Loaded, InputValues]:
     """Read a circuit, and say which values it took and which it lacked."""
     errors = []
     for trial in _TRIALS:

@@ -3,8 +3,9 @@
 import base64
 import os
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -16,8 +17,7 @@ from vdmec.ir.builder import Circuit
 from vdmec.ir.nodes import DME
 from vdmec.ir.open_inputs import CircuitText
 from vdmec.ir.program import Program
-from vdmec.ir.program_json import program_from_json
-from vdmec.ir.validity import check_program
+from vdmec.ir.validity import check_program, program_from_json
 from vdmec.limits import MAX_DOCUMENT_BYTES
 from vdmec.readers.input_values import InputValues
 from vdmec.readers.measurements import Loaded
@@ -26,6 +26,9 @@ from vdmec.readers.origins import comes_from, refuse_foreign_json, refuse_foreig
 from vdmec.readers.qasm import load_qasm
 from vdmec.readers.qasm.limits import MAX_SOURCE_BYTES
 from vdmec.readers.sdk_circuits import read_qpy_file, read_sdk_circuit, read_tket_file
+
+#: Reads one circuit, with the values that it is given for its inputs.
+Reader = Callable[[InputValues], Loaded]
 
 _QASM_SUFFIXES = (".qasm", ".qasm2", ".qasm3", ".oq3", ".inc")
 _ARRAY_SUFFIXES = (".csv", ".tsv")
@@ -79,35 +82,33 @@ def _load_file(path: PathLike, inputs: InputValues) -> Loaded:
             "This is a folder, and not a program.",
             "Give a file. A bundle keeps its program as program.json.",
         )
-    loaded = read_data(read_bytes(path, MAX_DOCUMENT_BYTES), path, inputs, or_unknown=True)
-    if loaded is None:
+    read = reader_of(read_bytes(path, MAX_DOCUMENT_BYTES), path, or_unknown=True)
+    if read is None:
         raise InputError(
             "This file holds data, and not a program.",
             "Give OpenQASM or a saved program. A vector or a matrix goes in --state NAME=FILE.",
         )
-    return loaded
+    return read(inputs)
 
 
-def read_data(
-    data: bytes, path: PathLike, inputs: InputValues, *, or_unknown: bool = False
-) -> Loaded | None:
-    """Read a file if it looks like a program, `or_unknown` if it is not clearly an array."""
+def reader_of(data: bytes, path: PathLike, *, or_unknown: bool = False) -> Reader | None:
+    """Return a file's reader if it looks like a program, `or_unknown` if it is no clear array."""
     place, suffix = str(path), Path(path).suffix.lower()
     if data.startswith(b"QISKIT") and b"\0" in data[:32]:
-        return read_qpy_file(data, inputs)
+        return partial(read_qpy_file, data)
     if is_binary_array(data, place) or suffix in _ARRAY_SUFFIXES:
         return None
     if len(data) > MAX_SOURCE_BYTES and not is_json_object(decode_text(data[:4096], place)):
         raise InputError(f"The file is past the limit of {MAX_SOURCE_BYTES:,} bytes.")
     text = decode_text(data, place)
     if is_json_object(text):
-        return _read_json(text, place, inputs) if or_unknown or _JSON_MARK.search(text) else None
+        return partial(_read_json, text, place) if or_unknown or _JSON_MARK.search(text) else None
     if suffix not in _QASM_SUFFIXES and not _QASM_MARK.search(text):
         if not or_unknown or re.match(r"\s*[-+.\d\[(]", text):
             return None
         if suffix == ".json":
-            return _read_json(text, place, inputs)
-    return load_qasm(text, inputs, place, Path(path).parent)
+            return partial(_read_json, text, place)
+    return partial(load_qasm, text, place=place, folder=Path(path).parent)
 
 
 def _read_json(text: str, place: str, inputs: InputValues) -> Loaded:

@@ -20,19 +20,14 @@ from vdmec.limits import MAX_DOCUMENT_BYTES
 from vdmec.readers.circuit_states import Reading as Reading
 from vdmec.readers.circuit_states import read_under_model
 from vdmec.readers.input_values import InputValues
-from vdmec.readers.measurements import Loaded
 from vdmec.readers.numeric import densities
 from vdmec.readers.numeric.array_files import parse_array
 from vdmec.readers.numeric.python_objects import as_array, is_sdk_state
 from vdmec.readers.open_states import state_or_open
-from vdmec.readers.sources import is_path, read_data
+from vdmec.readers.sources import is_path, reader_of
 
 _FLAGS = ("pure", "measured", "nearest")
 _FORM = "Write FILE[:env=K][:pure][:measured][:nearest], where the last K qubits are discarded."
-
-
-class _NoCircuitError(Exception):
-    """A file holds a vector or a matrix."""
 
 
 @contextlib.contextmanager
@@ -71,13 +66,7 @@ def state_from_file(path: PathLike, reading: Reading, inputs: InputValues) -> St
     with blaming(reading.place):
         # The file is opened once, so it may be a pipe.
         data = read_bytes(path, MAX_DOCUMENT_BYTES)
-
-        def read(values: InputValues) -> Loaded:
-            if loaded := read_data(data, reading.place, values):
-                return loaded
-            raise _NoCircuitError
-
-        with contextlib.suppress(_NoCircuitError):
+        if read := reader_of(data, reading.place):
             return state_or_open(read, reading, inputs)
         array = parse_array(data, reading.place)
         is_npy = Path(path).suffix.lower() == ".npy"

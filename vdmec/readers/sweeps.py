@@ -17,6 +17,7 @@ from vdmec.errors import InputError
 from vdmec.ir.applications import BrokenPromiseError
 from vdmec.ir.program import Program, results_of
 from vdmec.readers.input_values import name_of
+from vdmec.readers.origins import packages_of
 
 SweepLike: TypeAlias = str | Mapping[str, Iterable[float]]
 _Read: TypeAlias = Callable[[Any, Mapping[str, float]], Program]
@@ -157,8 +158,7 @@ def _is_integer(given: object) -> bool:
 
 def is_function(source: Any) -> bool:
     """Whether a source is to be called for its program. Braket's circuits can be called too."""
-    is_braket = any(kind.__module__.startswith("braket.") for kind in type(source).__mro__)
-    return callable(source) and not is_braket
+    return callable(source) and "braket" not in packages_of(source)
 
 
 def _real(given: Any) -> float:

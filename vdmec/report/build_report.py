@@ -66,33 +66,28 @@ def report_of(request: Request, chosen: Chosen, program: str | None, command: st
         results=bias_bounds(plan.candidate.program, cost.lowering_error),
         methods=with_auto_if_it_differs([methods.all()])[0],
         nodes=costliest_nodes(plan),
-        messages=(*_messages(request, chosen, cost), *cautions(plan, filtering)),
+        messages=(*filter(None, _messages(request, chosen, cost)), *cautions(plan, filtering)),
         goal={name: value for name, value in goals.items() if value},
         filtering=filtering,
         sweep=points_alone(request, cost) if request.sweep else None,
     )
 
 
-def _messages(request: Request, chosen: Chosen, cost: Costs) -> Iterator[str]:
-    """Yield what stands in the way of a plan, or makes its figures less than they seem."""
+def _messages(request: Request, chosen: Chosen, cost: Costs) -> Iterator[str | None]:
+    """Yield what stands in a plan's way, or makes its figures less than they seem, if anything."""
     plan = chosen.plan
     if cost.misfit:
         yield f"{cost.misfit} {way_to_fit(chosen.rivals.candidate)}"
-    if message := draw_floor_message(cost):
-        yield message
+    yield draw_floor_message(cost)
     if not cost.misfit:
         expected = plan.forecast(closely=True)
         noise = None if request.goal.counts_noise else cost.expected_error.noise
         pointer = pointer_message(noise, cost.precision, cost.mitigation.level)
-        if message := swamped_message(cost.signal, request.goal.budget) or pointer:
-            yield message
+        yield swamped_message(cost.signal, request.goal.budget) or pointer
         asked = expected.errors.asked_shots or cost.shots
-        if message := least_shots_message(request.target, asked, expected.shots):
-            yield message
-    if caveat := plan.tools.emitter.gate_set.caveat:
-        yield caveat
-    if message := unspent_message(request.goal.budget, cost.price, cost.precision, cost.accuracy):
-        yield message
+        yield least_shots_message(request.target, asked, expected.shots)
+    yield plan.tools.emitter.gate_set.caveat
+    yield unspent_message(request.goal.budget, cost.price, cost.precision, cost.accuracy)
     if opaque := [name for name, state in request.program.states.items() if not is_bound(state)]:
         yield f"The gates that prepare an opaque state are not counted: {', '.join(opaque)}."
 

@@ -4,18 +4,8 @@ from dataclasses import replace
 
 from vdmec.apps.variants import origin, rebuild
 from vdmec.errors import InputError
-from vdmec.ir.nodes import (
-    DME,
-    Node,
-    PartialSwap,
-    Prepare,
-    Reflect,
-    Swap,
-    map_nodes,
-    operands,
-    relabel,
-    walk,
-)
+from vdmec.ir.binding import StateUse, uses_of_states
+from vdmec.ir.nodes import Node, PartialSwap, Swap, map_nodes, operands, relabel
 from vdmec.ir.program import Program, Register, rests_on_promises, with_default_results
 from vdmec.ir.states import State
 from vdmec.ir.validity import check_program
@@ -44,15 +34,14 @@ def _stretched(program: Program, size: int) -> Program:
             "Give the program that 'vdmec build' or vdmec.apps makes, as it is.",
         )
     opaque = opaque_sizes(program)
-    users = (node for node in walk(program.body) if isinstance(node, DME | Reflect | Prepare))
-    old = list(dict.fromkeys(node.qubits for node in users if node.state in opaque))
+    old = list(dict.fromkeys(n.qubits for n in uses_of_states(program.body) if n.state in opaque))
     if len(set().union(*old)) < sum(map(len, old)):
         raise InputError("The qubits that opaque states act on overlap, so they have no one size.")
     spare = iter(range(len(program.labels), len(program.labels) + size * len(old)))
     new = {each: (*each[:size], *(next(spare) for _ in range(size - len(each)))) for each in old}
 
     def rewrite(node: Node) -> tuple[Node]:
-        if isinstance(node, DME | Reflect | Prepare) and node.state in opaque:
+        if isinstance(node, StateUse) and node.state in opaque:
             return (replace(node, qubits=new[node.qubits]),)
         if isinstance(node, Swap | PartialSwap) and node.left in new and node.right in new:
             return (replace(node, left=new[node.left], right=new[node.right]),)

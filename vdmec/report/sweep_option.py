@@ -83,10 +83,8 @@ def read_sweep(asked: Asked, axes: Mapping[str, Axis]) -> tuple[str, tuple[float
     except InputError as error:
         raise InputError(f"In --sweep, {error.cause.removeprefix('--')}", _HINT) from None
     except (TypeError, ValueError, OverflowError):
-        listed = ",".join(
-            str(v) if isinstance(v, str | Number) else type(v).__name__ for v in given
-        )
-        raise InputError(f"--sweep takes numbers, not '{listed}'.", _HINT) from None
+        words = (str(v) if isinstance(v, str | Number) else type(v).__name__ for v in given)
+        raise InputError(f"--sweep takes numbers, not '{','.join(words)}'.", _HINT) from None
     return name, values
 
 

@@ -145,9 +145,8 @@ def fit_swaps(
         free_constant: Whether the caller adds the constant without measuring it.
         known: A series that is proved to do the job, to fall back on.
     """
-    is_hopeless = any(
-        c.radius(np.array([c.start, c.stop])).min() < _LEAST_RADIUS for c in corridors
-    )
+    radii = (each.radius(np.array([each.start, each.stop])) for each in corridors)
+    is_hopeless = any(ends.min() < _LEAST_RADIUS for ends in radii)
 
     def attempt(copies: int, like: _Found = None, budget: float | None = None) -> _Found:
         """Return the cheapest series, or the first within a budget, starting from `like`."""

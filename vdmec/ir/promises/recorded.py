@@ -6,8 +6,8 @@ from typing import TypeAlias
 
 from vdmec.errors import InputError, warn
 from vdmec.ir.applications import NO_BOUND, Application, as_real
-from vdmec.ir.binding import open_states
-from vdmec.ir.nodes import DME, Body, Prepare, Reflect, walk
+from vdmec.ir.binding import open_states, uses_of_states
+from vdmec.ir.nodes import Body
 from vdmec.ir.promises import eigenvalues
 from vdmec.ir.promises.eigenvalues import EigenvalueInterval, LeastEigenvalue, TopEigenvalue
 from vdmec.ir.promises.pairs import UnitaryPairs, as_rounds
@@ -86,8 +86,7 @@ def check_binding(call: Application, old: _States, new: _States, changed: Set[st
 
 def warn_of_unused(body: Body, names: Set[str]) -> None:
     """Warn of newly bound states that no node uses."""
-    nodes = walk(body if names else ())
-    for name in sorted(names - {n.state for n in nodes if isinstance(n, Prepare | DME | Reflect)}):
+    for name in sorted(names - {node.state for node in uses_of_states(body if names else ())}):
         _warn(f"Binding '{name}' changes nothing: no DME, Reflect or Prepare node uses it.")
 
 

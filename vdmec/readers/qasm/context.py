@@ -20,14 +20,13 @@ from vdmec.readers.qasm.values import NOTHING, Type, Value
 _BUILT_IN: dict[str, Reference] = {
     name: Cell(name, Type("float"), value, 0, constant=True) for name, value in CONSTANTS.items()
 }
+JumpKind = Literal["break", "continue", "return", "end"]
 
 
 class Jump(Exception):
     """A statement that leaves its block."""
 
-    def __init__(
-        self, kind: Literal["break", "continue", "return", "end"], value: Value = NOTHING
-    ) -> None:
+    def __init__(self, kind: JumpKind, value: Value = NOTHING) -> None:
         self.kind, self.value = kind, value
 
 

@@ -1,7 +1,7 @@
 """What each statement does when the program is run at compile time."""
 
 from collections.abc import Callable, Iterable, Mapping
-from typing import Any, Literal
+from typing import Any
 
 from openqasm3 import ast
 
@@ -10,7 +10,7 @@ from vdmec.ir.nodes import Reset
 from vdmec.ir.validity import check_node
 from vdmec.readers.input_values import InputValues
 from vdmec.readers.qasm.annotations import Annotations
-from vdmec.readers.qasm.context import Context, Jump
+from vdmec.readers.qasm.context import Context, Jump, JumpKind
 from vdmec.readers.qasm.expressions import Evaluator
 from vdmec.readers.qasm.gates import Gates
 from vdmec.readers.qasm.inputs import bind_input
@@ -162,8 +162,6 @@ class Interpreter:
         self.context.check_not_in_gate("end")
         raise Jump("end")
 
-    def _jump(
-        self, kind: Literal["break", "continue", "return"], value: ast.QASMNode | None = None
-    ) -> None:
+    def _jump(self, kind: JumpKind, value: ast.QASMNode | None = None) -> None:
         self.context.meter.spend(5)
         raise Jump(kind, self.evaluator.value(value) if value else NOTHING)

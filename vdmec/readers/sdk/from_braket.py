@@ -44,19 +44,18 @@ def _read(
     qubits = tuple(wires[qubit] for qubit in instruction.target)
     if isinstance(operator, Measure):
         assembly.measure(qubits)
-        return
-    if isinstance(operator, Noise):
+    elif isinstance(operator, Noise):
         if instruction.control or instruction.power != 1:
             raise not_honoured("Noise with a control or a power")
         matrices = _bound_noise(operator, values).to_matrix()
         assembly.add_noise(kraus_channel(list(matrices), len(qubits)), qubits)
-        return
-    if not isinstance(operator, Gate) or isinstance(operator, gates.PulseGate):
+    elif not isinstance(operator, Gate) or isinstance(operator, gates.PulseGate):
         raise not_honoured("A pulse or feed-forward")
-    body = assembly.capture(lambda: _read_gate(assembly, operator, qubits, values))
-    controls = zip(instruction.control, instruction.control_state, strict=True)
-    held = tuple((wires[qubit], int(value)) for qubit, value in controls)
-    assembly.add(controlled(power(body, evaluated(instruction.power, values)), held))
+    else:
+        body = assembly.capture(lambda: _read_gate(assembly, operator, qubits, values))
+        controls = zip(instruction.control, instruction.control_state, strict=True)
+        held = tuple((wires[qubit], int(value)) for qubit, value in controls)
+        assembly.add(controlled(power(body, evaluated(instruction.power, values)), held))
 
 
 def _bound_noise(noise: Any, values: Mapping[str, float]) -> Any:

@@ -185,14 +185,12 @@ class _Reader:
         indices, index, body = op.params
         if not isinstance(indices, range | tuple):
             raise not_honoured("A loop over a range known only at run time")
+        name = str(index)
         lists_index = isinstance(index, qc.Parameter) and index in body.parameters
         if not body.num_clbits and not lists_index:
-            uses: list[bool] = []
-            first = indices[0] if indices else 0
-            once = self.assembly.capture(
-                lambda: uses.append(self.round(body, qubits, str(index), first))
-            )
-            if not any(uses):
+            first, met = indices[0] if indices else 0, set[Any]()
+            once = self.assembly.capture(lambda: met.update(self.round(body, qubits, name, first)))
+            if not any(each.name == name for each in met):
                 self.assembly.add(repeat(once, len(indices)))
                 return
         if len(indices) * len(body) > MAX_NODES:
@@ -202,16 +200,14 @@ class _Reader:
             )
         for value in indices:
             with self.assembly.instruction(0, op.name):
-                self.round(body, qubits, str(index), value)
+                self.round(body, qubits, name, value)
 
-    def round(self, body: qc.QuantumCircuit, qubits: Qubits, index: str, value: int) -> bool:
-        """Read one round of a loop, and return whether it uses the loop's index."""
+    def round(self, body: qc.QuantumCircuit, qubits: Qubits, index: str, value: int) -> set[Any]:
+        """Read one round of a loop, and return the parameters that it uses."""
         reader = replace(self, values={**self.values, index: value}, met=set())
-        try:
-            reader.circuit(body, qubits)
-        finally:
-            self.met.update(each for each in reader.met if each.name != index)
-        return any(each.name == index for each in reader.met)
+        reader.circuit(body, qubits)
+        self.met.update(each for each in reader.met if each.name != index)
+        return reader.met
 
     def number(self, value: Any) -> float:
         if not isinstance(value, qc.ParameterExpression):
