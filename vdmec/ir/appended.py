@@ -16,20 +16,17 @@ Result: TypeAlias = Mean | Ratio
 
 @dataclass(frozen=True)
 class Appended:
-    """An application, on the qubits of the circuit that it is in.
+    """An application, on the qubits of the circuit that it is in."""
 
-    Attributes:
-        readout: Its readout, or a plain one if only its own results have an error.
-        own: A program with nothing but its own results, such as an entropy.
-        measured: The qubits that its readout or those results are taken from.
-        ancillas: The qubits that it expects in |0⟩.
-        nodes: Where it stands in the circuit's body, unless it is in a loop or a choice.
-    """
-
+    #: Its readout, or a plain one if only its own results have an error.
     readout: Readout
+    #: A program with nothing but its own results, such as an entropy.
     own: Program
+    #: The qubits that its readout or those results are taken from.
     measured: frozenset[int]
+    #: The qubits that it expects in |0⟩.
     ancillas: frozenset[int]
+    #: Where it stands in the circuit's body, unless it is in a loop or a choice.
     nodes: range | None = None
 
 

@@ -25,19 +25,16 @@ class Operation(NamedTuple):
 
 
 class Rule(NamedTuple):
-    """How to work out one operation.
+    """How to work out one operation."""
 
-    Attributes:
-        value: From the operands to the result. It may raise where there is none.
-        slopes: From the operands to the result's derivative by each.
-        shift: From the operands, and then how far each may be off, to how far the result may be.
-            With a `guard`, the last argument is the least size of that operand, above zero.
-        guard: The place of the operand that must stay clear of zero, if any must.
-    """
-
+    #: From the operands to the result. It may raise where there is none.
     value: Callable[..., float]
+    #: From the operands to the result's derivative by each.
     slopes: Callable[..., tuple[float, ...]]
+    #: From the operands, and then how far each may be off, to how far the result may be. With a
+    #: `guard`, the last argument is the least size of that operand, above zero.
     shift: Callable[..., float]
+    #: The place of the operand that must stay clear of zero, if any must.
     guard: int | None = None
 
 
@@ -75,20 +72,17 @@ class Carried(NamedTuple):
 
 @dataclass(frozen=True)
 class Formula:
-    """A result that an `expression` works out from means.
-
-    Attributes:
-        floor: The least size that an application promises for the mean named by `guard`.
-        error: The application's own error in this result.
-        covers_parts: Whether that error already includes the application's errors in the means.
-        ceiling: The most that the guard can be if the promise behind `floor` is broken, if known.
-    """
+    """A result that an `expression` works out from means."""
 
     name: str
     expression: Expression
+    #: The least size that an application promises for the mean named by `guard`.
     floor: float | None = None
+    #: The application's own error in this result.
     error: float = 0.0
+    #: Whether that error already includes the application's errors in the means.
     covers_parts: bool = False
+    #: The most that the guard can be if the promise behind `floor` is broken, if known.
     ceiling: float | None = None
 
     @property

@@ -21,19 +21,16 @@ Reals: TypeAlias = NDArray[np.float64]
 
 @dataclass(frozen=True)
 class GateRow:
-    """What is known of a gate on so many `qubits`, which takes `params` angles.
-
-    Attributes:
-        matrix: From its angles to its unitary.
-        inverse: From its angles to the name and the angles of its exact inverse.
-        definition: For a two-qubit gate other than `cx`, from its angles to `cx` and one-qubit
-            gates on qubits 0 and 1, equal to it up to a global phase.
-    """
+    """What is known of a gate on so many `qubits`, which takes `params` angles."""
 
     qubits: int
     params: int
+    #: From its angles to its unitary.
     matrix: Callable[..., Matrix]
+    #: From its angles to the name and the angles of its exact inverse.
     inverse: Callable[..., tuple[str, tuple[float, ...]]]
+    #: For a two-qubit gate other than `cx`, from its angles to `cx` and one-qubit gates on qubits 0
+    #: and 1, equal to it up to a global phase.
     definition: Callable[..., tuple[Gate, ...]] | None = None
 
 

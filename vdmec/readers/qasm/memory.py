@@ -197,18 +197,15 @@ def outcomes_in(reference: Reference) -> Iterator[int]:
 
 
 class Memory:
-    """Makes, reads and writes variables, and keeps what loops need to know of the writes.
-
-    Attributes:
-        made: How many cells there have been.
-        changes: How many writes have changed a value.
-        oldest_changed: The least `born` of a changed cell, since a loop last set this.
-        wrapped: An angle that was reduced modulo 2π, if the running statement has met one.
-    """
+    """Makes, reads and writes variables, and keeps what loops need to know of the writes."""
 
     def __init__(self, meter: WorkMeter) -> None:
         self.meter = meter
-        self.made = self.changes = self.oldest_changed = 0
+        #: How many cells there have been, and how many writes have changed a value.
+        self.made = self.changes = 0
+        #: The least `born` of a changed cell, since a loop last set this.
+        self.oldest_changed = 0
+        #: An angle that was reduced modulo 2π, if the running statement has met one.
         self.wrapped: float | None = None
 
     def notice(self, word: Word) -> None:
