@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from vdmec.methods import fitted, pure, signed, table
-from vdmec.methods.search import fewest
+from vdmec.methods.fewest_steps import fewest
 
 FORMS = {
     name: form

@@ -11,7 +11,7 @@ from typing import Self, TypeAlias, TypeVar
 
 from vdmec.errors import InputError, warn
 from vdmec.ir import key_scopes
-from vdmec.ir.appended import Appended, Result, appended, is_application, with_results
+from vdmec.ir.appended_apps import Appended, Result, appended, is_application, with_results
 from vdmec.ir.applications import Application, as_parts
 from vdmec.ir.nodes import (
     DME,

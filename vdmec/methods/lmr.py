@@ -7,8 +7,8 @@ partial swaps exp(−iθS) is exactly c·(1 − it·ad)^N + (1 − c)·R, where 
 import math
 from collections.abc import Sequence
 
+from vdmec.methods.fewest_steps import fewest
 from vdmec.methods.schemes import Runs, plain_run, rounding
-from vdmec.methods.search import fewest
 
 #: The series is summed until two successive terms together fall below this part of it.
 _SETTLED = 1e-6

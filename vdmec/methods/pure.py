@@ -12,9 +12,9 @@ from numpy.typing import NDArray
 
 from vdmec.ir.gates import Reals
 from vdmec.methods import signed
+from vdmec.methods.fewest_steps import fewest
 from vdmec.methods.mixing import cheapest_mix
 from vdmec.methods.schemes import EXACT, Runs, plain_run, rounding
-from vdmec.methods.search import fewest
 
 _ANGLES = 1000
 #: Past this many copies the any-state form is within a few percent, and far quicker to find.

@@ -6,9 +6,9 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
+from vdmec.methods.fewest_steps import fewest
 from vdmec.methods.lmr import series_error
 from vdmec.methods.schemes import EXACT, Run, Runs, plain_run, rounding
-from vdmec.methods.search import fewest
 
 _MOST_NODES = 32
 

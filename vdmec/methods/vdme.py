@@ -4,8 +4,8 @@ import cmath
 import math
 from collections.abc import Callable
 
+from vdmec.methods.fewest_steps import fewest
 from vdmec.methods.schemes import Factor, Virtual, rounding
-from vdmec.methods.search import fewest
 
 
 def truncation_order(steps: int, epsilon: float) -> int:

@@ -9,7 +9,7 @@ from scipy.linalg import block_diag
 
 from tests.readers.qasm.support import matrix, read, refusal
 from vdmec.ir.nodes import Gate
-from vdmec.readers.qasm.plain import plain_call
+from vdmec.readers.qasm.plain_calls import plain_call
 
 VERSION_2 = 'OPENQASM 2.0; include "qelib1.inc"; '
 BELL = (Gate("h", (0,)), Gate("cx", (0, 1)))

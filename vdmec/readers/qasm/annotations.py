@@ -10,9 +10,9 @@ from vdmec.ir.nodes import DME, Body, Prepare, Qubits, Reflect
 from vdmec.ir.states import State, check_size
 from vdmec.ir.validity import check_node
 from vdmec.readers.noise import noisy_state
-from vdmec.readers.qasm.circuit import NodeList
 from vdmec.readers.qasm.directives import ANNOTATIONS, content, pass_over
 from vdmec.readers.qasm.gates import Angles, AnyGate, DefinedGate, Gates, refusing_gate
+from vdmec.readers.qasm.node_list import NodeList
 from vdmec.readers.qasm.syntax import OpaqueGate, line_of
 
 _ENV = re.compile(r"env=(\d{1,9})", re.ASCII)

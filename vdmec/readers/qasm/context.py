@@ -10,9 +10,9 @@ from typing import Literal
 from vdmec.errors import InputError, suggest
 from vdmec.ir.states import State
 from vdmec.limits import MAX_NESTING
-from vdmec.readers.qasm.circuit import NodeList
 from vdmec.readers.qasm.limits import WorkMeter
 from vdmec.readers.qasm.memory import Cell, Memory, QubitList, Reference
+from vdmec.readers.qasm.node_list import NodeList
 from vdmec.readers.qasm.operators import CONSTANTS
 from vdmec.readers.qasm.syntax import Statement, line_of
 from vdmec.readers.qasm.values import NOTHING, Type, Value

@@ -10,10 +10,10 @@ from vdmec.errors import InputError, suggest
 from vdmec.ir.modifiers import controlled
 from vdmec.ir.nodes import Body, Gate, Qubits, Reset
 from vdmec.ir.validity import check_node
-from vdmec.readers.qasm.circuit import count_nodes
 from vdmec.readers.qasm.expressions import Evaluator
 from vdmec.readers.qasm.library import BRAKET, INCLUDED_2, NamedGate
 from vdmec.readers.qasm.memory import QubitList
+from vdmec.readers.qasm.node_list import count_nodes
 from vdmec.readers.qasm.powers import power
 from vdmec.readers.qasm.syntax import OpaqueGate, line_of, within
 from vdmec.readers.qasm.values import Type, number, real

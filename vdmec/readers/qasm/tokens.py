@@ -23,7 +23,7 @@ from vdmec.readers.qasm.limits import (
     MAX_OPERATORS,
     MAX_TOKENS,
 )
-from vdmec.readers.qasm.plain import plain_call
+from vdmec.readers.qasm.plain_calls import plain_call
 from vdmec.readers.qasm.syntax import GAP, REFUSED, SourceText
 
 

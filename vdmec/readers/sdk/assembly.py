@@ -15,8 +15,8 @@ from vdmec.ir.states import State
 from vdmec.ir.validity import check_node
 from vdmec.readers.noise import ChannelNode
 from vdmec.readers.origins import sdk_errors
-from vdmec.readers.qasm.circuit import NodeList
 from vdmec.readers.qasm.limits import WorkMeter
+from vdmec.readers.qasm.node_list import NodeList
 from vdmec.readers.qasm.powers import matrix_gates
 
 #: Gates and boxes defined by one another.
