@@ -29,21 +29,19 @@ class OpenCircuit:
     """The circuit of a state that has inputs. It is read again for each value.
 
     Its gates cannot be kept instead, since an input may decide which gates there are.
-
-    Attributes:
-        source: The circuit, or None while it is still an SDK's object.
-        inputs: The names that have no value yet.
-        values: The names that have one, each with it.
-        env: How many of the last qubits are discarded.
-        measured: Whether the qubits are those that it measures, in the order of their bits.
-        place: What messages call it.
     """
 
+    #: The circuit, or None while it is still an SDK's object.
     source: CircuitText | None
+    #: The names that have no value yet.
     inputs: tuple[str, ...]
+    #: The names that have one, each with it.
     values: tuple[tuple[str, InputValue], ...] = ()
+    #: How many of the last qubits are discarded.
     env: int = 0
+    #: Whether the qubits are those that it measures, in the order of their bits.
     measured: bool = False
+    #: What messages call it.
     place: str = ""
     __pydantic_config__ = STRICT
 

@@ -32,20 +32,17 @@ Indices = NDArray[np.intp]
 
 @dataclass(frozen=True)
 class _Problem:
-    """Runs to choose from, as columns, and what their weighted sums must be at each time.
+    """Runs to choose from, as columns, and what their weighted sums must be at each time."""
 
-    Attributes:
-        runs: The runs, where None is the map that replaces the target by a copy.
-        exact: Rows that must hold to rounding.
-        near: Rows whose absolute errors add up to a bound on the diamond-norm error.
-        wanted: For each time, a column with the values of the exact rows and then of the near ones.
-        beyond: The error that the rows leave out.
-    """
-
+    #: The runs, where None is the map that replaces the target by a copy.
     runs: list[Run | None]
+    #: Rows that must hold to rounding.
     exact: Reals
+    #: Rows whose absolute errors add up to a bound on the diamond-norm error.
     near: Reals
+    #: For each time, a column with the values of the exact rows and then of the near ones.
     wanted: Reals
+    #: The error that the rows leave out.
     beyond: float
 
 

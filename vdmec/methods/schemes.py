@@ -73,21 +73,18 @@ class Runs:
 
 @dataclass(frozen=True, slots=True)
 class SharedRuns:
-    """Runs that serve several times, each with weights of its own.
+    """Runs that serve several times, each with weights of its own."""
 
-    Attributes:
-        runs: The runs, each of weight 1. None is the map that replaces the target by a copy.
-        weights: For each run, its weight at each time.
-        odds: Each run's share of the shots.
-        error: The error at the worst time.
-        log_overhead: That of the longest time alone, which set the runs' length. Serving the other
-            times too takes somewhat more.
-    """
-
+    #: The runs, each of weight 1. None is the map that replaces the target by a copy.
     runs: tuple[Run | None, ...]
+    #: For each run, its weight at each time.
     weights: tuple[tuple[float, ...], ...]
+    #: Each run's share of the shots.
     odds: tuple[float, ...]
+    #: The error at the worst time.
     error: float
+    #: That of the longest time alone, which set the runs' length. Serving the other times too takes
+    #: somewhat more.
     log_overhead: float
 
 

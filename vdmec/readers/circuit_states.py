@@ -16,24 +16,21 @@ from vdmec.readers.sources import read_source
 
 @dataclass(frozen=True)
 class Reading:
-    """How a source is to be read as a state.
+    """How a source is to be read as a state."""
 
-    Attributes:
-        env: How many of the last qubits are discarded. If None, it is those beyond `size`.
-        pure: The user's promise that the state is pure.
-        measured: Whether a circuit's qubits are those that it measures, in the order of their bits.
-        nearest: Whether numbers that are no state are replaced by the nearest one.
-        size: The number of qubits that the state must have, if that is known.
-        place: The file that warnings name.
-        for_pure: Whether it takes the place of a state that is promised pure.
-    """
-
+    #: How many of the last qubits are discarded. If None, it is those beyond `size`.
     env: int | None = None
+    #: The user's promise that the state is pure.
     pure: bool = False
+    #: Whether a circuit's qubits are those that it measures, in the order of their bits.
     measured: bool = False
+    #: Whether numbers that are no state are replaced by the nearest one.
     nearest: bool = False
+    #: The number of qubits that the state must have, if that is known.
     size: int | None = None
+    #: The file that warnings name.
     place: str = ""
+    #: Whether it takes the place of a state that is promised pure.
     for_pure: bool = False
 
     def warn(self, message: str) -> None:

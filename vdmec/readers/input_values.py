@@ -14,19 +14,16 @@ from vdmec.errors import InputError, suggest, warn
 
 @dataclass(frozen=True)
 class InputValues:
-    """The `given` values by name. Each reader takes those that it knows, and notes them here.
-
-    Attributes:
-        declared: The inputs that any reader has met so far, in order.
-        trial: A number that stands in for an input with no value. With None, that is an error.
-        taken: The values that one reading has used.
-        missing: The inputs that the trial has stood in for in that reading.
-    """
+    """The `given` values by name. Each reader takes those that it knows, and notes them here."""
 
     given: Mapping[str, Any] = field(default_factory=dict)
+    #: The inputs that any reader has met so far, in order.
     declared: dict[str, None] = field(default_factory=dict)
+    #: A number that stands in for an input with no value. With None, that is an error.
     trial: float | None = None
+    #: The values that one reading has used.
     taken: dict[str, Any] = field(default_factory=dict)
+    #: The inputs that the trial has stood in for in that reading.
     missing: list[str] = field(default_factory=list)
 
     @classmethod

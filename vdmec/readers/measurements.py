@@ -12,20 +12,17 @@ from vdmec.readers.noise import refuse_noise
 
 @dataclass(frozen=True)
 class Loaded:
-    """A program, with what its source says of its qubits and the program does not keep.
+    """A program, with what its source says of its qubits and the program does not keep."""
 
-    Attributes:
-        program: The program, without measurements. It may hold noise, for a state to take.
-        in_bits: The qubit whose outcome each bit ends with, in the order of the bits.
-        loose: The other measured qubits, in the order of their measurements.
-        caveat: What to warn of if the qubits are taken as they stand.
-        source: The circuit as it was written, if it came as a file or as text.
-    """
-
+    #: The program, without measurements. It may hold noise, for a state to take.
     program: Program
+    #: The qubit whose outcome each bit ends with, in the order of the bits.
     in_bits: Qubits = ()
+    #: The other measured qubits, in the order of their measurements.
     loose: Qubits = ()
+    #: What to warn of if the qubits are taken as they stand.
     caveat: str = ""
+    #: The circuit as it was written, if it came as a file or as text.
     source: CircuitText | None = None
 
     def as_it_stands(self) -> Program:

@@ -14,16 +14,13 @@ from vdmec.limits import MAX_QUBITS
 
 @dataclass(frozen=True, slots=True)
 class ChannelNode(Reset):
-    """A channel. The readers treat it as they do a reset, which is not unitary either.
+    """A channel. The readers treat it as they do a reset, which is not unitary either."""
 
-    Attributes:
-        channel: What it does, as `vdmec.arrays.channels` writes it.
-        place: Its ``FILE:LINE``, in a text.
-        instruction: Its number and name, in an SDK's circuit.
-    """
-
+    #: What it does, as `vdmec.arrays.channels` writes it.
     channel: Body = ()
+    #: Its ``FILE:LINE``, in a text.
     place: str = ""
+    #: Its number and name, in an SDK's circuit.
     instruction: str = ""
     kind: Any = field(default="noise channel", kw_only=True, repr=False, compare=False)
 

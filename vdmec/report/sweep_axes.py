@@ -34,25 +34,22 @@ _ARGUMENT_VALUES = {
 
 @dataclass(frozen=True)
 class Axis:
-    """One thing that can be swept, for one request.
+    """One thing that can be swept, for one request."""
 
-    Attributes:
-        name: What `--sweep` calls it.
-        at: From a value to the request there. Its `InputError` makes that point a gap.
-        usual: The values to take if the user gives none.
-        own: The request's own value, if it has one.
-        scope: A sentence on what varies and what stays, where that could be mistaken.
-        check: Raises `InputError` for a value that can only be a slip. Any other is a gap.
-        is_curve: Whether its points are in closed form, and keep to one objective where nothing
-            fits. Otherwise each is just what a report of its own would give.
-    """
-
+    #: What `--sweep` calls it.
     name: str
+    #: From a value to the request there. Its `InputError` makes that point a gap.
     at: Callable[[float], Request]
+    #: The values to take if the user gives none.
     usual: tuple[float, ...] = ()
+    #: The request's own value, if it has one.
     own: float | None = None
+    #: A sentence on what varies and what stays, where that could be mistaken.
     scope: str | None = None
+    #: Raises `InputError` for a value that can only be a slip. Any other is a gap.
     check: Callable[[float], object] = lambda _: None
+    #: Whether its points are in closed form, and keep to one objective where nothing fits.
+    #: Otherwise each is just what a report of its own would give.
     is_curve: bool = False
 
 

@@ -26,22 +26,19 @@ _T = TypeVar("_T")
 
 @dataclass(eq=False, slots=True)
 class Cell:
-    """One scalar variable. A value is cast to its `type` when it is stored.
-
-    Attributes:
-        value: What it holds, or None before its first assignment.
-        born: How many cells were made before it, which tells a loop's own cells from outer ones.
-        constant: Whether assignment is refused.
-        used: Whether its name has been looked up.
-        wrapped: The angle that its value comes from, if that was reduced modulo 2π.
-    """
+    """One scalar variable. A value is cast to its `type` when it is stored."""
 
     name: str
     type: Type
+    #: What it holds, or None before its first assignment.
     value: Value | None
+    #: How many cells were made before it, which tells a loop's own cells from outer ones.
     born: int
+    #: Whether assignment is refused.
     constant: bool = False
+    #: Whether its name has been looked up.
     used: bool = False
+    #: The angle that its value comes from, if that was reduced modulo 2π.
     wrapped: float | None = None
 
 
