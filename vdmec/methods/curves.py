@@ -106,9 +106,8 @@ def _mixed_problem(times: Times, copies: int) -> _Problem:
     runs = [plain_run(1, n, math.atan(t)) for n, t in zip(lengths, slopes, strict=True)]
     exact = np.array([np.ones(len(runs) + 1), np.append(survive, 0)])
     near = np.pad(near * survive, ((0, 0), (0, 1)))
-    return _Problem(
-        [*runs, None], exact, near, np.vstack([np.ones((2, len(times))), goals]), beyond
-    )
+    wanted = np.vstack([np.ones((2, len(times))), goals])
+    return _Problem([*runs, None], exact, near, wanted, beyond)
 
 
 def _two_sided_problem(times: Times, copies: int) -> _Problem:

@@ -8,7 +8,6 @@ from typing import Any
 from vdmec.errors import InputError, suggest
 from vdmec.pipeline.options import Options, read_request
 from vdmec.pipeline.request import Request
-from vdmec.readers.program_options import named_values
 from vdmec.readers.sweeps import Asked, split_sweep
 from vdmec.report.sweep_axes import APP, WHOLE_ERROR, Axis
 
@@ -47,8 +46,7 @@ def request_for(program: Any, options: Options, asked: Asked | None) -> Request:
                 "at a time.",
                 f"Pick one point with --input {request.sweep.name}=VALUE.",
             )
-        inputs = named_values("input", options.get("input"))
-        if asked and asked.name in inputs and not is_axis(asked.name):
+        if asked and asked.name in (options.get("input") or {}) and not is_axis(asked.name):
             raise InputError(f"'{asked.name}' is given by --input and by --sweep.", "Keep one.")
         return request
     except InputError as unbound:

@@ -175,9 +175,8 @@ def _solve(rows: Reals, targets: Reals, costs: Reals | None) -> Reals | None:
         parts = solve(np.tile(costs, 2), constraints=inside, bounds=Bounds(0, _MAX_WEIGHT)).x
         return None if parts is None else np.asarray(parts[:count] - parts[count:])
     slack = -np.ones((len(rows), 1))
-    within = LinearConstraint(
-        np.block([[rows, slack], [-rows, slack]]), ub=np.concatenate([targets, -targets])
-    )
+    both_sides = np.block([[rows, slack], [-rows, slack]])
+    within = LinearConstraint(both_sides, ub=np.concatenate([targets, -targets]))
     found = solve(np.eye(count + 1)[-1], constraints=within, bounds=Bounds(-2, 2)).x
     return None if found is None or found[-1] > room else np.asarray(found[:-1])
 

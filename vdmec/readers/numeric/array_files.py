@@ -34,8 +34,7 @@ _FORMS = 'Write [a, b] or [[a, b], [c, d]], with a complex entry as "0.5-0.5j".'
 
 def read_array(path: PathLike) -> Matrix:
     """Read a vector or a matrix of finite complex numbers, whatever the file's extension."""
-    with blaming(path):
-        return parse_array(read_bytes(path, MAX_ARRAY_BYTES), str(path))
+    return parse_array(read_bytes(path, MAX_ARRAY_BYTES), str(path))
 
 
 def is_binary_array(data: bytes, name: str) -> bool:
@@ -44,7 +43,12 @@ def is_binary_array(data: bytes, name: str) -> bool:
 
 
 def parse_array(data: bytes, place: str) -> Matrix:
-    """Read the content of a file, as `read_array` does. The caller names the file in errors."""
+    """Read the content of a file, as `read_array` does."""
+    with blaming(place):
+        return _parse(data, place)
+
+
+def _parse(data: bytes, place: str) -> Matrix:
     if len(data) > MAX_ARRAY_BYTES:
         raise InputError(f"The array is past the limit of {MAX_ARRAY_BYTES:,} bytes.")
     if data.startswith(_ZIP):

@@ -196,9 +196,8 @@ def _without_counters(
     names = first[1:] if len(first) > 1 and not first[0] else first
     # Under a heading stands a square or one row. Two rows of two are a matrix themselves.
     has_room = len(cells) == width + 1 > 2 or len(cells) == 2 < width == len(first)
-    if (len(cells) > 2 and not first[0] and counted(names)) or (
-        has_room and (_counts_from_zero(names) or _names_bits(names))
-    ):
+    has_empty_corner = len(cells) > 2 and not first[0] and counted(names)
+    if has_empty_corner or (has_room and (_counts_from_zero(names) or _names_bits(names))):
         rows, cells, heading = rows[1:], cells[1:], first
     labels = [row[0] for row in cells]
     # A table that is square with its first column is a matrix, unless that plainly counts.

@@ -118,10 +118,8 @@ class AerModel:
         alone = QuantumCircuit(max(qubits, default=0) + 1)
         alone.append(op, qubits)
         passed = self._passes.run(alone)
-        return [
-            (each.operation, tuple(passed.find_bit(qubit).index for qubit in each.qubits))
-            for each in passed.data
-        ]
+        wires = {qubit: index for index, qubit in enumerate(passed.qubits)}
+        return [(each.operation, tuple(wires[q] for q in each.qubits)) for each in passed.data]
 
     def after(self, op: Any, qubits: Qubits) -> tuple[Body, Qubits] | None:
         """Return the channel that follows an instruction, with its qubits."""
