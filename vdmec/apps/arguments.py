@@ -7,10 +7,8 @@ from typing import Any, TypeAlias
 
 from numpy.typing import ArrayLike
 
-from vdmec import choices
 from vdmec.errors import InputError
 from vdmec.files import PathLike
-from vdmec.ir.applications import LEAST_ERROR, as_real
 from vdmec.ir.open_inputs import DefaultSweep
 from vdmec.ir.program import Program
 from vdmec.ir.promises.recorded import breach
@@ -40,17 +38,6 @@ def common_size(states: Mapping[str, State]) -> int:
                 "Give states of one size; ':env=K' discards the last K qubits of a file.",
             )
     return model.size
-
-
-def as_error(value: object, least: float = LEAST_ERROR) -> float:
-    """Return an approximation error that is no less than what rounding leaves."""
-    error = as_real(value, "error")
-    if error < least:
-        raise InputError(
-            f"An error of {error:g} cannot be reached: rounding leaves up to {least:g}.",
-            f"Give the bias that you can accept, such as {choices.ERROR}.",
-        )
-    return error
 
 
 class GivenInputs:

@@ -1,25 +1,16 @@
 """The universal quantum emulator: an unknown unitary, from copies of its inputs and outputs."""
 
-import itertools
-import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 
-from vdmec.apps.arguments import GivenInputs, Observables, StateLike, Values, as_error, common_size
+from vdmec.apps.arguments import GivenInputs, Observables, StateLike, Values, common_size
 from vdmec.apps.circuit_parts import assemble, data
 from vdmec.errors import InputError
-from vdmec.ir.applications import NO_BOUND, as_real, record
+from vdmec.ir.applications import record
 from vdmec.ir.keys import ROUND
 from vdmec.ir.nodes import Body, Branch, Choice, Gate, Node, Prepare, Reflect
 from vdmec.ir.observables import Readout
 from vdmec.ir.program import Program
-from vdmec.ir.promises.pairs import (
-    MAX_ROUNDS,
-    UnitaryPairs,
-    as_rounds,
-    check_pairs,
-    output_error,
-    round_errors,
-)
+from vdmec.ir.promises.pairs import check_pairs, count_rounds
 from vdmec.ir.states import State
 from vdmec.readers.sweeps import SweepLike
 
@@ -56,7 +47,7 @@ def emulate(
     states = inputs | outputs | {"initial": given.state(initial)}
     size = common_size(states)
     check_pairs(list(inputs.values()), list(outputs.values()), states["initial"])
-    rounds, bound = _count_rounds(list(inputs.values()), rounds, error, gap)
+    rounds, bound = count_rounds(list(inputs.values()), rounds, error, gap)
 
     # Each ancilla starts just before its round and is last used by its way back, so that the
     # rounds inside any one round act on the data alone.
@@ -97,47 +88,3 @@ def _round(names: Sequence[str], size: int, ancilla: int) -> Body:
     # The key makes the way back draw the same pair as the way in.
     drawn = Choice(tuple(Branch(1 / len(others), (r,)) for r in others), f"{ROUND}{ancilla - size}")
     return (first, Gate("h", (ancilla,)), drawn)
-
-
-def _count_rounds(
-    inputs: Sequence[State], rounds: int | None, error: float | None, gap: float | None
-) -> tuple[int, float]:
-    """Return the rounds and their error."""
-    promised = None if gap is None else map(output_error, _promised_failures(inputs, gap))
-    errors = promised or round_errors(inputs)
-    if error is None:
-        count = as_rounds(rounds)
-        bound = next(itertools.islice(errors, count, None)) if errors else NO_BOUND
-    elif errors is None:
-        raise InputError(
-            "The rounds for an error depend on the inputs' overlaps, and these inputs are opaque, "
-            "wait for values, or are too large to look at.",
-            "Promise a spectral gap with 'gap', or give the rounds.",
-        )
-    else:
-        count, bound = _least_rounds(errors, as_error(error))
-    if promised and (true := UnitaryPairs(count, bound).excess(inputs)):
-        raise InputError(
-            f"The inputs break the promise of the gap {gap:g}: {count} rounds leave an error of "
-            f"up to {true:.3g}, and not {bound:.3g}.",
-            "Leave the gap out, and it is computed.",
-        )
-    return count, bound
-
-
-def _least_rounds(errors: Iterator[float], error: float) -> tuple[int, float]:
-    for count, bound in enumerate(itertools.islice(errors, MAX_ROUNDS + 1)):
-        if bound <= error:
-            return count, bound
-    raise InputError(
-        f"The error cannot be reached: {MAX_ROUNDS:,} rounds leave up to {bound:.3g}.",
-        "Allow a larger error, or add inputs that are neither near the first nor orthogonal to it.",
-    )
-
-
-def _promised_failures(inputs: Sequence[State], gap: float) -> Iterator[float]:
-    """Yield √(d − 1)·λ⊥^T, for the d dimensions that the inputs can span."""
-    if not 0 < as_real(gap, "gap") <= 1:
-        raise InputError(f"The gap must be above 0 and at most 1, not {gap:g}.")
-    dimension = min(len(inputs), 1 << inputs[0].size)
-    return (math.sqrt(dimension - 1) * (1 - gap) ** rounds for rounds in itertools.count())

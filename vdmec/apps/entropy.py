@@ -12,7 +12,7 @@ from typing import TypeAlias
 import numpy as np
 
 from vdmec import choices
-from vdmec.apps.arguments import GivenInputs, Observables, StateLike, Values, as_error, common_size
+from vdmec.apps.arguments import GivenInputs, Observables, StateLike, Values, common_size
 from vdmec.apps.circuit_parts import alternate, assemble, data, spare_size
 from vdmec.apps.fitting.fourier_series import Band, fit_polynomial, fit_series
 from vdmec.apps.fitting.qsp_phases import symmetric_phases
@@ -28,7 +28,7 @@ from vdmec.apps.fitting.swap_series import (
 from vdmec.apps.hadamard_tests import draw_tests, hadamard_tests, swap_tests
 from vdmec.apps.route_options import DIRECT, as_max_copies, check_option
 from vdmec.errors import InputError
-from vdmec.ir.applications import as_real, record
+from vdmec.ir.applications import as_error, as_real, record
 from vdmec.ir.gates import Reals
 from vdmec.ir.nodes import DME, Branch, Gate, Prepare
 from vdmec.ir.observables import Factors, Logarithm, Mean, Observable, Readout, Term
@@ -86,17 +86,11 @@ def entropy(
         LeastEigenvalue(kappa := as_kappa(kappa, _KAPPA), error, order).check(states)
     elif not is_exact(order):
         raise InputError("This entropy needs --kappa. Only a whole order above 1 does not.", _KAPPA)
-    call = record(
-        "entropy",
-        states,
-        0.0 if is_exact(order) else error,
-        kappa=kappa,
-        error=error,
-        route=route,
-        order=None if order == 1 else order,
-        max_copies=max_copies,
-    )
     limit = {"max_copies": max_copies} if max_copies else {}
+    bound, alpha = 0.0 if is_exact(order) else error, None if order == 1 else order
+    call = record(
+        "entropy", states, bound, kappa=kappa, error=error, route=route, order=alpha, **limit
+    )
     fit, name = partial(_ROUTES[route], size, kappa, **limit), "entropy"
     logarithms: tuple[Logarithm, ...] = ()
     if order != 1:

@@ -12,14 +12,14 @@ import numpy as np
 from numpy.polynomial.chebyshev import chebfit, chebpts2, chebval
 
 from vdmec import choices
-from vdmec.apps.arguments import GivenInputs, Observables, StateLike, Values, as_error, common_size
+from vdmec.apps.arguments import GivenInputs, Observables, StateLike, Values, common_size
 from vdmec.apps.circuit_parts import assemble, data, flattened, product, spare_size, unflattened
 from vdmec.apps.fitting.fourier_series import Band, fit_series
 from vdmec.apps.fitting.swap_series import COMPLEX, REAL, Corridor, SwapSeries, fit_swaps, level
 from vdmec.apps.hadamard_tests import draw_tests, hadamard_tests, swap_tests
 from vdmec.apps.route_options import DIRECT, as_max_copies, check_option
 from vdmec.errors import InputError
-from vdmec.ir.applications import as_real, record
+from vdmec.ir.applications import as_error, as_real, record
 from vdmec.ir.gates import Matrix, Reals
 from vdmec.ir.nodes import Prepare
 from vdmec.ir.observables import Readout

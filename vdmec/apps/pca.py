@@ -10,7 +10,7 @@ import numpy as np
 from numpy.polynomial.chebyshev import chebval
 
 from vdmec import choices
-from vdmec.apps.arguments import GivenInputs, Observables, StateLike, Values, as_error
+from vdmec.apps.arguments import GivenInputs, Observables, StateLike, Values
 from vdmec.apps.circuit_parts import alternate, assemble, data, product, spare, spare_size
 from vdmec.apps.fitting.extrema import maxima
 from vdmec.apps.fitting.fourier_series import Band, fit_polynomial, fit_series
@@ -19,7 +19,7 @@ from vdmec.apps.fitting.swap_series import FROM_BELOW, Corridor, SwapSeries, fit
 from vdmec.apps.hadamard_tests import draw_tests, hadamard_tests, swap_tests
 from vdmec.apps.route_options import DIRECT, as_max_copies, check_option
 from vdmec.errors import InputError
-from vdmec.ir.applications import record
+from vdmec.ir.applications import as_error, record
 from vdmec.ir.gates import Reals
 from vdmec.ir.nodes import DME, Body, Gate, Prepare, Repeat, Swap
 from vdmec.ir.observables import Readout
@@ -67,24 +67,17 @@ def pca(
     TopEigenvalue(eta, error).check({"rho": rho})
     body: Body
     ceiling = None
+    limit = {"max_copies": max_copies} if max_copies else {}
     if 2 * eta <= error:
         # ρ itself is close enough.
         body, readout = (Gate("h", (rho.size,)),), _hadamard_readout(rho.size, 1.0, 2 * eta)
     else:
-        limit = {"max_copies": max_copies} if max_copies else {}
         body, readout, gain = _FILTERS[filter](rho.size, eta, error, **limit)
         ceiling = _ceiling(gain, eta)
     sizes = {"q": rho.size, "test": 1, "copy": spare_size(body)}
     body = (Prepare("rho", data(rho.size)), *body)
-    call = record(
-        "pca",
-        ["rho"],
-        readout.error,
-        noise_bound=eta,
-        error=error,
-        filter=filter,
-        max_copies=max_copies,
-    )
+    bound = readout.error
+    call = record("pca", ["rho"], bound, noise_bound=eta, error=error, filter=filter, **limit)
     call = replace(call, ceiling=ceiling)
     return given.finish(assemble(call, sizes, {"rho": rho}, body, readout), observable)
 

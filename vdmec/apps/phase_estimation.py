@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from vdmec import choices
-from vdmec.apps.arguments import as_error
 from vdmec.display import Table, Tabular
+from vdmec.ir.applications import as_error
 from vdmec.ir.promises.eigenvalues import as_noise_bound
 
 

@@ -13,14 +13,14 @@ from numpy.polynomial.chebyshev import Chebyshev
 from numpy.typing import ArrayLike
 
 from vdmec import choices
-from vdmec.apps.arguments import GivenInputs, Observables, StateLike, Values, as_error
+from vdmec.apps.arguments import GivenInputs, Observables, StateLike, Values
 from vdmec.apps.circuit_parts import assemble, data, flattened, product
 from vdmec.apps.fitting.qsp_phases import reflection_angles
 from vdmec.apps.route_options import check_option
 from vdmec.arrays.synthesis import MAX_MATRIX_QUBITS, unitary_gates
 from vdmec.errors import InputError
 from vdmec.files import PathLike
-from vdmec.ir.applications import record
+from vdmec.ir.applications import as_error, record
 from vdmec.ir.gates import Matrix, Reals
 from vdmec.ir.modifiers import controlled
 from vdmec.ir.nodes import DME, Body, Gate, Node, Prepare, Reflect, Reset, Swap
@@ -113,14 +113,9 @@ def solve(
     encoding = _block_encoding(left, values / values[0])
     ancillas, filters, readout = _SCHEDULES[schedule](b.size, encoding, condition, error)
     body = (Prepare("b", data(b.size)), *filters, *unitary_gates((left @ right).conj().T))
+    bound, entries = readout.error, flattened(a)
     call = record(
-        "solve",
-        ["b"],
-        readout.error,
-        matrix=flattened(a),
-        kappa=kappa,
-        error=error,
-        schedule=schedule,
+        "solve", ["b"], bound, matrix=entries, kappa=kappa, error=error, schedule=schedule
     )
     sizes = {"q": b.size, "ancilla": ancillas}
     return given.finish(assemble(call, sizes, {"b": b}, body, readout), observable)

@@ -119,14 +119,11 @@ def _obstacle(body: Body, parts: Sequence[Appended]) -> str | None:
             return "is followed by operations on its own qubits"
         inside.update(part.nodes)
     outside = tuple(node for index, node in enumerate(body) if parts and index not in inside)
-    if not all(_is_random(node) for node in walk(outside) if isinstance(node, Choice)):
-        return "stands beside a choice whose weights are not probabilities"
+    for choice in (node for node in walk(outside) if isinstance(node, Choice)):
+        weights = [branch.weight for branch in choice.branches]
+        if not (min(weights) >= 0 and math.isclose(sum(weights), 1)):
+            return "stands beside a choice whose weights are not probabilities"
     return None
-
-
-def _is_random(choice: Choice) -> bool:
-    weights = [branch.weight for branch in choice.branches]
-    return min(weights) >= 0 and math.isclose(sum(weights), 1)
 
 
 def _expected_in_zero(body: Body) -> set[int]:

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import TypeAlias
 
+from vdmec import choices
 from vdmec.documents import STRICT
 from vdmec.errors import InputError
 
@@ -32,24 +33,21 @@ class BrokenPromiseError(InputError):
 
 @dataclass(frozen=True, slots=True)
 class Application:
-    """One call of the function of `vdmec.apps` that has this `name`.
-
-    Attributes:
-        arguments: Its arguments other than states and observables, by their names.
-        states: From the application's name for each state to its name in the program. The two
-            differ only once the program has been appended to a circuit.
-        error: The bound that it gave, which holds while its promises do.
-        alone: Whether the program is still this call and its results, and nothing more.
-        inputs: The arguments that have no value yet. Until they do, the program cannot be used.
-        ceiling: The most that its readout's own mean can be if its promise is broken.
-    """
+    """One call of the function of `vdmec.apps` that has this `name`."""
 
     name: str
+    #: Its arguments other than states and observables, by their names.
     arguments: dict[str, Argument]
+    #: From the application's name for each state to its name in the program. The two differ only
+    #: once the program has been appended to a circuit.
     states: dict[str, str]
+    #: The bound that it gave, which holds while its promises do.
     error: float
+    #: Whether the program is still this call and its results, and nothing more.
     alone: bool = False
+    #: The arguments that have no value yet. Until they do, the program cannot be used.
     inputs: tuple[str, ...] = ()
+    #: The most that its readout's own mean can be if its promise is broken.
     ceiling: float | None = None
     __pydantic_config__ = STRICT
 
@@ -77,3 +75,14 @@ def as_real(value: object, name: str) -> float:
     if isinstance(value, bool) or not isinstance(value, numbers.Real) or not math.isfinite(value):
         raise InputError(f"The {name} must be a finite real number, not {value!r}.")
     return float(value)
+
+
+def as_error(value: object, least: float = LEAST_ERROR) -> float:
+    """Return an approximation error that is no less than what rounding leaves."""
+    error = as_real(value, "error")
+    if error < least:
+        raise InputError(
+            f"An error of {error:g} cannot be reached: rounding leaves up to {least:g}.",
+            f"Give the bias that you can accept, such as {choices.ERROR}.",
+        )
+    return error

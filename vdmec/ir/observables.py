@@ -126,18 +126,15 @@ class Logarithm:
 
 @dataclass(frozen=True, slots=True)
 class Readout:
-    """How an application's program is to be read.
+    """How an application's program is to be read."""
 
-    Attributes:
-        factor: What every observable of the data is multiplied by, such as a Hadamard test's X.
-        normalise: Whether to divide by the factor's own mean.
-        floor: A promised least size of that mean.
-        error: The application's approximation error, for an observable of norm 1.
-    """
-
+    #: What every observable of the data is multiplied by, such as a Hadamard test's X.
     factor: Observable = Observable((Term(1.0),))
+    #: Whether to divide by the factor's own mean.
     normalise: bool = False
+    #: A promised least size of that mean.
     floor: float | None = None
+    #: The application's approximation error, for an observable of norm 1.
     error: float = 0.0
     __pydantic_config__ = STRICT
 

@@ -33,18 +33,15 @@ NEWEST_FORMAT = 3
 
 @dataclass(frozen=True, slots=True)
 class Register:
-    """Consecutive qubits, which go by one name and an index.
-
-    Attributes:
-        scalar: Whether it is one qubit that goes by the bare name, as `ancilla` and `$3` do.
-        role: `data` for the user's qubits. The passes add `sign`, the qubit whose X multiplies
-            every outcome; `scratch`, which is reset before each use and never measured; and
-            `clean`, which holds |0⟩ before and after each unbroken run of gates.
-    """
+    """Consecutive qubits, which go by one name and an index."""
 
     name: str
     size: int
+    #: Whether it is one qubit that goes by the bare name, as `ancilla` and `$3` do.
     scalar: bool = False
+    #: `data` for the user's qubits. The passes add `sign`, the qubit whose X multiplies every
+    #: outcome; `scratch`, which is reset before each use and never measured; and `clean`, which
+    #: holds |0⟩ before and after each unbroken run of gates.
     role: Literal["data", "sign", "scratch", "clean"] = "data"
     __pydantic_config__ = STRICT
 

@@ -204,6 +204,18 @@ def check_mixture(parts: Sequence[tuple[float, State]]) -> None:
         raise InputError(f"A mixture's states must have one size, and these have {sizes} qubits.")
 
 
+def check_form(state: State) -> None:
+    """Refuse a state that is more than one of a circuit, a mixture and an open circuit."""
+    if parts := state.parts or state.pending:
+        check_mixture(parts)
+        if state.body is not None or state.size != parts[0][1].size:
+            raise InputError("A mixture has the size of its parts, and no body of its own.")
+    if state.pending and (state.parts or all(is_bound(part) for _, part in parts)):
+        raise InputError("A mixture that is 'pending' has an opaque part, and no 'parts'.")
+    if state.circuit and (parts or state.body is not None or not state.circuit.inputs):
+        raise InputError("A state with a 'circuit' has inputs, and no body or parts.")
+
+
 def state_from_gates(body: Body, qubits: int, *, env: int = 0, pure: bool = False) -> State:
     """Make the state that gates and resets on `qubits` qubits leave in all but the last `env`."""
     check_size(qubits - env, env)

@@ -26,14 +26,7 @@ from vdmec.ir.nodes import (
 )
 from vdmec.ir.observables import Observable
 from vdmec.ir.program import NEWEST_FORMAT, Program, formulas_of, results_of
-from vdmec.ir.states import (
-    State,
-    check_mixture,
-    check_purity,
-    check_size,
-    check_state_body,
-    is_bound,
-)
+from vdmec.ir.states import State, check_form, check_purity, check_size, check_state_body
 from vdmec.limits import MAX_NESTING, MAX_QUBITS, MAX_REPEAT
 
 _LARGEST = 1e50
@@ -226,14 +219,7 @@ def _check_state(state: State, field: str) -> None:
     try:
         check_size(state.size, state.env)
         check_state_body(state.body or ())
-        if parts:
-            check_mixture(parts)
-            if state.body is not None or state.size != parts[0][1].size:
-                raise InputError("A mixture has the size of its parts, and no body of its own.")
-        if state.pending and (state.parts or all(is_bound(part) for _, part in parts)):
-            raise InputError("A mixture that is 'pending' has an opaque part, and no 'parts'.")
-        if state.circuit and (parts or state.body is not None or not state.circuit.inputs):
-            raise InputError("A state with a 'circuit' has inputs, and no body or parts.")
+        check_form(state)
         check_nesting(state.body or ())
         _check_body(state.body or (), [str(k) for k in range(state.size + state.env)], {}, "body")
         check_purity(state)

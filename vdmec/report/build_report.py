@@ -6,13 +6,8 @@ from typing import Any
 
 from vdmec.display import Table, Tabular
 from vdmec.documents import to_plain
+from vdmec.forecast import job_warnings
 from vdmec.forecast.bias import bias_bounds
-from vdmec.forecast.job_warnings import (
-    draw_floor_message,
-    pointer_message,
-    swamped_message,
-    unspent_message,
-)
 from vdmec.ir.states import is_bound
 from vdmec.mitigation.levels import NONE
 from vdmec.pipeline.request import Candidate, Request
@@ -78,16 +73,17 @@ def _messages(request: Request, chosen: Chosen, cost: Costs) -> Iterator[str | N
     plan = chosen.plan
     if cost.misfit:
         yield f"{cost.misfit} {way_to_fit(chosen.rivals.candidate)}"
-    yield draw_floor_message(cost)
+    yield job_warnings.draw_floor_message(cost)
     if not cost.misfit:
         expected = plan.forecast(closely=True)
         noise = None if request.goal.counts_noise else cost.expected_error.noise
-        pointer = pointer_message(noise, cost.precision, cost.mitigation.level)
-        yield swamped_message(cost.signal, request.goal.budget) or pointer
+        pointer = job_warnings.pointer_message(noise, cost.precision, cost.mitigation.level)
+        yield job_warnings.swamped_message(cost.signal, request.goal.budget) or pointer
         asked = expected.errors.asked_shots or cost.shots
         yield least_shots_message(request.target, asked, expected.shots)
     yield plan.tools.emitter.gate_set.caveat
-    yield unspent_message(request.goal.budget, cost.price, cost.precision, cost.accuracy)
+    budget = request.goal.budget
+    yield job_warnings.unspent_message(budget, cost.price, cost.precision, cost.accuracy)
     if opaque := [name for name, state in request.program.states.items() if not is_bound(state)]:
         yield f"The gates that prepare an opaque state are not counted: {', '.join(opaque)}."
 

@@ -1,6 +1,7 @@
 """The promise on which `emulate` rests: pairs of states that fix a unitary, in a few rounds."""
 
 import itertools
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from numbers import Integral
@@ -8,7 +9,7 @@ from numbers import Integral
 import numpy as np
 
 from vdmec.errors import InputError
-from vdmec.ir.applications import LEAST_ERROR, NO_BOUND
+from vdmec.ir.applications import LEAST_ERROR, NO_BOUND, as_error, as_real
 from vdmec.ir.gates import Matrix, Reals
 from vdmec.ir.promises.eigenvalues import AMPLITUDE, is_known, spectrum, weight_outside
 from vdmec.ir.states import State
@@ -145,3 +146,47 @@ def _vectors(states: Sequence[State]) -> Matrix:
 def _span(columns: Matrix) -> Matrix:
     basis, sizes, _ = np.linalg.svd(columns, full_matrices=False)
     return np.asarray(basis[:, sizes > AMPLITUDE])
+
+
+def count_rounds(
+    inputs: Sequence[State], rounds: int | None, error: float | None, gap: float | None
+) -> tuple[int, float]:
+    """Return the rounds to take and their error, from the `rounds` or the `error` asked for."""
+    promised = None if gap is None else map(output_error, _promised_failures(inputs, gap))
+    errors = promised or round_errors(inputs)
+    if error is None:
+        count = as_rounds(rounds)
+        bound = next(itertools.islice(errors, count, None)) if errors else NO_BOUND
+    elif errors is None:
+        raise InputError(
+            "The rounds for an error depend on the inputs' overlaps, and these inputs are opaque, "
+            "wait for values, or are too large to look at.",
+            "Promise a spectral gap with 'gap', or give the rounds.",
+        )
+    else:
+        count, bound = _least_rounds(errors, as_error(error))
+    if promised and (true := UnitaryPairs(count, bound).excess(inputs)):
+        raise InputError(
+            f"The inputs break the promise of the gap {gap:g}: {count} rounds leave an error of "
+            f"up to {true:.3g}, and not {bound:.3g}.",
+            "Leave the gap out, and it is computed.",
+        )
+    return count, bound
+
+
+def _least_rounds(errors: Iterator[float], error: float) -> tuple[int, float]:
+    for count, bound in enumerate(itertools.islice(errors, MAX_ROUNDS + 1)):
+        if bound <= error:
+            return count, bound
+    raise InputError(
+        f"The error cannot be reached: {MAX_ROUNDS:,} rounds leave up to {bound:.3g}.",
+        "Allow a larger error, or add inputs that are neither near the first nor orthogonal to it.",
+    )
+
+
+def _promised_failures(inputs: Sequence[State], gap: float) -> Iterator[float]:
+    """Yield √(d − 1)·λ⊥^T, for the d dimensions that the inputs can span."""
+    if not 0 < as_real(gap, "gap") <= 1:
+        raise InputError(f"The gap must be above 0 and at most 1, not {gap:g}.")
+    dimension = min(len(inputs), 1 << inputs[0].size)
+    return (math.sqrt(dimension - 1) * (1 - gap) ** rounds for rounds in itertools.count())

@@ -9,17 +9,7 @@ from typing import TypeAlias, TypeVar
 from vdmec.errors import InputError
 from vdmec.ir.nodes import Qubits
 from vdmec.readers.qasm.limits import WorkMeter
-from vdmec.readers.qasm.values import (
-    MEASURED,
-    Type,
-    Unknown,
-    Value,
-    Word,
-    cast,
-    integer,
-    real,
-    to_bits,
-)
+from vdmec.readers.qasm.values import MEASURED, Type, Value, Word, cast, real, to_bits, word_of
 
 _T = TypeVar("_T")
 
@@ -174,16 +164,6 @@ def concatenate(left: Reference, right: Reference) -> Reference:
     return joined
 
 
-def _word_in(cell: Cell) -> Word:
-    """Return the bits of a cell that can be indexed."""
-    value, width = cell.value or 0, cell.type.bits
-    if isinstance(value, Word):
-        return value
-    if isinstance(value, Unknown):
-        return to_bits(value, width)
-    return Word.wrap("bit", width, integer(value, cell.name))
-
-
 def outcomes_in(reference: Reference) -> Iterator[int]:
     """Yield the qubits whose outcomes a variable holds, from its first bit to its last."""
     if isinstance(reference, Array):
@@ -243,7 +223,7 @@ class Memory:
                 origins: list[int | None] = []
                 for place, (cell, position) in enumerate(reference.items):
                     self.read(cell)
-                    one = _word_in(cell).bit(position)
+                    one = word_of(cell.value or 0, cell.type.bits, cell.name).bit(position)
                     bits |= one.bits << place
                     measured |= one.measured << place
                     origins += one.origins or [None]
@@ -270,7 +250,8 @@ class Memory:
                 raise InputError("A qubit cannot be assigned a value.")
 
     def _set_bit(self, cell: Cell, position: int, bit: Word) -> None:
-        new = replace(_word_in(cell).with_bit(position, bit), kind=cell.type.kind)
+        old = word_of(cell.value or 0, cell.type.bits, cell.name)
+        new = replace(old.with_bit(position, bit), kind=cell.type.kind)
         self._set(cell, MEASURED if new.measured and new.kind != "bit" else cast(new, cell.type))
 
     def _set(self, cell: Cell, value: Value) -> None:

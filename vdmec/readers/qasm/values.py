@@ -210,6 +210,15 @@ def to_bits(value: Value, width: int) -> Word:
     return Word.wrap("bit", width, whole)
 
 
+def word_of(value: Value, width: int, what: str) -> Word:
+    """Return the bits that indexing sees in a variable's value."""
+    if isinstance(value, Word):
+        return value
+    if isinstance(value, Unknown):
+        return to_bits(value, width)
+    return Word.wrap("bit", width, integer(value, what))
+
+
 def _to_integer(value: Value, to: Type, what: str) -> Value:
     if isinstance(value, Word) and value.kind == "angle":
         raise InputError(f"An angle cannot be cast to {to}.", "Cast it to bits first.")
