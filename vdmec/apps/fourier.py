@@ -4,6 +4,7 @@ import cmath
 import numbers
 from collections import defaultdict
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from functools import partial
 from typing import Any, TypeAlias
 
@@ -11,32 +12,14 @@ import numpy as np
 from numpy.polynomial.chebyshev import chebfit, chebpts2, chebval
 
 from vdmec import choices
-from vdmec.apps.arguments import (
-    DIRECT,
-    GivenInputs,
-    Observables,
-    StateLike,
-    Values,
-    as_error,
-    as_max_copies,
-    check_option,
-    common_size,
-)
-from vdmec.apps.circuit_parts import (
-    assemble,
-    data,
-    draw_tests,
-    flattened,
-    hadamard_tests,
-    product,
-    spare_size,
-    swap_tests,
-    unflattened,
-)
+from vdmec.apps.arguments import GivenInputs, Observables, StateLike, Values, common_size
+from vdmec.apps.circuit_parts import assemble, data, flattened, product, spare_size, unflattened
 from vdmec.apps.fitting.fourier_series import Band, fit_series
 from vdmec.apps.fitting.swap_series import COMPLEX, REAL, Corridor, SwapSeries, fit_swaps, level
+from vdmec.apps.hadamard_tests import draw_tests, hadamard_tests, swap_tests
+from vdmec.apps.route_options import DIRECT, as_max_copies, check_option
 from vdmec.errors import InputError
-from vdmec.ir.applications import as_real, record
+from vdmec.ir.applications import as_error, as_real, record
 from vdmec.ir.gates import Matrix, Reals
 from vdmec.ir.nodes import Prepare
 from vdmec.ir.observables import Readout
@@ -126,7 +109,7 @@ def fourier(
     # With no term G is zero, and Z of the test qubit's |+⟩ says so.
     readout = Readout(product("X" if tests else "Z", [size]), error=error)
     sizes = {"q": size, "test": 1, "copy": spare_size(body)}
-    return given.finish(assemble(call, sizes, states, body, readout, observable))
+    return given.finish(assemble(call, sizes, states, body, readout), observable)
 
 
 def recorded_function(arguments: Mapping[str, Any]) -> _Function | dict[float, complex]:
@@ -198,16 +181,13 @@ def _sum_of_waves(terms: Mapping[float, complex], x: float) -> complex:
 
 
 def _values(function: _Function, factor: complex, x: Reals) -> Matrix:
-    return factor * np.array([_value(function, each) for each in x.tolist()], dtype=np.complex128)
-
-
-def _value(function: _Function, x: float) -> complex:
-    try:
-        with np.errstate(all="ignore"):
-            value = function(x)
-    except (ArithmeticError, ValueError):
-        value = cmath.nan
-    return _as_number(value, f"x = {x:g}")
+    values = []
+    for each in x.tolist():
+        value: complex = cmath.nan
+        with np.errstate(all="ignore"), suppress(ArithmeticError, ValueError):
+            value = function(each)
+        values.append(_as_number(value, f"x = {each:g}"))
+    return factor * np.array(values, dtype=np.complex128)
 
 
 def _as_number(value: object, where: str) -> complex:

@@ -8,13 +8,13 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
-from vdmec.apps.arguments import DIRECT
 from vdmec.apps.circuit_parts import unflattened
 from vdmec.apps.emulate import emulate
 from vdmec.apps.entropy import ENTROPY_ROUTES, entropy
 from vdmec.apps.evolve import evolve
 from vdmec.apps.fourier import FOURIER_ROUTES, fourier, recorded_function
 from vdmec.apps.pca import FILTERS, pca
+from vdmec.apps.route_options import DIRECT
 from vdmec.apps.solve import SCHEDULES, solve
 from vdmec.errors import InputError, suggest
 from vdmec.ir.applications import Application
@@ -28,14 +28,11 @@ _States = Mapping[str, State]
 
 @dataclass(frozen=True)
 class _Recipe:
-    """How to call one application from its record.
+    """How to call an application's function, `build`, from a program's record of it.
 
-    Attributes:
-        build: The function.
-        keywords: From the recorded arguments and the states to its keywords.
-        numbers: The numbers that may be changed.
-        routes: Its ways of doing the same job, the default first.
-        route_option: The argument that names one.
+    `keywords` turns the recorded arguments and the states into its keywords, and `numbers` names
+    those that may be changed. `routes` are its ways of doing the same job, the default first, and
+    `route_option` is the argument that picks one.
     """
 
     build: Callable[..., Program]

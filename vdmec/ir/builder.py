@@ -4,15 +4,14 @@ from __future__ import annotations
 
 import copy
 import operator
-import warnings
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from typing import Self, TypeAlias, TypeVar
 
-from vdmec.errors import InputError, VdmecWarning
+from vdmec.errors import InputError, warn
 from vdmec.ir import key_scopes
-from vdmec.ir.appended import Appended, Result, appended, is_application, with_results
+from vdmec.ir.appended_apps import Appended, Result, appended, is_application, with_results
 from vdmec.ir.applications import Application, as_parts
 from vdmec.ir.nodes import (
     DME,
@@ -86,9 +85,8 @@ class Circuit:
             applications=tuple(self._applications),
         )
         if self._parts:
-            program = with_results(
-                replace(program, means=(), ratios=()), self._parts, self._results
-            )
+            bare = replace(program, means=(), ratios=())
+            program = with_results(bare, self._parts, self._results)
         check_program(program)
         return program
 
@@ -126,8 +124,7 @@ class Circuit:
     ) -> Self:
         """Apply exp(−iρ·time), or exp(−i·time·Z⊗ρ) with Z on `z_qubit`."""
         z = None if z_qubit is None else _whole(z_qubit)
-        node = DME("", _real(time), _qubits(qubits), _controls(controls), z)
-        return self._use(state, node)
+        return self._use(state, DME("", _real(time), _qubits(qubits), _controls(controls), z))
 
     def reflect(self, state: State, qubits: QubitsLike, controls: ControlsLike = ()) -> Self:
         """Apply 1 − 2|ψ⟩⟨ψ|, for a state that is promised pure."""
@@ -153,9 +150,8 @@ class Circuit:
         controls: ControlsLike = (),
     ) -> Self:
         """Apply any gate of the gate table, with any controls."""
-        return self._add(
-            Gate(name, _qubits(qubits), tuple(map(_real, _each(params))), _controls(controls))
-        )
+        wires, angles = _qubits(qubits), tuple(map(_real, _each(params)))
+        return self._add(Gate(name, wires, angles, _controls(controls)))
 
     def h(self, qubit: int) -> Self:
         """Apply a Hadamard gate."""
@@ -314,10 +310,9 @@ class Circuit:
             if names[name] == name:
                 step.declared.append(name)
             elif name in step.states:
-                warnings.warn(
+                warn(
                     f"Another state is already named '{name}', so the inner circuit's is bound as "
                     f"'{names[name]}'. Declare it under a name of its own.",
-                    VdmecWarning,
                     stacklevel=3,
                 )
         step.inlined += 1

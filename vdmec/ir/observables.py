@@ -4,13 +4,12 @@ from __future__ import annotations
 
 import math
 import re
-import warnings
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Literal, TypeAlias, cast, get_args
 
 from vdmec.documents import STRICT
-from vdmec.errors import InputError, VdmecWarning
+from vdmec.errors import InputError, warn
 from vdmec.ir.formulas import Formula, quotient, scaled_log
 
 Operator: TypeAlias = Literal["X", "Y", "Z", "P0", "P1"]
@@ -127,18 +126,15 @@ class Logarithm:
 
 @dataclass(frozen=True, slots=True)
 class Readout:
-    """How an application's program is to be read.
+    """How an application's program is to be read."""
 
-    Attributes:
-        factor: What every observable of the data is multiplied by, such as a Hadamard test's X.
-        normalise: Whether to divide by the factor's own mean.
-        floor: A promised least size of that mean.
-        error: The application's approximation error, for an observable of norm 1.
-    """
-
+    #: What every observable of the data is multiplied by, such as a Hadamard test's X.
     factor: Observable = Observable((Term(1.0),))
+    #: Whether to divide by the factor's own mean.
     normalise: bool = False
+    #: A promised least size of that mean.
     floor: float | None = None
+    #: The application's approximation error, for an observable of norm 1.
     error: float = 0.0
     __pydantic_config__ = STRICT
 
@@ -167,12 +163,8 @@ def parse_observable(text: str, find_qubit: Callable[[str], int]) -> Observable:
         ends_factor = last in ("number", "qubit")
         kind = token and token.lastgroup
         # Two numbers side by side are a slip, such as "1 000", and not a product.
-        if (
-            not token
-            or not kind
-            or (kind == "times" and not ends_factor)
-            or last == kind == "number"
-        ):
+        is_misplaced = (kind == "times" and not ends_factor) or last == kind == "number"
+        if not token or not kind or is_misplaced:
             raise InputError(f"Cannot read the observable at '{text[position:][:30]}'.", _FORM)
         if ends_factor and kind in ("number", "qubit"):
             _check_one_term(token, has_number, on_new_line)
@@ -202,10 +194,9 @@ def _check_one_term(token: re.Match[str], has_number: bool, on_new_line: bool) -
     if token["number"] and (has_number or (following and not following["sign"])):
         raise InputError(f"A sign is missing in the observable, before '{shown}'.", _SIGN_OR_STAR)
     if token["number"] or on_new_line:
-        warnings.warn(
+        warn(
             f"A sign may be missing in the observable before '{shown}', which is read as part of "
             f"the product before it. {_SIGN_OR_STAR}",
-            VdmecWarning,
             stacklevel=4,
         )
 

@@ -117,9 +117,8 @@ class State:
         states, drawn at compile time, which takes fewer gates but more circuits. An opaque
         part is bound later as ``NAME.K``, where K counts the parts from 0.
         """
-        mixed = tuple(
-            (p, as_state(state)) for p, state in pairs_of(parts, "a probability and a state")
-        )
+        pairs = pairs_of(parts, "a probability and a state")
+        mixed = tuple((p, as_state(state)) for p, state in pairs)
         check_mixture(mixed)
         total = sum(probability for probability, _ in mixed)
         mixed = tuple((float(p / total), state) for p, state in mixed if p > 0)
@@ -203,6 +202,18 @@ def check_mixture(parts: Sequence[tuple[float, State]]) -> None:
         )
     if len(sizes := sorted({state.size for _, state in parts})) > 1:
         raise InputError(f"A mixture's states must have one size, and these have {sizes} qubits.")
+
+
+def check_form(state: State) -> None:
+    """Refuse a state that is more than one of a circuit, a mixture and an open circuit."""
+    if parts := state.parts or state.pending:
+        check_mixture(parts)
+        if state.body is not None or state.size != parts[0][1].size:
+            raise InputError("A mixture has the size of its parts, and no body of its own.")
+    if state.pending and (state.parts or all(is_bound(part) for _, part in parts)):
+        raise InputError("A mixture that is 'pending' has an opaque part, and no 'parts'.")
+    if state.circuit and (parts or state.body is not None or not state.circuit.inputs):
+        raise InputError("A state with a 'circuit' has inputs, and no body or parts.")
 
 
 def state_from_gates(body: Body, qubits: int, *, env: int = 0, pure: bool = False) -> State:

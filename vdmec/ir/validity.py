@@ -4,8 +4,10 @@ import math
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 
+from vdmec.documents import from_versioned, parse_json
 from vdmec.errors import InputError, suggest
-from vdmec.ir.binding import names_to_bind
+from vdmec.files import blaming
+from vdmec.ir.binding import names_to_bind, uses_of_states
 from vdmec.ir.gates import GATES
 from vdmec.ir.nodes import (
     DME,
@@ -23,15 +25,8 @@ from vdmec.ir.nodes import (
     walk,
 )
 from vdmec.ir.observables import Observable
-from vdmec.ir.program import Program, formulas_of, results_of
-from vdmec.ir.states import (
-    State,
-    check_mixture,
-    check_purity,
-    check_size,
-    check_state_body,
-    is_bound,
-)
+from vdmec.ir.program import NEWEST_FORMAT, Program, formulas_of, results_of
+from vdmec.ir.states import State, check_form, check_purity, check_size, check_state_body
 from vdmec.limits import MAX_NESTING, MAX_QUBITS, MAX_REPEAT
 
 _LARGEST = 1e50
@@ -49,6 +44,14 @@ def check_program(program: Program) -> None:
     _check_applications(program)
     if program.sweep and not program.sweep.values:
         raise InputError("Field 'sweep' has no values.")
+
+
+def program_from_json(text: str, place: str = "<json>") -> Program:
+    """Read what `Program.to_json` wrote, or name the field that is damaged."""
+    program = from_versioned(Program, parse_json(text, place), place, newest=NEWEST_FORMAT)
+    with blaming(place):
+        check_program(program)
+    return program
 
 
 def check_source(program: Program) -> None:
@@ -75,8 +78,7 @@ def _rounds(body: Body) -> int:
 
 def check_bound(program: Program) -> None:
     """Refuse a program that uses a state with no way to make a copy."""
-    used = (node.state for node in walk(program.body) if isinstance(node, Prepare | DME | Reflect))
-    for state in dict.fromkeys(used):
+    for state in dict.fromkeys(node.state for node in uses_of_states(program.body)):
         for name in names_to_bind(state, program.states[state]):
             raise InputError(
                 f"The state '{name}' is opaque and unbound, so no copy of it can be made.",
@@ -149,9 +151,8 @@ def _check_choice(choice: Choice) -> None:
     if choice.by_cost and choice.key is not None:
         raise InputError("A choice that is drawn by cost cannot have a key.")
     odds = [branch.probability for branch in choice.branches if branch.probability is not None]
-    if odds and not (
-        len(odds) == len(choice.branches) and min(odds) > 0 and math.isclose(sum(odds), 1)
-    ):
+    is_whole = len(odds) == len(choice.branches) and math.isclose(sum(odds), 1)
+    if odds and not (is_whole and min(odds) > 0):
         raise InputError("A choice needs no probabilities, or positive ones that sum to 1.")
 
 
@@ -203,11 +204,9 @@ def _check_registers(program: Program) -> None:
     for index, register in enumerate(registers):
         if register.size < 1 or (register.scalar and register.size > 1):
             raise InputError(f"Field 'registers[{index}].size' cannot be {register.size}.")
-    sizes = Counter[bool]()
-    for register in registers:
-        sizes[register.role == "data"] += register.size
+    own = sum(register.size for register in registers if register.role == "data")
     # The passes need a few registers of a state's size beside the user's own.
-    if sizes[True] > MAX_QUBITS or sizes[False] > 10 * MAX_QUBITS:
+    if own > MAX_QUBITS or sum(register.size for register in registers) - own > 10 * MAX_QUBITS:
         raise InputError(f"Field 'registers' is past the limit of {MAX_QUBITS:,} qubits.")
     if len(set(program.labels)) < len(program.labels):
         raise InputError("Field 'registers' gives two qubits the same name.")
@@ -220,14 +219,7 @@ def _check_state(state: State, field: str) -> None:
     try:
         check_size(state.size, state.env)
         check_state_body(state.body or ())
-        if parts:
-            check_mixture(parts)
-            if state.body is not None or state.size != parts[0][1].size:
-                raise InputError("A mixture has the size of its parts, and no body of its own.")
-        if state.pending and (state.parts or all(is_bound(part) for _, part in parts)):
-            raise InputError("A mixture that is 'pending' has an opaque part, and no 'parts'.")
-        if state.circuit and (parts or state.body is not None or not state.circuit.inputs):
-            raise InputError("A state with a 'circuit' has inputs, and no body or parts.")
+        check_form(state)
         check_nesting(state.body or ())
         _check_body(state.body or (), [str(k) for k in range(state.size + state.env)], {}, "body")
         check_purity(state)

@@ -1,10 +1,9 @@
 """The state that a circuit leaves: which qubits are kept, and what becomes of its noise."""
 
-import warnings
 from dataclasses import dataclass
 from typing import Any
 
-from vdmec.errors import InputError, VdmecWarning
+from vdmec.errors import InputError, warn
 from vdmec.ir.nodes import Body, Gate, Node, Qubits, Swap, map_nodes, operands, relabel
 from vdmec.ir.states import State, check_size, state_from_gates
 from vdmec.readers.input_values import InputValues
@@ -17,31 +16,27 @@ from vdmec.readers.sources import read_source
 
 @dataclass(frozen=True)
 class Reading:
-    """How a source is to be read as a state.
+    """How a source is to be read as a state."""
 
-    Attributes:
-        env: How many of the last qubits are discarded. If None, it is those beyond `size`.
-        pure: The user's promise that the state is pure.
-        measured: Whether a circuit's qubits are those that it measures, in the order of their bits.
-        nearest: Whether numbers that are no state are replaced by the nearest one.
-        size: The number of qubits that the state must have, if that is known.
-        place: The file that warnings name.
-        for_pure: Whether it takes the place of a state that is promised pure.
-    """
-
+    #: How many of the last qubits are discarded. If None, it is those beyond `size`.
     env: int | None = None
+    #: The user's promise that the state is pure.
     pure: bool = False
+    #: Whether a circuit's qubits are those that it measures, in the order of their bits.
     measured: bool = False
+    #: Whether numbers that are no state are replaced by the nearest one.
     nearest: bool = False
+    #: The number of qubits that the state must have, if that is known.
     size: int | None = None
+    #: The file that warnings name.
     place: str = ""
+    #: Whether it takes the place of a state that is promised pure.
     for_pure: bool = False
 
     def warn(self, message: str) -> None:
         """Give a warning about the source, unless the message is empty."""
         if message:
-            named = f"{self.place}: {message}" if self.place else message
-            warnings.warn(named, VdmecWarning, stacklevel=2)
+            warn(f"{self.place}: {message}" if self.place else message)
 
     def env_of(self, qubits: int) -> int:
         """Return how many of a source's qubits are discarded."""

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -10,25 +9,21 @@ from typing import Any
 import numpy as np
 
 from vdmec.display import some
-from vdmec.errors import InputError, VdmecWarning, suggest
+from vdmec.errors import InputError, suggest, warn
 
 
 @dataclass(frozen=True)
 class InputValues:
-    """Values by name. Each reader takes those that it knows, and notes their names here.
-
-    Attributes:
-        given: The values.
-        declared: The inputs that any reader has met so far, in order.
-        trial: A number that stands in for an input with no value. With None, that is an error.
-        taken: The values that one reading has used.
-        missing: The inputs that the trial has stood in for in that reading.
-    """
+    """The `given` values by name. Each reader takes those that it knows, and notes them here."""
 
     given: Mapping[str, Any] = field(default_factory=dict)
+    #: The inputs that any reader has met so far, in order.
     declared: dict[str, None] = field(default_factory=dict)
+    #: A number that stands in for an input with no value. With None, that is an error.
     trial: float | None = None
+    #: The values that one reading has used.
     taken: dict[str, Any] = field(default_factory=dict)
+    #: The inputs that the trial has stood in for in that reading.
     missing: list[str] = field(default_factory=list)
 
     @classmethod
@@ -44,8 +39,7 @@ class InputValues:
         values: dict[str, Any] = {}
         for name, value in (pair for entry in given.items() for pair in _spread(*entry)):
             if name in values:
-                message = f"The parameter '{name}' is given twice. The last value is taken."
-                warnings.warn(message, VdmecWarning, stacklevel=2)
+                warn(f"The parameter '{name}' is given twice. The last value is taken.")
             values[name] = value
         return cls(values)
 

@@ -15,25 +15,19 @@ from vdmec.arrays.synthesis import density_gates, vector_gates, without_phase
 from vdmec.errors import InputError, suggest
 from vdmec.files import PathLike, blaming, read_bytes
 from vdmec.ir.gates import Matrix
-from vdmec.ir.nodes import Body
 from vdmec.ir.states import State, state_from_gates
 from vdmec.limits import MAX_DOCUMENT_BYTES
 from vdmec.readers.circuit_states import Reading as Reading
 from vdmec.readers.circuit_states import read_under_model
 from vdmec.readers.input_values import InputValues
-from vdmec.readers.measurements import Loaded
 from vdmec.readers.numeric import densities
 from vdmec.readers.numeric.array_files import parse_array
 from vdmec.readers.numeric.python_objects import as_array, is_sdk_state
 from vdmec.readers.open_states import state_or_open
-from vdmec.readers.sources import is_path, read_data
+from vdmec.readers.sources import is_path, reader_of
 
 _FLAGS = ("pure", "measured", "nearest")
 _FORM = "Write FILE[:env=K][:pure][:measured][:nearest], where the last K qubits are discarded."
-
-
-class _NoCircuitError(Exception):
-    """A file holds a vector or a matrix."""
 
 
 @contextlib.contextmanager
@@ -72,13 +66,7 @@ def state_from_file(path: PathLike, reading: Reading, inputs: InputValues) -> St
     with blaming(reading.place):
         # The file is opened once, so it may be a pipe.
         data = read_bytes(path, MAX_DOCUMENT_BYTES)
-
-        def read(values: InputValues) -> Loaded:
-            if loaded := read_data(data, reading.place, values):
-                return loaded
-            raise _NoCircuitError
-
-        with contextlib.suppress(_NoCircuitError):
+        if read := reader_of(data, reading.place):
             return state_or_open(read, reading, inputs)
         array = parse_array(data, reading.place)
         is_npy = Path(path).suffix.lower() == ".npy"
@@ -144,7 +132,8 @@ def _from_array(array: Matrix, reading: Reading) -> State:
     size = qubits - env
     if array.ndim == 1:
         vector = densities.unit_vector(array, reading.warn, nearest=reading.nearest)
-        return _without_phase(vector_gates(vector), qubits, env, pure or not env)
+        gates = without_phase(vector_gates(vector))
+        return state_from_gates(gates, qubits, env=env, pure=pure or not env)
 
     def kept(matrix: Matrix) -> Matrix:
         return np.asarray(matrix.reshape(2**size, 2**env, 2**size, 2**env).trace(0, 1, 3))
@@ -156,10 +145,6 @@ def _from_array(array: Matrix, reading: Reading) -> State:
     if pure:
         written = rho if reading.nearest else kept(array)
         vector = densities.pure_vector(written, 2**env * densities.rounding_of(array))
-        return _without_phase(vector_gates(vector), size, 0, pure=True)
+        return state_from_gates(without_phase(vector_gates(vector)), size, pure=True)
     body, extra = density_gates(rho)
-    return _without_phase(body, size + extra, extra, pure=False)
-
-
-def _without_phase(body: Body, qubits: int, env: int, pure: bool) -> State:
-    return state_from_gates(without_phase(body), qubits, env=env, pure=pure)
+    return state_from_gates(without_phase(body), size + extra, env=extra)

@@ -1,32 +1,51 @@
 """Putting a report together, from the plan that was chosen and its rivals."""
 
-from __future__ import annotations
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import Any
 
-from collections.abc import Iterator, Sequence
-from dataclasses import replace
-
+from vdmec.display import Table, Tabular
+from vdmec.documents import to_plain
+from vdmec.forecast import job_warnings
 from vdmec.forecast.bias import bias_bounds
-from vdmec.forecast.job_warnings import (
-    draw_floor_message,
-    pointer_message,
-    swamped_message,
-    unspent_message,
-)
 from vdmec.ir.states import is_bound
 from vdmec.mitigation.levels import NONE
 from vdmec.pipeline.request import Candidate, Request
 from vdmec.report.device_costs import by_target, prices
-from vdmec.report.figures import Costs
+from vdmec.report.figures import Costs, Report
 from vdmec.report.method_costs import MethodCosts, with_auto_if_it_differs
 from vdmec.report.node_costs import costliest_nodes
 from vdmec.report.plan_costs import spread_of
-from vdmec.report.render.resources import Resources
+from vdmec.report.render.tables import screen
 from vdmec.report.sweep_axes import WHOLE_ERROR, axes_of
 from vdmec.report.sweep_costs import points_alone, sweep_over
 from vdmec.search.advice import way_to_fit
 from vdmec.search.filter_advice import cautions, filtering_of
 from vdmec.search.methods import Chosen
 from vdmec.targets.prices import least_shots_message
+
+
+@dataclass(frozen=True, repr=False)
+class Resources(Report, Tabular):
+    """What a program costs by the method chosen, and how the others compare: a `Report`.
+
+    If it `shows_logical`, its tables include each method's fault-tolerant counts.
+    """
+
+    shows_logical: bool = False
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return what `vdmec resources --json` prints."""
+        plain: dict[str, Any] = to_plain(self)
+        del plain["shows_logical"]
+        return plain
+
+    def tables(self) -> list[Table]:
+        """Return what the terminal and a notebook show."""
+        return screen(self, self.shows_logical)
+
+    def __repr__(self) -> str:
+        return str(self)
 
 
 def report_of(request: Request, chosen: Chosen, program: str | None, command: str) -> Resources:
@@ -42,42 +61,31 @@ def report_of(request: Request, chosen: Chosen, program: str | None, command: st
         results=bias_bounds(plan.candidate.program, cost.lowering_error),
         methods=with_auto_if_it_differs([methods.all()])[0],
         nodes=costliest_nodes(plan),
-        messages=(*_messages(request, chosen, cost), *cautions(plan, filtering)),
+        messages=(*filter(None, _messages(request, chosen, cost)), *cautions(plan, filtering)),
         goal={name: value for name, value in goals.items() if value},
         filtering=filtering,
         sweep=points_alone(request, cost) if request.sweep else None,
     )
 
 
-def _messages(request: Request, chosen: Chosen, cost: Costs) -> Iterator[str]:
-    """Yield what stands in the way of a plan, or makes its figures less than they seem."""
+def _messages(request: Request, chosen: Chosen, cost: Costs) -> Iterator[str | None]:
+    """Yield what stands in a plan's way, or makes its figures less than they seem, if anything."""
     plan = chosen.plan
     if cost.misfit:
         yield f"{cost.misfit} {way_to_fit(chosen.rivals.candidate)}"
-    if message := draw_floor_message(cost):
-        yield message
+    yield job_warnings.draw_floor_message(cost)
     if not cost.misfit:
         expected = plan.forecast(closely=True)
         noise = None if request.goal.counts_noise else cost.expected_error.noise
-        pointer = pointer_message(noise, cost.precision, cost.mitigation.level)
-        if message := swamped_message(cost.signal, request.goal.budget) or pointer:
-            yield message
+        pointer = job_warnings.pointer_message(noise, cost.precision, cost.mitigation.level)
+        yield job_warnings.swamped_message(cost.signal, request.goal.budget) or pointer
         asked = expected.errors.asked_shots or cost.shots
-        if message := least_shots_message(request.target, asked, expected.shots):
-            yield message
-    if caveat := plan.tools.emitter.gate_set.caveat:
-        yield caveat
-    if message := unspent_message(request.goal.budget, cost.price, cost.precision, cost.accuracy):
-        yield message
+        yield least_shots_message(request.target, asked, expected.shots)
+    yield plan.tools.emitter.gate_set.caveat
+    budget = request.goal.budget
+    yield job_warnings.unspent_message(budget, cost.price, cost.precision, cost.accuracy)
     if opaque := [name for name, state in request.program.states.items() if not is_bound(state)]:
         yield f"The gates that prepare an opaque state are not counted: {', '.join(opaque)}."
-
-
-def with_sweep(
-    report: Resources, request: Request, name: str, values: Sequence[float]
-) -> Resources:
-    """Add the sweep that was asked for. With a goal, each point has a search of its own."""
-    return replace(report, sweep=sweep_over(request, axes_of(request, report)[name], values))
 
 
 def with_curves(report: Resources, chosen: Candidate, *more: str) -> Resources:

@@ -4,20 +4,8 @@ from dataclasses import replace
 
 from vdmec.apps.variants import origin, rebuild
 from vdmec.errors import InputError
-from vdmec.ir.nodes import (
-    DME,
-    Node,
-    PartialSwap,
-    Prepare,
-    Qubits,
-    Reflect,
-    Swap,
-    map_nodes,
-    operands,
-    relabel,
-    walk,
-)
-from vdmec.ir.observables import Mean, Observable
+from vdmec.ir.binding import StateUse, uses_of_states
+from vdmec.ir.nodes import Node, PartialSwap, Swap, map_nodes, operands, relabel
 from vdmec.ir.program import Program, Register, rests_on_promises, with_default_results
 from vdmec.ir.states import State
 from vdmec.ir.validity import check_program
@@ -46,15 +34,14 @@ def _stretched(program: Program, size: int) -> Program:
             "Give the program that 'vdmec build' or vdmec.apps makes, as it is.",
         )
     opaque = opaque_sizes(program)
-    users = (node for node in walk(program.body) if isinstance(node, DME | Reflect | Prepare))
-    old = list(dict.fromkeys(node.qubits for node in users if node.state in opaque))
+    old = list(dict.fromkeys(n.qubits for n in uses_of_states(program.body) if n.state in opaque))
     if len(set().union(*old)) < sum(map(len, old)):
         raise InputError("The qubits that opaque states act on overlap, so they have no one size.")
     spare = iter(range(len(program.labels), len(program.labels) + size * len(old)))
     new = {each: (*each[:size], *(next(spare) for _ in range(size - len(each)))) for each in old}
 
     def rewrite(node: Node) -> tuple[Node]:
-        if isinstance(node, DME | Reflect | Prepare) and node.state in opaque:
+        if isinstance(node, StateUse) and node.state in opaque:
             return (replace(node, qubits=new[node.qubits]),)
         if isinstance(node, Swap | PartialSwap) and node.left in new and node.right in new:
             return (replace(node, left=new[node.left], right=new[node.right]),)
@@ -65,20 +52,15 @@ def _stretched(program: Program, size: int) -> Program:
     used = {q for node in body for q in operands(node)}
     for qubit in sorted(dropped & used.union(*(m.observable.qubits for m in program.means))):
         raise InputError(f"The program needs {program.labels[qubit]}, which that size leaves out.")
-    kept: Qubits = tuple(sorted(used.union(range(len(program.labels))) - dropped))
-    place = {qubit: index for index, qubit in enumerate(kept)}
-
-    def moved(mean: Mean) -> Mean:
-        terms = mean.observable.terms
-        placed = (replace(t, factors=tuple((place[q], p) for q, p in t.factors)) for t in terms)
-        return replace(mean, observable=Observable.of(placed))
+    kept = sorted(used.union(range(len(program.labels))) - dropped)
+    wire = {qubit: index for index, qubit in enumerate(kept)}.__getitem__
 
     states = {name: State.opaque(size, pure=program.states[name].pure) for name in opaque}
     stretched = Program(
         (Register("q", len(kept)),),
-        relabel(body, place.__getitem__),
+        relabel(body, wire),
         program.states | states,
-        tuple(map(moved, program.means)),
+        tuple(replace(mean, observable=mean.observable.relabelled(wire)) for mean in program.means),
         program.ratios,
         logarithms=program.logarithms,
     )

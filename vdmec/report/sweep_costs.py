@@ -1,13 +1,11 @@
 """The costs at each value of a sweep."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from vdmec.apps.arguments import DIRECT
+from vdmec.apps.route_options import DIRECT
 from vdmec.apps.variants import route_of, routes
 from vdmec.errors import BudgetError, InputError
 from vdmec.forecast.shot_sharing import Goal
@@ -44,9 +42,8 @@ def sweep_over(request: Request, axis: Axis, given: Sequence[float] | None = Non
         if is_slow(route, point.value):
             return OverBudget(_TOO_SLOW)
         try:
-            return MethodCosts(
-                choose_plan(within(request, route, point.value)), curve=True
-            ).chosen()
+            chosen = choose_plan(within(request, route, point.value))
+            return MethodCosts(chosen, curve=True).chosen()
         except (InputError, BudgetError) as error:
             return OverBudget(reason(error))
 

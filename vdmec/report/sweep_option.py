@@ -1,7 +1,5 @@
 """Reading `--sweep`: what is to vary, and over which values."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Mapping
 from numbers import Number
@@ -10,7 +8,6 @@ from typing import Any
 from vdmec.errors import InputError, suggest
 from vdmec.pipeline.options import Options, read_request
 from vdmec.pipeline.request import Request
-from vdmec.readers.program_options import named_values
 from vdmec.readers.sweeps import Asked, split_sweep
 from vdmec.report.sweep_axes import APP, WHOLE_ERROR, Axis
 
@@ -33,11 +30,8 @@ def split_report_sweep(sweep: object) -> Asked:
     try:
         return split_sweep(sweep)
     except InputError as error:
-        if (
-            isinstance(sweep, str)
-            and "--sweep" in error.hint
-            and is_axis(sweep.partition("=")[0].strip())
-        ):
+        name = sweep.partition("=")[0].strip() if isinstance(sweep, str) else ""
+        if "--sweep" in error.hint and is_axis(name):
             error.hint = _HINT
         raise
 
@@ -52,8 +46,7 @@ def request_for(program: Any, options: Options, asked: Asked | None) -> Request:
                 "at a time.",
                 f"Pick one point with --input {request.sweep.name}=VALUE.",
             )
-        inputs = named_values("input", options.get("input"))
-        if asked and asked.name in inputs and not is_axis(asked.name):
+        if asked and asked.name in (options.get("input") or {}) and not is_axis(asked.name):
             raise InputError(f"'{asked.name}' is given by --input and by --sweep.", "Keep one.")
         return request
     except InputError as unbound:
@@ -88,10 +81,8 @@ def read_sweep(asked: Asked, axes: Mapping[str, Axis]) -> tuple[str, tuple[float
     except InputError as error:
         raise InputError(f"In --sweep, {error.cause.removeprefix('--')}", _HINT) from None
     except (TypeError, ValueError, OverflowError):
-        listed = ",".join(
-            str(v) if isinstance(v, str | Number) else type(v).__name__ for v in given
-        )
-        raise InputError(f"--sweep takes numbers, not '{listed}'.", _HINT) from None
+        words = (str(v) if isinstance(v, str | Number) else type(v).__name__ for v in given)
+        raise InputError(f"--sweep takes numbers, not '{','.join(words)}'.", _HINT) from None
     return name, values
 
 

@@ -1,13 +1,13 @@
 """The promises in a program's record, and what happens when other states are bound under them."""
 
-import warnings
 from collections.abc import Mapping, Set
+from functools import partial
 from typing import TypeAlias
 
-from vdmec.errors import InputError, VdmecWarning
+from vdmec.errors import InputError, warn
 from vdmec.ir.applications import NO_BOUND, Application, as_real
-from vdmec.ir.binding import open_states
-from vdmec.ir.nodes import DME, Body, Prepare, Reflect, walk
+from vdmec.ir.binding import open_states, uses_of_states
+from vdmec.ir.nodes import Body
 from vdmec.ir.promises import eigenvalues
 from vdmec.ir.promises.eigenvalues import EigenvalueInterval, LeastEigenvalue, TopEigenvalue
 from vdmec.ir.promises.pairs import UnitaryPairs, as_rounds
@@ -18,6 +18,8 @@ _States: TypeAlias = Mapping[str, State]
 
 _APPLICATIONS = ("pca", "entropy", "fourier", "emulate", "solve", "evolve")
 _AGAIN = "Build it again for this state."
+#: These warnings point at the call of `Program.bind`.
+_warn = partial(warn, stacklevel=3)
 
 
 def promise_of(call: Application) -> Promise | None:
@@ -84,15 +86,10 @@ def check_binding(call: Application, old: _States, new: _States, changed: Set[st
 
 def warn_of_unused(body: Body, names: Set[str]) -> None:
     """Warn of newly bound states that no node uses."""
-    nodes = walk(body if names else ())
-    for name in sorted(names - {n.state for n in nodes if isinstance(n, Prepare | DME | Reflect)}):
+    for name in sorted(names - {node.state for node in uses_of_states(body if names else ())}):
         _warn(f"Binding '{name}' changes nothing: no DME, Reflect or Prepare node uses it.")
 
 
 def warn_of_lost_promises() -> None:
     """Warn that states are bound under promises that are neither recorded nor can be inferred."""
     _warn(f"This application was saved without its promises, so none is checked. {_AGAIN}")
-
-
-def _warn(message: str) -> None:
-    warnings.warn(message, VdmecWarning, stacklevel=4)

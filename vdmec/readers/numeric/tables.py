@@ -3,11 +3,10 @@
 import csv
 import itertools
 import re
-import warnings
 
 import numpy as np
 
-from vdmec.errors import InputError, VdmecWarning
+from vdmec.errors import InputError, warn
 from vdmec.files import check_decoded
 from vdmec.ir.gates import Matrix
 from vdmec.readers.numeric.number_text import parse_number, plain_typography
@@ -197,9 +196,8 @@ def _without_counters(
     names = first[1:] if len(first) > 1 and not first[0] else first
     # Under a heading stands a square or one row. Two rows of two are a matrix themselves.
     has_room = len(cells) == width + 1 > 2 or len(cells) == 2 < width == len(first)
-    if (len(cells) > 2 and not first[0] and counted(names)) or (
-        has_room and (_counts_from_zero(names) or _names_bits(names))
-    ):
+    has_empty_corner = len(cells) > 2 and not first[0] and counted(names)
+    if has_empty_corner or (has_room and (_counts_from_zero(names) or _names_bits(names))):
         rows, cells, heading = rows[1:], cells[1:], first
     labels = [row[0] for row in cells]
     # A table that is square with its first column is a matrix, unless that plainly counts.
@@ -240,8 +238,7 @@ def _in_order_of_heading(table: Matrix, heading: list[str], place: str) -> Matri
     try:
         order = np.argsort(positions(heading))
     except InputError as doubt:
-        said = f"{place}: The table is read as it is written. {doubt.cause} {doubt.hint}"
-        warnings.warn(said, VdmecWarning, stacklevel=2)
+        warn(f"{place}: The table is read as it is written. {doubt.cause} {doubt.hint}")
         return table
     return table[:, order] if len(table) == 1 else table[np.ix_(order, order)]
 

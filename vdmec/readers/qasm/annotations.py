@@ -10,9 +10,9 @@ from vdmec.ir.nodes import DME, Body, Prepare, Qubits, Reflect
 from vdmec.ir.states import State, check_size
 from vdmec.ir.validity import check_node
 from vdmec.readers.noise import noisy_state
-from vdmec.readers.qasm.circuit import NodeList
 from vdmec.readers.qasm.directives import ANNOTATIONS, content, pass_over
 from vdmec.readers.qasm.gates import Angles, AnyGate, DefinedGate, Gates, refusing_gate
+from vdmec.readers.qasm.node_list import NodeList
 from vdmec.readers.qasm.syntax import OpaqueGate, line_of
 
 _ENV = re.compile(r"env=(\d{1,9})", re.ASCII)
@@ -35,9 +35,8 @@ class Annotations:
                 pass_over(self._context, "annotation", keyword, ANNOTATIONS)
                 continue
             on_reset = keyword == "vdmec.prepare"
-            if not isinstance(
-                statement, ast.QuantumReset if on_reset else ast.QuantumGateDefinition
-            ):
+            kind = ast.QuantumReset if on_reset else ast.QuantumGateDefinition
+            if not isinstance(statement, kind):
                 wanted = "a 'reset'" if on_reset else "a gate's definition"
                 raise InputError(f"@{keyword} must stand on the line above {wanted}.")
             if seen:

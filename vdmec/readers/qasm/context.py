@@ -10,9 +10,9 @@ from typing import Literal
 from vdmec.errors import InputError, suggest
 from vdmec.ir.states import State
 from vdmec.limits import MAX_NESTING
-from vdmec.readers.qasm.circuit import NodeList
 from vdmec.readers.qasm.limits import WorkMeter
 from vdmec.readers.qasm.memory import Cell, Memory, QubitList, Reference
+from vdmec.readers.qasm.node_list import NodeList
 from vdmec.readers.qasm.operators import CONSTANTS
 from vdmec.readers.qasm.syntax import Statement, line_of
 from vdmec.readers.qasm.values import NOTHING, Type, Value
@@ -20,27 +20,21 @@ from vdmec.readers.qasm.values import NOTHING, Type, Value
 _BUILT_IN: dict[str, Reference] = {
     name: Cell(name, Type("float"), value, 0, constant=True) for name, value in CONSTANTS.items()
 }
+JumpKind = Literal["break", "continue", "return", "end"]
 
 
 class Jump(Exception):
     """A statement that leaves its block."""
 
-    def __init__(
-        self, kind: Literal["break", "continue", "return", "end"], value: Value = NOTHING
-    ) -> None:
+    def __init__(self, kind: JumpKind, value: Value = NOTHING) -> None:
         self.kind, self.value = kind, value
 
 
 @dataclass(slots=True)
 class Scope:
-    """The names of one block.
+    """The names that one block of a file declares. Its `parent` is the block around it in the text.
 
-    Attributes:
-        file: The file that the block is written in.
-        parent: The block around it in the text.
-        depth: How many loops and calls it runs inside.
-        in_gate: Whether it runs as part of a gate.
-        names: What it declares.
+    It runs inside `depth` loops and calls, and is `in_gate` if it runs as part of a gate.
     """
 
     file: str

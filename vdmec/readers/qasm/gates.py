@@ -1,7 +1,5 @@
 """Gate definitions and gate calls: broadcasting, modifiers and expansion."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TypeAlias
@@ -12,11 +10,10 @@ from vdmec.errors import InputError, suggest
 from vdmec.ir.modifiers import controlled
 from vdmec.ir.nodes import Body, Gate, Qubits, Reset
 from vdmec.ir.validity import check_node
-from vdmec.readers.qasm.circuit import count_nodes
-from vdmec.readers.qasm.context import Context
 from vdmec.readers.qasm.expressions import Evaluator
 from vdmec.readers.qasm.library import BRAKET, INCLUDED_2, NamedGate
 from vdmec.readers.qasm.memory import QubitList
+from vdmec.readers.qasm.node_list import count_nodes
 from vdmec.readers.qasm.powers import power
 from vdmec.readers.qasm.syntax import OpaqueGate, line_of, within
 from vdmec.readers.qasm.values import Type, number, real
@@ -51,16 +48,11 @@ def refusing_gate(node: ast.QuantumGateDefinition, cause: str, hint: str) -> Def
 
 
 class Gates:
-    """The gates that a program can call.
+    """The gates that a program can call."""
 
-    Attributes:
-        borrowed: The names that it has taken from the library, and not defined for itself.
-    """
-
-    def __init__(
-        self, context: Context, evaluator: Evaluator, library: Mapping[str, NamedGate]
-    ) -> None:
-        self.context, self.evaluator = context, evaluator
+    def __init__(self, evaluator: Evaluator, library: Mapping[str, NamedGate]) -> None:
+        self.context, self.evaluator = evaluator.context, evaluator
+        #: The names that the program has taken from the library, and not defined for itself.
         self.borrowed: set[str] = set()
         self._library = library
         self._defined: dict[str, AnyGate] = {}

@@ -5,17 +5,14 @@ from dataclasses import dataclass
 from math import pi
 
 from vdmec.ir.gates import GATES
-from vdmec.ir.nodes import Gate
+from vdmec.ir.nodes import Gate, relabel_gate
 
 
 @dataclass(frozen=True, eq=False)
 class NamedGate:
-    """A gate with a name in some dialect.
+    """A gate with a name in some dialect, which takes `params` angles and so many `qubits`.
 
-    Attributes:
-        params: How many angles it takes.
-        qubits: How many qubits it acts on.
-        build: The row that it is, or a function from its angles to gates on qubits 0, 1, …
+    `build` is its row of the gate table, or turns its angles into gates on qubits 0, 1, …
     """
 
     params: int
@@ -26,15 +23,7 @@ class NamedGate:
         """Return its gates for these angles, on these qubits."""
         if isinstance(self.build, str):
             return (Gate(self.build, tuple(qubits), tuple(params)),)
-        return tuple(
-            Gate(
-                gate.name,
-                tuple([qubits[k] for k in gate.qubits]),
-                gate.params,
-                tuple([(qubits[k], value) for k, value in gate.controls]),
-            )
-            for gate in self.build(*params)
-        )
+        return tuple(relabel_gate(gate, qubits.__getitem__) for gate in self.build(*params))
 
 
 def _row(name: str, controls: int = 0) -> NamedGate:

@@ -9,41 +9,26 @@ from typing import TypeAlias, TypeVar
 from vdmec.errors import InputError
 from vdmec.ir.nodes import Qubits
 from vdmec.readers.qasm.limits import WorkMeter
-from vdmec.readers.qasm.values import (
-    MEASURED,
-    Type,
-    Unknown,
-    Value,
-    Word,
-    cast,
-    integer,
-    real,
-    to_bits,
-)
+from vdmec.readers.qasm.values import MEASURED, Type, Value, Word, cast, real, to_bits, word_of
 
 _T = TypeVar("_T")
 
 
 @dataclass(eq=False, slots=True)
 class Cell:
-    """One scalar variable.
-
-    Attributes:
-        name: What messages call it.
-        type: What a value is cast to when it is stored.
-        value: What it holds, or None before its first assignment.
-        born: How many cells were made before it, which tells a loop's own cells from outer ones.
-        constant: Whether assignment is refused.
-        used: Whether its name has been looked up.
-        wrapped: The angle that its value comes from, if that was reduced modulo 2π.
-    """
+    """One scalar variable. A value is cast to its `type` when it is stored."""
 
     name: str
     type: Type
+    #: What it holds, or None before its first assignment.
     value: Value | None
+    #: How many cells were made before it, which tells a loop's own cells from outer ones.
     born: int
+    #: Whether assignment is refused.
     constant: bool = False
+    #: Whether its name has been looked up.
     used: bool = False
+    #: The angle that its value comes from, if that was reduced modulo 2π.
     wrapped: float | None = None
 
 
@@ -179,16 +164,6 @@ def concatenate(left: Reference, right: Reference) -> Reference:
     return joined
 
 
-def _word_in(cell: Cell) -> Word:
-    """Return the bits of a cell that can be indexed."""
-    value, width = cell.value or 0, cell.type.bits
-    if isinstance(value, Word):
-        return value
-    if isinstance(value, Unknown):
-        return to_bits(value, width)
-    return Word.wrap("bit", width, integer(value, cell.name))
-
-
 def outcomes_in(reference: Reference) -> Iterator[int]:
     """Yield the qubits whose outcomes a variable holds, from its first bit to its last."""
     if isinstance(reference, Array):
@@ -199,18 +174,15 @@ def outcomes_in(reference: Reference) -> Iterator[int]:
 
 
 class Memory:
-    """Makes, reads and writes variables, and keeps what loops need to know of the writes.
-
-    Attributes:
-        made: How many cells there have been.
-        changes: How many writes have changed a value.
-        oldest_changed: The least `born` of a changed cell, since a loop last set this.
-        wrapped: An angle that was reduced modulo 2π, if the running statement has met one.
-    """
+    """Makes, reads and writes variables, and keeps what loops need to know of the writes."""
 
     def __init__(self, meter: WorkMeter) -> None:
         self.meter = meter
-        self.made = self.changes = self.oldest_changed = 0
+        #: How many cells there have been, and how many writes have changed a value.
+        self.made = self.changes = 0
+        #: The least `born` of a changed cell, since a loop last set this.
+        self.oldest_changed = 0
+        #: An angle that was reduced modulo 2π, if the running statement has met one.
         self.wrapped: float | None = None
 
     def notice(self, word: Word) -> None:
@@ -251,7 +223,7 @@ class Memory:
                 origins: list[int | None] = []
                 for place, (cell, position) in enumerate(reference.items):
                     self.read(cell)
-                    one = _word_in(cell).bit(position)
+                    one = word_of(cell.value or 0, cell.type.bits, cell.name).bit(position)
                     bits |= one.bits << place
                     measured |= one.measured << place
                     origins += one.origins or [None]
@@ -278,7 +250,8 @@ class Memory:
                 raise InputError("A qubit cannot be assigned a value.")
 
     def _set_bit(self, cell: Cell, position: int, bit: Word) -> None:
-        new = replace(_word_in(cell).with_bit(position, bit), kind=cell.type.kind)
+        old = word_of(cell.value or 0, cell.type.bits, cell.name)
+        new = replace(old.with_bit(position, bit), kind=cell.type.kind)
         self._set(cell, MEASURED if new.measured and new.kind != "bit" else cast(new, cell.type))
 
     def _set(self, cell: Cell, value: Value) -> None:

@@ -57,9 +57,7 @@ def _reversed(channel: Body, size: int) -> Body:
 
 
 def _string(pauli: Any) -> str:
-    return "".join(
-        "IXZY"[x + 2 * z] for x, z in zip(pauli.x.tolist(), pauli.z.tolist(), strict=True)
-    )
+    return "".join("IXZY"[code] for code in pauli.x + 2 * pauli.z)
 
 
 def _string_of_circuit(circuit: QuantumCircuit) -> str:
@@ -78,9 +76,8 @@ def _string_of_circuit(circuit: QuantumCircuit) -> str:
 class AerModel:
     """Says which error of a noise model follows an instruction.
 
-    Attributes:
-        is_used: Whether any of its errors has found a place.
-        is_timed: Whether it has noise that depends on durations, as a backend's model has.
+    It `is_used` once any of its errors has found a place, and `is_timed` if it has noise that
+    depends on durations, as a backend's model has.
     """
 
     def __init__(self, model: Any) -> None:
@@ -121,10 +118,8 @@ class AerModel:
         alone = QuantumCircuit(max(qubits, default=0) + 1)
         alone.append(op, qubits)
         passed = self._passes.run(alone)
-        return [
-            (each.operation, tuple(passed.find_bit(qubit).index for qubit in each.qubits))
-            for each in passed.data
-        ]
+        wires = {qubit: index for index, qubit in enumerate(passed.qubits)}
+        return [(each.operation, tuple(wires[q] for q in each.qubits)) for each in passed.data]
 
     def after(self, op: Any, qubits: Qubits) -> tuple[Body, Qubits] | None:
         """Return the channel that follows an instruction, with its qubits."""

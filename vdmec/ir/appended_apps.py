@@ -1,12 +1,11 @@
 """An application inside a larger circuit: its readout, its error and its results go with it."""
 
 import math
-import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import TypeAlias
 
-from vdmec.errors import InputError, VdmecWarning
+from vdmec.errors import InputError, warn
 from vdmec.ir.nodes import Body, Choice, Prepare, Qubits, Reset, operands, walk
 from vdmec.ir.observables import Mean, Ratio, Readout
 from vdmec.ir.program import Program, add_observable, formulas_of, results_of
@@ -17,20 +16,17 @@ Result: TypeAlias = Mean | Ratio
 
 @dataclass(frozen=True)
 class Appended:
-    """An application, on the qubits of the circuit that it is in.
+    """An application, on the qubits of the circuit that it is in."""
 
-    Attributes:
-        readout: Its readout, or a plain one if only its own results have an error.
-        own: A program with nothing but its own results, such as an entropy.
-        measured: The qubits that its readout or those results are taken from.
-        ancillas: The qubits that it expects in |0⟩.
-        nodes: Where it stands in the circuit's body, unless it is in a loop or a choice.
-    """
-
+    #: Its readout, or a plain one if only its own results have an error.
     readout: Readout
+    #: A program with nothing but its own results, such as an entropy.
     own: Program
+    #: The qubits that its readout or those results are taken from.
     measured: frozenset[int]
+    #: The qubits that it expects in |0⟩.
     ancillas: frozenset[int]
+    #: Where it stands in the circuit's body, unless it is in a loop or a choice.
     nodes: range | None = None
 
 
@@ -75,9 +71,8 @@ def with_results(program: Program, parts: Sequence[Appended], results: Sequence[
                 "Append one application, on fresh qubits, and leave those of its readout alone. Or "
                 "read it out by hand, with observables that each name one of them.",
             )
-        warnings.warn(
+        warn(
             f"An application {obstacle}, so its own error is left out of the bias bounds.",
-            VdmecWarning,
             stacklevel=3,
         )
         parts = ()
@@ -124,14 +119,11 @@ def _obstacle(body: Body, parts: Sequence[Appended]) -> str | None:
             return "is followed by operations on its own qubits"
         inside.update(part.nodes)
     outside = tuple(node for index, node in enumerate(body) if parts and index not in inside)
-    if not all(_is_random(node) for node in walk(outside) if isinstance(node, Choice)):
-        return "stands beside a choice whose weights are not probabilities"
+    for choice in (node for node in walk(outside) if isinstance(node, Choice)):
+        weights = [branch.weight for branch in choice.branches]
+        if not (min(weights) >= 0 and math.isclose(sum(weights), 1)):
+            return "stands beside a choice whose weights are not probabilities"
     return None
-
-
-def _is_random(choice: Choice) -> bool:
-    weights = [branch.weight for branch in choice.branches]
-    return min(weights) >= 0 and math.isclose(sum(weights), 1)
 
 
 def _expected_in_zero(body: Body) -> set[int]:
