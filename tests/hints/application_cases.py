@@ -130,9 +130,12 @@ CASES = [
     ),
     Case(
         "promise or gates",
-        (f"{FILTERED} --filter direct", f"{RUN} --target ionq --noise"),
+        (
+            f"{PCA} --state rho.npy --noise-bound 0.23 --filter direct",
+            f"{RUN} --target ionq --noise",
+        ),
         "--mitigate gadgets corrects for the second, and a larger --noise-bound for the first.",
-        ["--mitigate gadgets", Way("--noise-bound 0.25", on="build")],
+        ["--mitigate gadgets", Way("--noise-bound 0.3", on="build")],
     ),
     Case(
         "promise broken",

@@ -179,7 +179,7 @@ GOALS = [
     *(
         Case(
             f"accuracy out of reach, {name}",
-            f"{line} --target ionq --accuracy 0.001",
+            f"{line} --target ionq --accuracy 0.002",
             BEST,
             ["--accuracy {0}", "--target helios"],
         )

@@ -43,13 +43,13 @@ def test_frames_keep_the_outcomes_or_flip_them_all_in_allowed_gates(name, flippe
 
 @pytest.mark.parametrize("name", PULSED)
 def test_frames_add_no_two_qubit_gate_and_few_pulses(name):
-    plain, drawn = [], []
     for seed in range(40):
-        plain += (gates := native(name, seed))
-        drawn += framed(gates, range(3), GATE_SETS[name], Draw(seed, seed % 4, 4))
-    assert [g.qubits for g in drawn if g.qubits[1:]] == [g.qubits for g in plain if g.qubits[1:]]
-    # Both qubits of a TK2 need the same frame, which takes a pulse of its own where one has none.
-    assert pulses(drawn) <= (1.1 if name == "tk2" else 1.05) * pulses(plain)
+        gates = native(name, seed)
+        drawn = framed(gates, range(3), GATE_SETS[name], Draw(seed, seed % 4, 4))
+        pairs = [gate.qubits for gate in gates if gate.qubits[1:]]
+        assert [gate.qubits for gate in drawn if gate.qubits[1:]] == pairs
+        # A qubit that has no pulse to reverse gets one before it is read, or meets an equal frame.
+        assert pulses(drawn) <= pulses(gates) + 3 + len(pairs) * (name in ("gpi", "tk2"))
 
 
 def test_a_reset_clears_the_frame():

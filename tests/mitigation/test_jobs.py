@@ -50,18 +50,18 @@ def test_an_accuracy_holds_on_a_hidden_device_where_plain_circuits_are_far_off(t
     assert 0.04 < worst_error(plain, noise, WANTED) < plain.to_dict()["noise_bound"]
 
 
-def test_mirroring_cancels_an_over_rotation_that_folding_cannot_see():
+def test_frames_cancel_an_over_rotation_that_folding_cannot_see():
     circuit = Circuit(3).h(0).h(2).cz(0, 1).cz(2, 1).observe("y", "Y(q[0])")
 
     def too_far(gate):
         return [GATES["rzz"].matrix(0.03 * gate.params[0])] if gate.name == "rzz" else None
 
     noise = Noise(too_far, lambda _: (0.0, 0.0))
-    plain, mirrored = (
-        vdmec.compile(circuit, target="ionq", mitigate=level) for level in ("readout", "all")
+    plain, framed = (
+        vdmec.compile(circuit, target="ionq", mitigate=level) for level in ("none", "all")
     )
     assert worst_error(plain, noise, {"y": 0}) == pytest.approx(0.03 * np.pi / 2, rel=0.02)
-    assert worst_error(mirrored, noise, {"y": 0}) < 1e-9
+    assert worst_error(framed, noise, {"y": 0}) < 1e-9
 
 
 def test_drawn_circuits_and_a_ratio_are_mitigated_with_an_honest_error_bar():
@@ -109,7 +109,7 @@ def test_a_measured_readout_undoes_errors_far_from_those_listed_and_counts_its_o
 def test_a_listed_readout_is_flipped_so_that_a_lean_cancels():
     circuit = Circuit(1).ry(2.0, 0).observe("z", "Z(q[0])").observe("one", "P1(q[0])")
     bundle = vdmec.compile(circuit, target="ionq", mitigate="readout", precision=0.02)
-    assert [entry.flipped for entry in bundle.circuits] == [False, True]
+    assert [entry.flipped for entry in bundle.circuits] == [False, True] * 2
     wanted = {"z": np.cos(2.0), "one": np.sin(1.0) ** 2}
     assert noisy_means(bundle, readout_only(0.0, 0.009)) == pytest.approx(wanted, abs=1e-12)
 

@@ -1,4 +1,5 @@
 import csv
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -93,15 +94,25 @@ def deep(gates):
 
 
 def test_filtering_a_deep_circuit_pays_and_its_gates_suggest_the_bound():
-    report = filtered(deep(100), 0.05, "h2", filter="direct")
-    found, error = report.filtering, find_target("h2").two_qubit_error
-    as_suggested = filtered(deep(100), found.suggested_noise_bound, "h2", filter="direct").filtering
-    assert as_suggested.filtered_error < as_suggested.unfiltered_error / 2
+    timeless = replace(find_target("h2"), timing=None)
+    report = filtered(deep(100), 0.05, timeless, filter="direct")
+    found, error = report.filtering, timeless.two_qubit_error
+    again = filtered(deep(100), found.suggested_noise_bound, timeless, filter="direct").filtering
+    assert again.filtered_error < again.unfiltered_error / 2
     # Some error strikes one of the hundred CX, at 1.5 times the listed rate.
     least = 1 - (1 - 1.5 * 1.25 * error) ** 100
     assert least < found.suggested_noise_bound < 1.3 * least
     assert report.messages[-1].endswith(f"--noise-bound {found.suggested_noise_bound:g}.")
     assert "harm" not in str(report)
+
+
+def test_the_waits_inside_a_copy_count_towards_the_suggested_bound():
+    target = find_target("h2")
+    found = filtered(deep(100), 0.05, target, filter="direct").filtering
+    least = (
+        1 - (1 - 1.5 * (1.25 * target.two_qubit_error + 4.5 * target.timing.memory_error)) ** 100
+    )
+    assert least < found.suggested_noise_bound < 1.3 * least
 
 
 def test_a_states_own_mixing_counts_against_the_unfiltered_circuit():

@@ -107,7 +107,10 @@ def test_rigetti_has_its_driven_errors_and_a_warm_start_within_its_readout_error
     noise = hidden_device(target, 1, seed=0, recipe=replace(CALIBRATED, spread=0))
     qubit = next(q for q, e, read in target.sites if e < 0.01 < read < BROKEN)
     gate = Gate("rx", (qubit,), (math.pi,))
-    assert infidelity(noise.kraus(gate)) == pytest.approx(2 * target.error_of(gate))
+    assert infidelity(noise.kraus(gate)) == pytest.approx(
+        target.timing.driven * target.error_of(gate)
+    )
+    assert 1.8 < target.timing.driven < 2.2
     assert noise.waiting.excited[qubit] == 0.01
     assert 0.01 + 0.98 * fmean(noise.flips(qubit)) == pytest.approx(target.measurement_error(qubit))
 

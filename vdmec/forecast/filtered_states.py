@@ -12,11 +12,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from vdmec.forecast.gate_noise import has_error_rates, mean_gates, typical_noise
+from vdmec.forecast.waiting import typical_waits
 from vdmec.ir.gates import Reals
 from vdmec.ir.nodes import Prepare
 from vdmec.ir.program import Program, applications_of
 from vdmec.ir.promises.eigenvalues import is_known
 from vdmec.ir.states import State, has_drawn_noise, square_root
+from vdmec.passes.analysis.costs import DEPTH
 from vdmec.passes.analysis.counter import Counter
 from vdmec.targets.native import Emitter
 from vdmec.targets.target import Target
@@ -36,7 +38,7 @@ class FilteredState:
         name: Its name in the program.
         promised: The η that the filter was built for.
         mixed: Its weight outside the top eigenvector on a perfect device, if that can be known.
-        gate_noise: The μ of the gates that make one copy.
+        gate_noise: The μ of the gates and the waits that make one copy.
         is_checked: Whether there is a filter, and so a signal that checks the promise.
     """
 
@@ -119,4 +121,7 @@ def _gate_noise(program: Program, state: str, target: Target) -> float:
     emitter = Emitter(target, target.language)
     copy = Prepare(state, tuple(range(program.states[state].size)))
     tally = Counter(program, "parity", emitter.estimate_gates).count((copy,))
-    return typical_noise(target, *mean_gates(tally, emitter))
+    pulses, two_qubit = mean_gates(tally, emitter)
+    width = program.states[state].size + program.states[state].env
+    waits = typical_waits(target.timing, two_qubit, tally[DEPTH].mean, width)
+    return typical_noise(target, pulses, two_qubit) + waits.noise

@@ -12,6 +12,7 @@ from vdmec.passes.analysis.costs import ONE_QUBIT_GATES, TWO_QUBIT_GATES
 from vdmec.passes.analysis.counter import Tally
 from vdmec.passes.sampling.wired import Block, Call, Sum
 from vdmec.targets.native import Emitter
+from vdmec.targets.synthesis.rotations import QUARTER
 from vdmec.targets.target import Target
 
 #: What a gate on so many qubits adds to μ, for each unit of its average infidelity.
@@ -49,6 +50,17 @@ def noise_meter(target: Target, *, of_states: bool = False) -> Sum:
         return _rate(target, (relabel_gate(g, step.wires.__getitem__) for g in step.block.gates))
 
     return Sum(of_step)
+
+
+def turn_meter() -> Sum:
+    """Return what adds up the angles of the two-qubit gates that are not quarter turns."""
+
+    @functools.cache
+    def of_block(block: Block) -> float:
+        angles = (abs(angle) for gate in block.gates if gate.qubits[1:] for angle in gate.params)
+        return sum(angle for angle in angles if angle != QUARTER)
+
+    return Sum(lambda step: 0.0 if isinstance(step, Reset) else of_block(step.block))
 
 
 def misread(target: Target, measured: Iterable[int], bits: int) -> float:

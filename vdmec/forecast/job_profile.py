@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from vdmec.bundle.job import Job
 from vdmec.forecast.filtered_states import StateNoise
-from vdmec.forecast.gate_noise import has_error_rates, misread, noise_meter
+from vdmec.forecast.gate_noise import has_error_rates, misread, noise_meter, turn_meter
 from vdmec.forecast.shot_sharing import Goal, Grid
 from vdmec.forecast.waiting import typical_waits, waits_of
 from vdmec.ir.gates import Reals
@@ -52,6 +52,7 @@ class CircuitSizes(NamedTuple):
         gates: Its native gates.
         two_qubit: Its two-qubit gates.
         dephasing: That of its `Waits`, unfolded.
+        turns: The summed angles of its two-qubit gates that are not quarter turns.
         state_noise: The μ of the states that are left as they are, unless a filter removes it.
         misread: The summed readout errors of the bits that one of its terms reads.
         measured: The qubits that it measures.
@@ -62,6 +63,7 @@ class CircuitSizes(NamedTuple):
     gates: Reals
     two_qubit: Reals
     dephasing: Reals
+    turns: Reals
     state_noise: Reals
     misread: Reals
     measured: Reals
@@ -74,6 +76,7 @@ class CircuitMeasurer:
         self._emitter = emitter
         self._flat = Flattener()
         self._noise = noise_meter(emitter.target)
+        self._turns = turn_meter()
         self._state_noise = noise_meter(emitter.target, of_states=True)
 
     def sizes(
@@ -104,7 +107,8 @@ class CircuitMeasurer:
             misread(target, each.circuit.measured, bits[each.setting]) for each in job.circuits
         ]
         measured = [len(each.measured) for each in circuits]
-        others = np.array([dephasing, left, wrong, measured], dtype=np.float64)
+        turns = [is_noisy and self._turns.of(each.steps) for each in circuits]
+        others = np.array([dephasing, turns, left, wrong, measured], dtype=np.float64)
         return CircuitSizes(noise, operations, gates, two, *others)
 
     def _of_states(self, circuit: Wired) -> float:
@@ -142,6 +146,7 @@ class Profile:
         count: How many circuits each one stands for, which is 1 unless the job is a sample.
         noise: A circuit's μ at each fold.
         dephasing: That of its `Waits`, unfolded.
+        turns: The summed angles of its two-qubit gates that are not quarter turns.
         data_noise: The part of its μ that a ratio does not cancel.
         state_noise: The μ of its states, where they are neither folded nor filtered.
         misread: The summed readout errors of the bits that one of its terms reads.
@@ -160,6 +165,7 @@ class Profile:
     count: Reals
     noise: Reals
     dephasing: Reals
+    turns: Reals
     data_noise: Reals
     state_noise: Reals
     misread: Reals
@@ -222,6 +228,7 @@ def profile_of(
         count=np.array([each.count for each in job.circuits]),
         noise=sizes.noise,
         dephasing=sizes.dephasing,
+        turns=sizes.turns,
         data_noise=states.on_the_data(sizes.noise[:, 0], copies),
         state_noise=sizes.state_noise,
         misread=sizes.misread,

@@ -30,9 +30,9 @@ _SIGNAL = 0.85
 _COHERENT = 0.025
 #: The part of a circuit's dephasing that is taken to reach its mean. The bound takes twice that.
 _DEPHASED = 0.25
-#: Neither folds nor frames see a ZZ by less than a quarter turn that turns too far, or a qubit that
-#: starts in |1⟩. The bound allows this part of a result for them, from a μ of `_SLIPS_FROM` up.
-_SLIP, _SLIPS_FROM = 0.015, 0.01
+#: Neither folds nor frames see a ZZ by less than a quarter turn that turns too far. The bound
+#: allows this part of a result for each radian of those, up to the first.
+_SLIP = 0.015
 #: How far a readout is taken to lean: (e₁ − e₀)/(e₁ + e₀), for the chances to misread a 1 and a 0.
 _LEAN = 0.5
 #: How far a qubit's readout error is taken to lie from the listed one, as a part of it.
@@ -159,7 +159,7 @@ def noise_error(
     misread = profile.averaged(readout) ** 2
     turned = profile.averaged(np.abs((weights * dephased(profile)).sum(axis=1)))
     squared = np.maximum(apart, together) + unseen + profile.size**2 * (misread + turned**2)
-    slipped = _SLIP * profile.averaged(np.minimum(profile.noise[:, 0] / _SLIPS_FROM, 1) ** 0.5)
+    slipped = _SLIP * profile.averaged(np.minimum(profile.turns, 1))
     signal, gain = 1 + profile.averaged(each.at_listed), np.ones(len(squared))
     if profile.ratio_size.any() and not weights[:, 1:].any():
         # What shrinks a ratio's top and bottom alike cancels, which leaves the noise on the data.

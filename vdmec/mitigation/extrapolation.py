@@ -19,6 +19,8 @@ from vdmec.mitigation.levels import Level
 
 #: The balances of bias against shots that are tried, as multiples of the error aimed at.
 _TRADES = (3, 1.5, 0.8, 0.5, 0.3, 0.18, 0.1, 0.05, 0.02, 0.007)
+#: Coherent errors leave far more than so many times √μ, so money and shots aim no finer.
+_FINEST = 0.003
 #: The circuit as it is, with up to two of its folds.
 _SUPPORTS = [
     (0, *more) for size in (1, 2) for more in itertools.combinations(range(1, len(FOLDS)), size)
@@ -46,6 +48,7 @@ def _weights(profile: Profile, tariff: Tariff, level: Level, goal: Goal) -> Iter
         each = tariff.prices if goal.budget else tariff.space
         spread = (profile.reach @ np.sqrt(each[:, 0])).max()
         aim = 3 * spread / math.sqrt(goal.budget or goal.shots or 1)
+        aim = max(aim, _FINEST * math.sqrt(profile.averaged(profile.noise[:, 0]).max()))
     fitter = Fitter(profile.noise, tariff.prices, dephased(profile))
     scale = profile.size.max() or 1.0
     for trade in _TRADES:

@@ -41,11 +41,21 @@ def started_late(ops: Sequence[WiredOp], timing: Timing) -> list[WiredOp]:
         if done := bisect.bisect(path, -starts[first], key=lambda index: -ends[index]):
             held[path[done - 1]].append(qubit)
     timed: list[WiredOp] = []
-    for index in sorted(range(len(ops)), key=lambda index: -starts[index]):
+    for index in _in_order(ops, starts):
         timed.append(ops[index])
         if index in held:
             timed.append(Gate("barrier", (holder[index][1], *held[index])))
     return timed
+
+
+def _in_order(ops: Sequence[WiredOp], starts: Sequence[int]) -> list[int]:
+    """Sort gates by their times, but write a qubit's last pulses right after its last partner.
+
+    That changes no time, and lets a simulator that goes through the file drop the qubit early.
+    """
+    joined = {qubit: k for k, op in enumerate(ops) if op.qubits[1:] for qubit in op.qubits}
+    places = [min(k, joined.get(op.qubits[0], k)) for k, op in enumerate(ops)]
+    return sorted(range(len(ops)), key=lambda index: -starts[places[index]])
 
 
 def in_waiting_order(
@@ -53,7 +63,7 @@ def in_waiting_order(
 ) -> list[WiredOp]:
     """Return one circuit's gates in an order that keeps few qubits alive at a time.
 
-    One-qubit gates go just before the two-qubit gate that needs them, and a measured qubit's last
+    One-qubit gates go just before the two-qubit gate that needs them, and a qubit's last
     ones just after its last. The two-qubit gates keep their order, unless another waits less.
     """
     runs: defaultdict[int, list[WiredOp]] = defaultdict(list)
@@ -69,7 +79,7 @@ def in_waiting_order(
         joins.append(op)
     rest: list[WiredOp] = []
     for qubit, run in runs.items():
-        (groups[latest[qubit]] if qubit in latest and qubit in measured else rest).extend(run)
+        (groups[latest[qubit]] if qubit in latest else rest).extend(run)
     orders = range(len(groups)), _fewest_alive(joins)
     both = [[*(op for index in order for op in groups[index]), *rest] for order in orders]
     return min(both, key=lambda each: waits_of(each, measured, timing))
