@@ -185,7 +185,7 @@ def main() -> None:
     columns = ("program", "target", "accuracy", "price", *errors, "covered", "Mitiq's price")
     print_table(columns, [cells for cells, _ in rows])
     seeds = range(FIRST_SEED, FIRST_SEED + given.programs)
-    rows += (random_row(target, seeds, max(given.devices // 3, 1), given.runs) for target in SLACK)
+    rows += (random_row(target, seeds, max(given.devices // 5, 1), given.runs) for target in SLACK)
     columns = ("target", "refused", *errors, "worst", "covered", "largest noise bound")
     print_table(columns, [cells for cells, _ in rows[-len(SLACK) :]])
     print("The errors and the bound of the random programs are in units of their accuracy.")

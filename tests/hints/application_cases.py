@@ -132,7 +132,7 @@ CASES = [
         "promise or gates",
         (
             f"{PCA} --state rho.npy --noise-bound 0.23 --filter direct",
-            f"{RUN} --target ionq --noise",
+            f"{RUN} --target ionq --noise --drift 1.5",
         ),
         "--mitigate gadgets corrects for the second, and a larger --noise-bound for the first.",
         ["--mitigate gadgets", Way("--noise-bound 0.3", on="build")],
