@@ -99,10 +99,11 @@ def test_barriers_are_allowed_only_where_they_are_native():
     assert (read(native).timing.barriers, read(LATTICE).timing.barriers) == (True, False)
 
 
-def test_a_bundles_summary_says_that_times_are_missing(tmp_path):
+def test_a_bundle_and_a_report_say_that_times_are_missing(tmp_path):
     (file := tmp_path / "device.json").write_text(json.dumps(IONS))
     messages = vdmec.compile(EXAMPLE, device=file, seed=1).to_dict()["messages"]
     assert sum(NOTE in message for message in messages) == 1
+    assert sum(NOTE in message for message in vdmec.resources(EXAMPLE, device=file).messages) == 1
 
 
 @needs_shared

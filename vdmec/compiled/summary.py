@@ -19,7 +19,6 @@ from vdmec.targets.formats.braket_actions import size_of
 from vdmec.targets.prices import Order, job_price
 from vdmec.targets.table import MACHINES
 from vdmec.targets.target import Target
-from vdmec.targets.timing import UNTIMED
 
 _SIZES = {
     "copies": "copies",
@@ -85,8 +84,6 @@ def _messages(manifest: Manifest, target: Target, price: float | None) -> Iterat
         yield message
     yield from device_doubts(manifest, target)
     yield from manifest.cautions
-    if UNTIMED in target.note:
-        yield f"On {target.name}: {target.note[target.note.index(UNTIMED) :]}"
     if message := unspent_message(manifest.budget, price, manifest.precision, manifest.accuracy):
         yield message
     limits = [target.most_shots(order_of(entry).gates) or math.inf for entry in manifest.circuits]

@@ -19,6 +19,7 @@ from vdmec.passes.sampling.shot_plan import promised_ratios
 from vdmec.pipeline.compilation import Compilation
 from vdmec.pipeline.request import Candidate
 from vdmec.search.methods import Plans
+from vdmec.targets.timing import UNTIMED
 
 _UP = decimal.Context(prec=2, rounding=decimal.ROUND_CEILING)
 
@@ -95,6 +96,8 @@ def cautions(plan: Compilation, found: Filtering | None) -> Iterator[str]:
             "The lowering's error may be as large as a result's promised bottom, which leaves no "
             f"bound: {some(names, 4)}. Lower --epsilon."
         )
+    if UNTIMED in target.note:
+        yield f"On {target.name}: {target.note[target.note.index(UNTIMED) :]}"
     if not has_error_rates(target):
         return
     if found and found.filtered_error > found.unfiltered_error:
