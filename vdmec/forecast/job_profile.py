@@ -96,7 +96,7 @@ class CircuitMeasurer:
         dephasing = np.zeros(len(circuits))
         if is_noisy and target.timing:
             # Folding lengthens the waits as it does the gates.
-            waits, dephasing = self._waits(job, target.timing).T
+            waits, dephasing = self._waits(job, target.timing, is_folded=bool(thrice)).T
             added[0] *= 1 + waits / (plain[0] + [*map(self._of_states, circuits)] + 1e-300)
             plain[0] += waits
         noise, operations, gates, two = plain[..., None] + added[..., None] * (np.array(FOLDS) // 2)
@@ -114,11 +114,13 @@ class CircuitMeasurer:
     def _of_states(self, circuit: Wired) -> float:
         return self._state_noise.of(circuit.steps)
 
-    def _waits(self, job: Job[Wired], timing: Timing) -> Reals:
+    def _waits(self, job: Job[Wired], timing: Timing, *, is_folded: bool) -> Reals:
         """Return a row of `Waits` for each circuit: gate by gate, unless the job is too long."""
         emitter, circuits = self._emitter, [each.circuit for each in job.circuits]
         sizes = [*map(emitter.size, circuits)]
-        if sum(size.counts.gates for size in sizes) <= MOST_WRITTEN_OUT or emitter.target.edges:
+        # The weights of folds need the waits closely. A bound alone is not worth as much time.
+        most = MOST_WRITTEN_OUT if is_folded else MOST_WRITTEN_OUT / 10
+        if sum(size.counts.gates for size in sizes) <= most or emitter.target.edges:
             return np.array([waits_of(self._flat.of(c), c.measured, timing) for c in circuits])
         figures = [
             (s.counts.two_qubit, emitter.depth(c)) for c, s in zip(circuits, sizes, strict=True)
