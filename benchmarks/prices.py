@@ -50,7 +50,7 @@ def offer(program: Any, device: str) -> str:
     except vdmec.BudgetError as error:
         best = re.search(r"can be had is about (\S+), for (.+)\.$", error.cause)
         if best is None:
-            return "does not fit"
+            return "too noisy" if "out of reach" in error.cause else "does not fit"
         return f"{best[1]} at best, for {best[2]}" if float(best[1]) < 0.5 else "too noisy"
     return money(bundle.to_dict()["price"], bundle.target)
 
