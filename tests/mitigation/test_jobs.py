@@ -50,6 +50,12 @@ def test_an_accuracy_holds_on_a_hidden_device_where_plain_circuits_are_far_off(t
     assert 0.04 < worst_error(plain, noise, WANTED) < plain.to_dict()["noise_bound"]
 
 
+def test_the_bound_of_a_plain_job_allows_for_a_detuning_that_no_frames_cancel():
+    bundle = vdmec.compile(PROGRAM, target="h2", seed=1)
+    errors = [worst_error(bundle, hidden_device(bundle.target, 1, k), WANTED) for k in range(12)]
+    assert max(errors) < bundle.to_dict()["noise_bound"] < 4 * max(errors)
+
+
 def test_frames_cancel_an_over_rotation_that_folding_cannot_see():
     circuit = Circuit(3).h(0).h(2).cz(0, 1).cz(2, 1).observe("y", "Y(q[0])")
 

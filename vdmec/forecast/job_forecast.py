@@ -113,6 +113,7 @@ def forecast_by_counts(
         gates=each * counts.gates.mean,
         two_qubit=each * two_qubit,
         dephasing=np.full(len(circuits), waits.dephasing),
+        angle=np.full(len(circuits), waits.angle),
         turns=np.zeros(len(circuits)),
         state_noise=np.zeros(len(circuits)),
         misread=read[:, 1] * (target.readout_error or 0.0),

@@ -52,6 +52,7 @@ class CircuitSizes(NamedTuple):
         gates: Its native gates.
         two_qubit: Its two-qubit gates.
         dephasing: That of its `Waits`, unfolded.
+        angle: That of its `Waits`, or 0 in frames.
         turns: The summed angles of its two-qubit gates that are not quarter turns.
         state_noise: The μ of the states that are left as they are, unless a filter removes it.
         misread: The summed readout errors of the bits that one of its terms reads.
@@ -63,6 +64,7 @@ class CircuitSizes(NamedTuple):
     gates: Reals
     two_qubit: Reals
     dephasing: Reals
+    angle: Reals
     turns: Reals
     state_noise: Reals
     misread: Reals
@@ -93,10 +95,10 @@ class CircuitMeasurer:
         plain = np.array([*map(figures, circuits)], dtype=np.float64).T
         # Each further fold adds what the first did.
         added = np.array([figures(thrice(c)) for c in circuits]).T - plain if thrice else 0 * plain
-        dephasing = np.zeros(len(circuits))
+        dephasing, angle = np.zeros((2, len(circuits)))
         if is_noisy and target.timing:
             # Folding lengthens the waits as it does the gates.
-            waits, dephasing = self._waits(job, target.timing, is_folded=bool(thrice)).T
+            waits, dephasing, angle = self._waits(job, target.timing, is_folded=bool(thrice)).T
             added[0] *= 1 + waits / (plain[0] + [*map(self._of_states, circuits)] + 1e-300)
             plain[0] += waits
         noise, operations, gates, two = plain[..., None] + added[..., None] * (np.array(FOLDS) // 2)
@@ -108,7 +110,7 @@ class CircuitMeasurer:
         ]
         measured = [len(each.measured) for each in circuits]
         turns = [is_noisy and self._turns.of(each.steps) for each in circuits]
-        others = np.array([dephasing, turns, left, wrong, measured], dtype=np.float64)
+        others = np.array([dephasing, angle, turns, left, wrong, measured], dtype=np.float64)
         return CircuitSizes(noise, operations, gates, two, *others)
 
     def _of_states(self, circuit: Wired) -> float:
@@ -148,6 +150,7 @@ class Profile:
         count: How many circuits each one stands for, which is 1 unless the job is a sample.
         noise: A circuit's μ at each fold.
         dephasing: That of its `Waits`, unfolded.
+        angle: That of its `Waits`, or 0 in frames.
         turns: The summed angles of its two-qubit gates that are not quarter turns.
         data_noise: The part of its μ that a ratio does not cancel.
         state_noise: The μ of its states, where they are neither folded nor filtered.
@@ -167,6 +170,7 @@ class Profile:
     count: Reals
     noise: Reals
     dephasing: Reals
+    angle: Reals
     turns: Reals
     data_noise: Reals
     state_noise: Reals
@@ -230,6 +234,7 @@ def profile_of(
         count=np.array([each.count for each in job.circuits]),
         noise=sizes.noise,
         dephasing=sizes.dephasing,
+        angle=sizes.angle,
         turns=sizes.turns,
         data_noise=states.on_the_data(sizes.noise[:, 0], copies),
         state_noise=sizes.state_noise,

@@ -30,6 +30,8 @@ _SIGNAL = 0.85
 _COHERENT = 0.025
 #: The part of a circuit's dephasing that is taken to reach its mean. The bound takes twice that.
 _DEPHASED = 0.25
+#: The same for the angle that a detuning adds up to where there are no frames.
+_DETUNED = 0.35
 #: Neither folds nor frames see a ZZ by less than a quarter turn that turns too far. The bound
 #: allows this part of a result for each radian of those, up to the first.
 _SLIP = 0.015
@@ -158,8 +160,12 @@ def noise_error(
     unseen = _COHERENT**2 * (profile.squares @ (np.minimum(profile.noise[:, 0], 1) / profile.count))
     misread = profile.averaged(readout) ** 2
     turned = profile.averaged(np.abs((weights * dephased(profile)).sum(axis=1)))
-    squared = np.maximum(apart, together) + unseen + profile.size**2 * (misread + turned**2)
+    detuned = profile.reach @ np.minimum(_DETUNED * profile.angle, 0.5)
+    squared = (
+        np.maximum(apart, together) + unseen + detuned**2 + profile.size**2 * (misread + turned**2)
+    )
     slipped = _SLIP * profile.averaged(np.minimum(profile.turns, 1))
+    coherent = profile.size * np.hypot(slipped, 2 * turned) + 2 * detuned
     signal, gain = 1 + profile.averaged(each.at_listed), np.ones(len(squared))
     if profile.ratio_size.any() and not weights[:, 1:].any():
         # What shrinks a ratio's top and bottom alike cancels, which leaves the noise on the data.
@@ -169,7 +175,7 @@ def noise_error(
         gain = np.where(profile.ratio_size, 1 / np.maximum(signal, 1e-3), gain)
     return NoiseError(
         expected=np.sqrt(_SIGNAL * squared),
-        bound=np.hypot(profile.reach @ bound, profile.size * np.hypot(slipped, 2 * turned)),
+        bound=np.hypot(profile.reach @ bound, coherent),
         of_states=profile.reach @ -np.expm1(-DRIFT * profile.state_noise),
         signal=signal,
         gain=gain,

@@ -18,10 +18,12 @@ class Waits(NamedTuple):
         noise: Their μ, which grows with the fold.
         dephasing: Σφ²/2, for the angles φ that a detuning turns a qubit by in each wait. Frames
             give each a random sign, and this is what is left. It grows with the fold's square.
+        angle: What a detuning turns a qubit by in the whole circuit, unless frames cancel it.
     """
 
     noise: float
     dephasing: float
+    angle: float
 
 
 def waits_of(ops: Sequence[WiredOp], measured: Collection[int], timing: Timing) -> Waits:
@@ -52,29 +54,31 @@ def waits_of(ops: Sequence[WiredOp], measured: Collection[int], timing: Timing) 
                 free[qubit] = clock
                 awake.add(qubit)
             total += 2 * timing.memory_error * is_pair
+    end = max(free.values(), default=0.0)
     if timing.order == "parallel" and not is_late:
         # Nothing holds a qubit back, so one that is done early decays until the others are.
-        end = max(free.values(), default=0.0)
         total += sum((end - free[q]) * timing.decay_rates(q)[0] / 2 for q in awake & {*measured})
-    return Waits(RATE[1] * total, _dephasing(timing, squares))
+    return _waits(timing, total, squares, end)
 
 
 def typical_waits(timing: Timing | None, two_qubit: float, depth: float, alive: float) -> Waits:
     """Return about those from a circuit's counts, with so many qubits `alive` at a time."""
     if timing is None:
-        return Waits(0.0, 0.0)
+        return Waits(0.0, 0.0, 0.0)
     # Each two-qubit gate comes with about two pulses, which on a lattice run together.
     pulses = {"serial": 2 * two_qubit, "parallel": depth / 2, "layers": 0.0}[timing.order]
     layers = two_qubit if timing.order == "serial" else min(two_qubit, depth / 2)
-    idle = max(alive - 2, 0) * (layers * timing.two_qubit + pulses * timing.one_qubit)
+    seconds = layers * timing.two_qubit + pulses * timing.one_qubit
+    idle = max(alive - 2, 0) * seconds
     total = idle * _rate(timing, -1) + 2 * two_qubit * timing.memory_error
     # A qubit waits about until each of the others has had a gate.
-    return Waits(RATE[1] * total, _dephasing(timing, idle * alive * timing.two_qubit))
+    return _waits(timing, total, idle * alive * timing.two_qubit, seconds)
 
 
 def _rate(timing: Timing, qubit: int) -> float:
     return timing.waiting_error(qubit) + timing.memory_error / timing.two_qubit
 
 
-def _dephasing(timing: Timing, squared_seconds: float) -> float:
-    return (math.tau * timing.detuning) ** 2 * squared_seconds / 2
+def _waits(timing: Timing, infidelity: float, squared_waits: float, seconds: float) -> Waits:
+    turning = math.tau * timing.detuning
+    return Waits(RATE[1] * infidelity, turning**2 * squared_waits / 2, turning * seconds)

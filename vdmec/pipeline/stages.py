@@ -26,6 +26,7 @@ from vdmec.forecast.tariff import tariff_of
 from vdmec.ir.nodes import DME, Body, Repeat, walk
 from vdmec.ir.program import Program
 from vdmec.mitigation.extrapolation import best_design
+from vdmec.mitigation.levels import NONE
 from vdmec.passes.fuse import Approximation, fuse
 from vdmec.passes.gadgets import gadgets
 from vdmec.passes.lower import lower
@@ -154,6 +155,8 @@ def _mitigate(job: Job[Wired], context: StageContext) -> Designed:
     request, goal = candidate.request, candidate.request.goal
     thrice = functools.partial(tools.folder.fold, fold=3) if request.mitigate.folds else None
     sizes = tools.measurer.sizes(job, thrice, request.states)
+    if request.mitigate != NONE:
+        sizes = sizes._replace(angle=0 * sizes.angle)
     profile = profile_of(job, sizes, request.target, request.states, goal)
     is_billed = bool(request.target.currency or goal.accuracy or candidate.objective.billed)
     tariff = tariff_of(job, sizes, tools.emitter, is_billed=is_billed, is_packed=candidate.pack)
