@@ -85,7 +85,7 @@ def test_a_new_gate_set_is_one_row_with_or_without_a_lattice(monkeypatch, like):
     assert vdmec.resources(node(1), target=target).two_qubit_gates.max == 6 * (3 + 1)
     texts = compiled_and_verified(node(1), target=target).to_qasm3()
     used = {name for text in texts for name in re.findall(r"(?m)^(\w+)(?:\(.*\))? [q$]", text)}
-    assert used == {"rz", "ry", "xx"}
+    assert used - {"barrier"} == {"rz", "ry", "xx"}
 
 
 def test_a_lattice_with_zz_gates_emits_zz():

@@ -112,7 +112,7 @@ def forecast_by_counts(
         operations=each * (unmeasured + billed_operations(0, 0, 0, 0, 1) * measured[:, None]),
         gates=each * counts.gates.mean,
         two_qubit=each * two_qubit,
-        dephasing=np.full(len(circuits), waits.dephasing),
+        dephasing=each * waits.dephasing,
         angle=np.full(len(circuits), waits.angle),
         turns=np.zeros(len(circuits)),
         state_noise=np.zeros(len(circuits)),

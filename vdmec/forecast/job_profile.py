@@ -44,14 +44,14 @@ def grid(rows: ArrayLike, columns: ArrayLike, values: ArrayLike, shape: tuple[in
 
 
 class CircuitSizes(NamedTuple):
-    """What one shot of each circuit takes. The first four have a column for each of `FOLDS`.
+    """What one shot of each circuit takes. The first five have a column for each of `FOLDS`.
 
     Attributes:
         noise: The μ of its gates and waits, without those of the states that are left as they are.
         operations: Its operations, as they are billed.
         gates: Its native gates.
         two_qubit: Its two-qubit gates.
-        dephasing: That of its `Waits`, unfolded.
+        dephasing: That of its `Waits`, at each fold.
         angle: That of its `Waits`, or 0 in frames.
         turns: The summed angles of its two-qubit gates that are not quarter turns.
         state_noise: The μ of the states that are left as they are, unless a filter removes it.
@@ -110,8 +110,10 @@ class CircuitMeasurer:
         ]
         measured = [len(each.measured) for each in circuits]
         turns = [is_noisy and self._turns.of(each.steps) for each in circuits]
-        others = np.array([dephasing, angle, turns, left, wrong, measured], dtype=np.float64)
-        return CircuitSizes(noise, operations, gates, two, *others)
+        # A wait lengthens as the two-qubit gates do, of which a state's may be left unfolded.
+        dephasing = dephasing[:, None] * (two / np.maximum(two[:, :1], 1)) ** 2
+        others = np.array([angle, turns, left, wrong, measured], dtype=np.float64)
+        return CircuitSizes(noise, operations, gates, two, dephasing, *others)
 
     def _of_states(self, circuit: Wired) -> float:
         return self._state_noise.of(circuit.steps)
@@ -149,7 +151,7 @@ class Profile:
         floor: A bound on its standard error from drawing circuits.
         count: How many circuits each one stands for, which is 1 unless the job is a sample.
         noise: A circuit's μ at each fold.
-        dephasing: That of its `Waits`, unfolded.
+        dephasing: That of its `Waits`, at each fold.
         angle: That of its `Waits`, or 0 in frames.
         turns: The summed angles of its two-qubit gates that are not quarter turns.
         data_noise: The part of its μ that a ratio does not cancel.

@@ -190,7 +190,7 @@ def losses(noise: Reals) -> Reals:
 
 def dephased(profile: Profile) -> Reals:
     """Return what each circuit's mean is taken to lose to a detuning, at each fold."""
-    lost: Reals = np.expm1(-_DEPHASED * np.outer(profile.dephasing, np.square(FOLDS)))
+    lost: Reals = np.expm1(-_DEPHASED * profile.dephasing)
     return lost * np.exp(-profile.noise / 2)
 
 

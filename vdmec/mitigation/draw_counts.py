@@ -33,7 +33,7 @@ def count_draws(
 ) -> list[int]:
     """Return how many files to make of each. It is always a power of two."""
     profile, target = design.profile, emitter.target
-    noise = profile.noise + _DEPHASING * np.outer(profile.dephasing, np.square(FOLDS))
+    noise = profile.noise + _DEPHASING * profile.dephasing
     weights = np.array([max(map(abs, each.weights.values())) for each in job.circuits])
     scatter = weights[:, None] * np.minimum(noise, 1) * profile.size.max() / (design.accuracy or 1)
     wanted = _DRAWS * np.array(
