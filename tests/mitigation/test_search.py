@@ -31,9 +31,12 @@ def test_the_first_example_reaches_its_accuracy_within_its_price(target, most, t
 
 
 @pytest.mark.exhaustive
-def test_short_runs_bring_the_tutorials_program_within_reach_on_rigetti():
+def test_short_runs_bring_the_tutorials_program_within_reach_on_rigetti_if_no_qubit_waits():
     program = ROOT / "examples" / "survive.qasm"
-    bundle = vdmec.compile(program, target="rigetti", accuracy=0.05, seed=1)
+    with pytest.raises(vdmec.BudgetError, match="out of reach"):
+        vdmec.compile(program, target="rigetti", accuracy=0.05, seed=1)
+    timeless = replace(find_target("rigetti"), timing=None)
+    bundle = vdmec.compile(program, target=timeless, accuracy=0.05, seed=1)
     assert bundle.to_dict()["accuracy"] <= 0.05
     # The state's eigenvalues are cos² and sin² of 0.45, and the time is 0.8.
     p = np.array([np.cos(0.45) ** 2, np.sin(0.45) ** 2])
