@@ -95,7 +95,7 @@ def row(target: str, size: int, gates: int) -> Sequence[str]:
             program = filtered(filter, most_copies(partial(filtered, filter), fits))
         if not fits(program):
             return "does not fit"
-        bundle = vdmec.compile(program, mitigate=mitigate, **options)
+        bundle = vdmec.compile(program, mitigate=mitigate, seed=0, **options)
         return f"{error(bundle, truth):.3f}, {money(bundle.to_dict()['price'], bundle.target)}"
 
     return (str(size), str(gates), f"{eta:.2f}", *(cell(*how) for how in APPROACHES.values()))
