@@ -14,7 +14,7 @@ from vdmec.bundle.job import Job
 from vdmec.forecast.filtered_states import StateNoise
 from vdmec.forecast.gate_noise import has_error_rates, misread, noise_meter, turn_meter
 from vdmec.forecast.shot_sharing import Goal, Grid
-from vdmec.forecast.waiting import typical_waits, waits_of
+from vdmec.forecast.waiting import Waits, typical_waits, waits_of
 from vdmec.ir.gates import Reals
 from vdmec.ir.program import Program, results_of
 from vdmec.passes.analysis.weights import size
@@ -119,18 +119,27 @@ class CircuitMeasurer:
         return self._state_noise.of(circuit.steps)
 
     def _waits(self, job: Job[Wired], timing: Timing, *, is_folded: bool) -> Reals:
-        """Return a row of `Waits` for each circuit: gate by gate, unless the job is too long."""
+        """Return a row of `Waits` for each circuit.
+
+        Those of a long job go with their two-qubit gates, as do those of its first few circuits.
+        """
         emitter, circuits = self._emitter, [each.circuit for each in job.circuits]
         sizes = [*map(emitter.size, circuits)]
+        gates, two = np.array([(s.counts.gates, s.counts.two_qubit) for s in sizes], dtype=float).T
         # The weights of folds need the waits closely. A bound alone is not worth as much time.
-        most = MOST_WRITTEN_OUT if is_folded else MOST_WRITTEN_OUT / 10
-        if sum(size.counts.gates for size in sizes) <= most or emitter.target.edges:
-            return np.array([waits_of(self._flat.of(c), c.measured, timing) for c in circuits])
-        figures = [
-            (s.counts.two_qubit, emitter.depth(c)) for c, s in zip(circuits, sizes, strict=True)
-        ]
-        alive = len(job.qubits) or max(size.qubits for size in sizes)
-        return np.array([typical_waits(timing, *each, alive) for each in figures])
+        most = MOST_WRITTEN_OUT if is_folded or emitter.target.edges else MOST_WRITTEN_OUT / 10
+        is_short = gates <= most
+        is_known = is_short & (np.cumsum(gates * is_short) <= most)
+        waits = np.zeros((len(circuits), len(Waits._fields)))
+        for k in np.flatnonzero(is_known):
+            waits[k] = waits_of(self._flat.of(circuits[k]), circuits[k].measured, timing)
+        if two @ is_known:
+            each = waits.sum(axis=0) / (two @ is_known)
+        else:
+            alive = len(job.qubits) or max(size.qubits for size in sizes)
+            each = np.array(typical_waits(timing, 1, 2, alive))
+        scaled: Reals = waits + np.outer(two * ~is_known, each)
+        return scaled
 
 
 @dataclass(frozen=True)

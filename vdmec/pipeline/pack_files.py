@@ -28,11 +28,11 @@ def pack_files(
 ) -> Job[Wired]:
     """Make the files: each fold of each circuit, side by side if asked, and what readout needs.
 
-    A sample's files are only counted, so they are given no frames and no schedule.
+    A sample's files are only counted, so one draw of frames stands for them all.
     """
     request, joiner = candidate.request, tools.joiner
     rng = Random(f"frames {request.seed}") if request.mitigate != NONE else None
-    is_finished = not is_sample and (rng or _is_worth_scheduling(job, tools))
+    is_finished = rng or (not is_sample and _is_worth_scheduling(job, tools))
     runs = [*_runs(job, design, _layouts(job, design, candidate.pack, tools))]
     folded = [
         [tools.folder.fold(job.circuits[each.source].circuit, each.fold) for each in lanes]
@@ -45,9 +45,10 @@ def pack_files(
         # Half of the draws flip each qubit before it is read, if a lopsided readout is to cancel.
         flips = design.correction.by_list and draws > 1 and _has_room_to_flip(file.circuit, tools)
         lanes = tuple(replace(lane, share=lane.share / draws) for lane in file.lanes)
-        seed = rng.random() if rng else 0.0
+        seed, circuit = rng.random() if rng else 0.0, file.circuit
         for draw in (Draw(seed, number, draws, flips) for number in range(draws)):
-            circuit = joiner.file(circuits, draw if rng else None) if is_finished else file.circuit
+            if is_finished and not (is_sample and draw.number):
+                circuit = joiner.file(circuits, draw if rng else None)
             files.append(File(circuit, lanes, file.shots // draws, draw.is_flipped))
     if design.correction.calibrates:
         qubits = tuple(sorted({qubit for file in files for qubit in file.circuit.measured}))
