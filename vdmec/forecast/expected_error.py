@@ -19,6 +19,8 @@ from vdmec.targets.native import Emitter
 
 #: A result of full size that feels every error errs by so many times the typical amount.
 _AT_WORST = 1.4
+#: Between these ratios of bias and noise to the standard error, a forecast grows into a bound.
+_MOSTLY_FIXED = (1.25, 3**0.5)
 
 
 @dataclass(frozen=True)
@@ -93,10 +95,10 @@ def _worst(
     bias, left = float(profile.bias[row]) / 2, float(noise.expected[row])
     is_bound = bool(profile.is_formula[row])
     # A result that is near zero hardly feels bias or noise, so without them it errs far less.
-    if not goal.counts_noise and (
-        is_bound or math.hypot(bias, left) > 3**0.5 * math.hypot(shots, draws)
-    ):
-        is_bound, bias, left = True, 2 * bias, _AT_WORST * left
+    if not goal.counts_noise:
+        ratio = math.hypot(bias, left) / (math.hypot(shots, draws) or 1e-300)
+        part = 1.0 if is_bound else float(np.interp(ratio, _MOSTLY_FIXED, (0, 1)))
+        is_bound, bias, left = part == 1, (1 + part) * bias, (1 + (_AT_WORST - 1) * part) * left
     return ExpectedError(math.hypot(shots, draws, bias, left), shots, draws, bias, left, is_bound)
 
 
