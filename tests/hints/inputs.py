@@ -86,7 +86,7 @@ INPUTS = {
     "many.qasm": _qasm("qubit[30] q; h q;"),
     "scaled.qasm": _example("evolve.qasm", "pragma vdmec.observable z = Z(q[0])", _scaled(12)),
     "bell-state.qasm": _qasm("qubit[2] q; h q[0]; cx q[0], q[1];"),
-    "mixed-state.qasm": _qasm(_chain(14) + "ry(0.7) q[0]; cx q[0], q[2];"),
+    "mixed-state.qasm": _qasm(_chain(11) + "ry(0.7) q[0]; cx q[0], q[2];"),
     "deep-state.qasm": _qasm(_chain(5)),
     "deeper-state.qasm": _qasm(_chain(30)),
     "open-state.qasm": _qasm("input float a; qubit[2] q; ry(a) q[0]; cx q[0], q[1];"),
