@@ -1,7 +1,6 @@
 """`submit`: quote a bundle on Amazon Braket, and book it."""
 
 import sys
-import warnings
 from collections.abc import Callable, Mapping
 
 from vdmec.backends.braket import submitting
@@ -11,7 +10,7 @@ from vdmec.backends.braket.journal.quote_and_status import Quote, dollars
 from vdmec.backends.braket.journal.s3_folders import bucket_warning, read_s3_folder
 from vdmec.backends.braket.journal.unbooked import Rebooking
 from vdmec.compiled.bundle import Bundle, as_bundle, noted_manifest
-from vdmec.errors import BudgetError, InputError, TaskError, VdmecWarning
+from vdmec.errors import BudgetError, InputError, TaskError, warn
 from vdmec.files import PathLike
 from vdmec.forecast.job_warnings import compile_doubts, device_doubts
 from vdmec.targets.prices import SHOTS_INSTEAD
@@ -60,7 +59,7 @@ def submit(
         s3_folder and bucket_warning(s3_folder),
     ):
         if message:
-            warnings.warn(message, VdmecWarning, stacklevel=2)
+            warn(message)
     if dry_run:
         quote = submitting.quote(bundle, again)
         _check_cap(quote, max_cost)

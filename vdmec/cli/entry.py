@@ -10,7 +10,7 @@ from typing import Any
 import click
 
 from vdmec.cli import braket, build, planning, simulating
-from vdmec.errors import VdmecError, VdmecWarning
+from vdmec.errors import VdmecError, VdmecWarning, warn
 
 #: In the order that they are used.
 _COMMANDS = (
@@ -69,7 +69,7 @@ def _warn_of_repeats(command: click.Command, arguments: Sequence[str]) -> None:
             message = (
                 f"{flag} takes one value and is given {times} times, so all but {kept} is left out."
             )
-            warnings.warn(message, VdmecWarning, stacklevel=2)
+            warn(message)
     if isinstance(command, click.Group) and rest and rest[0] in command.commands:
         _warn_of_repeats(command.commands[rest[0]], rest[1:])
 

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import functools
 import os
-import warnings
 from collections.abc import Callable, Iterable
 from dataclasses import make_dataclass, replace
 from functools import cached_property
@@ -22,7 +21,7 @@ from vdmec.compiled.sdk_results import BUNDLE_KEY, FILE_KEY
 from vdmec.compiled.summary import summarise, summary_tables
 from vdmec.display import Table, Tabular
 from vdmec.documents import from_plain
-from vdmec.errors import InputError, VdmecWarning
+from vdmec.errors import InputError, warn
 from vdmec.estimation.error_bars import estimate_counts
 from vdmec.estimation.estimates import Estimates
 from vdmec.files import PathLike
@@ -257,11 +256,9 @@ class Bundle(Tabular):
             cause = f"{self.target.name} is on Braket, where vdmec splits and books the tasks."
             raise InputError(cause, "Use 'vdmec submit', or Bundle.to_braket() for the circuits.")
         if (row := match_row(self.target.name)) and row.gate_set != self.target.gate_set:
-            warnings.warn(
+            warn(
                 f"This bundle has other gates than a job on {row.name} runs by default, so it may "
-                "be rewritten, and cost more than its price. Compile it again.",
-                VdmecWarning,
-                stacklevel=2,
+                "be rewritten, and cost more than its price. Compile it again."
             )
         jobs = plan_jobs(self.id, self.manifest, self.target)
         circuits = dict(zip((entry.file for entry in self.circuits), self.to_tket(), strict=True))
@@ -298,7 +295,7 @@ class Bundle(Tabular):
         """
         counts, doubts = gather_counts(results, self)
         for doubt in doubts:
-            warnings.warn(doubt, VdmecWarning, stacklevel=2)
+            warn(doubt)
         estimates = estimate_bundle(self, counts)
         return replace(estimates, messages=(*doubts, *estimates.messages))
 

@@ -12,7 +12,7 @@ from typing import Any, TypedDict, cast
 
 from vdmec import choices
 from vdmec.display import some
-from vdmec.errors import InputError, VdmecWarning, suggest
+from vdmec.errors import InputError, VdmecWarning, suggest, warn
 from vdmec.files import PathLike
 from vdmec.forecast.gate_noise import has_error_rates
 from vdmec.forecast.noise import UNCORRECTED
@@ -120,7 +120,7 @@ def read_request(source: Any, options: Options) -> Request:
     with _noting_warnings() as noted:
         program, sweep = read_programs(source, given)
         for doubt in _doubts(program, target, goal.counts_noise, level):
-            warnings.warn(doubt, VdmecWarning, stacklevel=3)
+            warn(doubt, stacklevel=3)
     return request(program=program, sweep=sweep, warnings=tuple(dict.fromkeys(noted)))
 
 

@@ -1,7 +1,6 @@
 """Collecting a bundle: wait for its tasks, save their counts, and estimate."""
 
 import time
-import warnings
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
@@ -14,7 +13,7 @@ from vdmec.bundle.contents import COUNTS
 from vdmec.bundle.counts import read_counts, write_counts
 from vdmec.compiled.bundle import Bundle, estimate_bundle
 from vdmec.display import printable, some
-from vdmec.errors import InputError, TaskError, VdmecError, VdmecWarning
+from vdmec.errors import InputError, TaskError, VdmecError, warn
 from vdmec.estimation.error_bars import missing_counts
 from vdmec.estimation.estimates import Estimates
 
@@ -46,10 +45,10 @@ def collect(
                 error.hint = "\n  ".join(filter(None, (error.hint, missing)))
                 raise
             message = f"{error.cause} The estimates use the counts in hand."
-            warnings.warn(message, VdmecWarning, stacklevel=3)
+            warn(message, stacklevel=3)
     _check_complete(ledger)
     for message in _doubts(ledger):
-        warnings.warn(message, VdmecWarning, stacklevel=3)
+        warn(message, stacklevel=3)
     return estimate_bundle(bundle, ledger.counts())
 
 

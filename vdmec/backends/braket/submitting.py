@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime
@@ -23,7 +22,7 @@ from vdmec.backends.braket.journal.unbooked import (
 )
 from vdmec.bundle.contents import COUNTS
 from vdmec.compiled.bundle import Bundle, noted_manifest
-from vdmec.errors import InputError, TaskError, VdmecWarning
+from vdmec.errors import InputError, TaskError, warn
 from vdmec.forecast.bundle_noise import largest_noise_bound
 
 if TYPE_CHECKING:
@@ -87,7 +86,7 @@ def submit(
         else:
             offer = _quote(bundle, device, ledger, TasksToSend())
         if message := unknown_warning(ledger):
-            warnings.warn(message, VdmecWarning, stacklevel=3)
+            warn(message, stacklevel=3)
     return offer
 
 
@@ -105,7 +104,7 @@ def _catch_up(ledger: Ledger, service: Service, again: Rebooking) -> None:
             downloading.download(ledger, service, note_lost=False)
         except TaskError as error:
             message = f"{error.cause} A task whose results cannot be read is not booked again."
-            warnings.warn(message, VdmecWarning, stacklevel=4)
+            warn(message, stacklevel=4)
 
 
 def _dollars_left(service: Service, device: Device) -> float | None:
@@ -123,19 +122,15 @@ def _dollars_left(service: Service, device: Device) -> float | None:
                 used = Decimal(limit["totalSpend"]) + Decimal(limit["queuedSpend"])
                 left.append(max(0.0, float(Decimal(limit["spendingLimit"]) - used)))
             else:
-                warnings.warn(
+                warn(
                     f"The device has a spending limit for the period from {start:%Y-%m-%d} to "
-                    f"{end:%Y-%m-%d}, and Braket may refuse tasks outside it.",
-                    VdmecWarning,
-                    stacklevel=2,
+                    f"{end:%Y-%m-%d}, and Braket may refuse tasks outside it."
                 )
     except (ServiceError, KeyError, InvalidOperation) as error:
         cause = getattr(error, "cause", "The reply about spending limits is incomplete.")
-        warnings.warn(
+        warn(
             f"{cause} If the device has a limit, it may stop the booking halfway. "
-            "Checking needs the permission braket:SearchSpendingLimits.",
-            VdmecWarning,
-            stacklevel=2,
+            "Checking needs the permission braket:SearchSpendingLimits."
         )
     return min(left, default=None)
 

@@ -1,7 +1,6 @@
 """The plot and the CSV file of `run`, `estimate` and `collect`."""
 
 import functools
-import warnings
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
@@ -9,7 +8,7 @@ from typing import Any
 
 from vdmec.bundle.manifest import at_point
 from vdmec.compiled.bundle import Bundle
-from vdmec.errors import InputError, VdmecWarning
+from vdmec.errors import InputError, warn
 from vdmec.estimation.estimates import Estimate, Estimates
 from vdmec.files import PathLike, write_atomically
 from vdmec.report.render.csv_text import csv_file
@@ -61,7 +60,7 @@ class EstimateFiles:
                 write_atomically(file, content)
             except InputError as error:
                 message = f"--{option} saved nothing in {file}. {error.cause}"
-                warnings.warn(message, VdmecWarning, stacklevel=3)
+                warn(message, stacklevel=3)
         return replace(estimates, find_ideal=ideal) if estimates.sweep else estimates
 
 

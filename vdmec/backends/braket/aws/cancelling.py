@@ -1,7 +1,6 @@
 """Cancelling tasks. Braket takes only two cancellations a second, so the dearest go first."""
 
 import contextlib
-import warnings
 from collections import deque
 from collections.abc import Callable
 from dataclasses import replace
@@ -13,7 +12,7 @@ from vdmec.backends.braket.aws.service import Service, ServiceError
 from vdmec.backends.braket.journal.ledger import Ledger
 from vdmec.backends.braket.journal.quote_and_status import Status, summarise
 from vdmec.backends.braket.journal.records import ENDED, FORGOTTEN, Receipt, Task
-from vdmec.errors import InputError, TaskError, VdmecWarning
+from vdmec.errors import InputError, TaskError, warn
 
 #: The cancellations in a row that may fail, each after its own retries, before a round ends.
 MOST_FAULTS = 5
@@ -39,12 +38,12 @@ def cancel(ledger: Ledger, service: Service, progress: Callable[[int, int], None
         raise TaskError(fault.cause, "\n  ".join((*status.liabilities(), advice)))
     if late := len(work.late.intersection(live)):
         message = f"It is too late to cancel {late:,} of the tasks. Collect them when they end."
-        warnings.warn(message, VdmecWarning, stacklevel=3)
+        warn(message, stacklevel=3)
     for doubt in status.doubts():
-        warnings.warn(doubt, VdmecWarning, stacklevel=3)
+        warn(doubt, stacklevel=3)
     if ledger.unknown():
         message = f"{status.liabilities()[-1]} Run `vdmec cancel` again in a few minutes."
-        warnings.warn(message, VdmecWarning, stacklevel=3)
+        warn(message, stacklevel=3)
     return status
 
 

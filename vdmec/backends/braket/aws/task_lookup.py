@@ -1,6 +1,5 @@
 """Looking up a journal's tasks on AWS: searching for those in doubt, and asking their status."""
 
-import warnings
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any, TypeVar
@@ -8,7 +7,7 @@ from typing import Any, TypeVar
 from vdmec.backends.braket.aws.service import Service, ServiceError
 from vdmec.backends.braket.journal.ledger import Ledger
 from vdmec.backends.braket.journal.records import Receipt, Task
-from vdmec.errors import InputError, TaskError, VdmecWarning
+from vdmec.errors import InputError, TaskError, warn
 
 T = TypeVar("T")
 
@@ -57,7 +56,7 @@ def try_search(ledger: Ledger, service: Service, *, sweep: bool = False) -> None
         search(ledger, service, sweep=sweep)
     except ServiceError as error:
         if ledger.unanswered():
-            warnings.warn(str(error), VdmecWarning, stacklevel=2)
+            warn(str(error))
 
 
 def describe(
